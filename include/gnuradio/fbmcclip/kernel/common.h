@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Types that the whole C API shares, and facts about the library itself.
+//
+// Thread safety: a link is immutable, so any number of threads may read it. Every other object
+// belongs to one thread at a time. Objects may be created in several threads at once.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C++" {
+#include <complex>
+}
+typedef std::complex<float> fbmcclip_complex;
+extern "C" {
+#else
+typedef float _Complex fbmcclip_complex;
+#endif
+
+typedef enum {
+    FBMCCLIP_OK = 0,
+    FBMCCLIP_INVALID, ///< A setting is wrong.
+    FBMCCLIP_NO_MEMORY
+} fbmcclip_code;
+
+/// What a function that can fail returns. The message names the setting and what is accepted.
+typedef struct {
+    fbmcclip_code code;
+    char message[252];
+} fbmcclip_status;
+
+/// A channel's impulse response: one tap for each sample of the stream, oversampling included.
+typedef struct {
+    const fbmcclip_complex* values;
+    size_t count;
+} fbmcclip_taps;
+
+/// A number that may be left out.
+typedef struct {
+    bool given;
+    double value;
+} fbmcclip_optional;
+
+/// The release, as "major.minor.patch".
+const char* fbmcclip_version(void);
+
+/// The vector path in use: "generic", "avx2" or "avx512". It is the best that the CPU has, unless
+/// the environment variable FBMCCLIP_SIMD names another.
+const char* fbmcclip_simd_path(void);
+
+/// FFTW's planner is not thread-safe. A program that plans transforms of its own in other threads
+/// passes the functions that take and release its lock, before it creates any object.
+void fbmcclip_set_planner_lock(void (*lock)(void), void (*unlock)(void));
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What every kernel needs. Names that start with fc_ are internal, and may change in any release.
+#pragma once
+
+#include <gnuradio/fbmcclip/kernel/common.h>
+
+typedef fbmcclip_complex fc_complex;
+
+#define FC_PI 3.14159265358979323846
+#define FC_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+static inline size_t fc_min(size_t a, size_t b) { return a < b ? a : b; }
+static inline size_t fc_max(size_t a, size_t b) { return a > b ? a : b; }
+static inline size_t fc_divide_up(size_t a, size_t b) { return (a + b - 1) / b; }
+static inline size_t fc_round_up(size_t a, size_t b) { return fc_divide_up(a, b) * b; }
+
+/// `index` modulo `size`, never negative: the place of a signed bin in a transform.
+static inline size_t fc_wrap(int64_t index, size_t size)
+{
+    const int64_t rest = index % (int64_t)size;
+    return (size_t)(rest < 0 ? rest + (int64_t)size : rest);
+}
+
+#ifndef __cplusplus
+#include <complex.h>
+
+static inline float fc_norm(fc_complex z) { return crealf(z) * crealf(z) + cimagf(z) * cimagf(z); }
+#endif

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "base/pool.h"
+
+#include "base/status.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { ALIGNMENT = 64 };
+
+typedef struct entry {
+    struct entry* previous;
+    void* resource;
+    void (*release)(void*);
+} entry;
+
+struct fc_pool {
+    entry* last;
+};
+
+fc_pool* fc_pool_create(void) { return calloc(1, sizeof(fc_pool)); }
+
+void fc_pool_destroy(fc_pool* pool)
+{
+    while (pool && pool->last) {
+        entry* last = pool->last;
+        pool->last = last->previous;
+        last->release(last->resource);
+        free(last);
+    }
+    free(pool);
+}
+
+bool fc_pool_adopt(fc_pool* pool, void* resource, void (*release)(void*))
+{
+    entry* added = pool ? malloc(sizeof *added) : NULL;
+    if (!added) {
+        release(resource);
+        return false;
+    }
+    *added = (entry){ pool->last, resource, release };
+    pool->last = added;
+    return true;
+}
+
+void* fc_pool_alloc(fc_pool* pool, size_t count, size_t size)
+{
+    if (count > (SIZE_MAX - ALIGNMENT) / size)
+        return NULL;
+    // calloc, not an aligned allocator and memset: room that is never used then costs no memory.
+    char* memory = calloc(count * size + ALIGNMENT, 1);
+    if (!memory || !fc_pool_adopt(pool, memory, free))
+        return NULL;
+    return memory + ALIGNMENT - (uintptr_t)memory % ALIGNMENT;
+}
+
+void* fc_pool_copy(fc_pool* pool, const void* items, size_t count, size_t size)
+{
+    void* copy = fc_pool_alloc(pool, count, size);
+    return copy ? memcpy(copy, items, count * size) : NULL;
+}
+
+fbmcclip_status fc_pool_settle(fc_pool* pool, const void* object)
+{
+    if (object)
+        return fc_ok();
+    fc_pool_destroy(pool);
+    return fc_no_memory();
+}

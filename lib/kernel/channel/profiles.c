@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/profiles.h"
+
+#include <math.h>
+
+typedef struct {
+    const char* name;
+    size_t count;
+    double delays_us[6]; ///< After the first path.
+    double gains_db[6];
+} profile;
+
+/// IEEE 802.22's profiles as in Table 2 of Kollár and Horváth (2012).
+static const profile PROFILES[] = {
+    { "awgn", 1, { 0 }, { 0 } },
+    { "802.22-b", 6, { 0, 3, 5, 7, 10, 14 }, { -6, 0, -7, -22, -16, -20 } },
+    { "802.22-c", 6, { 0, 2, 7, 18, 26, 35 }, { -9, 0, -19, -14, -24, -16 } },
+};
+FC_DEFINE_CHOICES(fc_profile_name, PROFILES, PROFILES[index].name)
+
+static const profile* named(const char* name)
+{
+    return &PROFILES[fc_choice_index(fc_profile_name, name)];
+}
+
+/// A delay is a whole number of samples before oversampling.
+static double delay_of(const profile* chosen, size_t path, const fbmcclip_link* link)
+{
+    if (path == 0)
+        return 0;
+    const double samples = round(chosen->delays_us[path] * 1e-6 * link->config.sample_rate);
+    return samples * (double)link->config.oversampling;
+}
+
+bool fc_profile_has_echoes(const char* name) { return named(name)->count > 1; }
+
+double fc_profile_length(const char* name, const fbmcclip_link* link)
+{
+    return delay_of(named(name), named(name)->count - 1, link) + 1;
+}
+
+// At a low rate, paths fall on the same sample. Their powers add, as those of fading paths do.
+size_t fc_profile_paths(const char* name, const fbmcclip_link* link, fc_path* paths)
+{
+    const profile* chosen = named(name);
+    size_t count = 0;
+    double total = 0;
+    for (size_t i = 0; i < chosen->count; i++) {
+        const size_t delay = (size_t)delay_of(chosen, i, link);
+        const double power = pow(10, chosen->gains_db[i] / 10);
+        if (count == 0 || paths[count - 1].delay != delay)
+            paths[count++] = (fc_path){ delay, 0 };
+        paths[count - 1].gain += (float)power;
+        total += power;
+    }
+    for (size_t i = 0; i < count; i++)
+        paths[i].gain = (float)sqrt(crealf(paths[i].gain) / total);
+    return count;
+}

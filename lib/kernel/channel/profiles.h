@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Named multipath profiles.
+#pragma once
+
+#include "link/link.h"
+#include "simd/arrays.h"
+
+const char* fc_profile_name(size_t index);
+
+/// Taps in the profile's response on this link. The link may be NULL for a profile without echoes.
+double fc_profile_length(const char* name, const fbmcclip_link* link);
+
+/// Whether it has more than one path.
+bool fc_profile_has_echoes(const char* name);
+
+/// Writes its paths, ascending and of unit energy together, and returns how many there are.
+size_t fc_profile_paths(const char* name, const fbmcclip_link* link, fc_path* paths);

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/air_format.h"
+
+#include "base/random.h"
+#include "coding/code.h"
+
+static const uint64_t SCRAMBLER_SEED = 0x66626d63636c6970U; // "fbmcclip"
+
+uint8_t* fc_scrambler_create(fc_pool* pool, const fbmcclip_link* link)
+{
+    uint8_t* sequence = FC_NEW(pool, uint8_t, link->info_bits);
+    uint64_t state = SCRAMBLER_SEED;
+    for (size_t i = 0; sequence && i < link->info_bits; i++)
+        sequence[i] = (uint8_t)(fc_random(&state) >> 63);
+    return sequence;
+}
+
+void fc_scramble(const uint8_t* sequence, const uint8_t* in, uint8_t* out, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = (in[i] & 1U) ^ sequence[i];
+}
+
+// Fisher and Yates's shuffle. With at most 2^24 bits, the modulo's bias is below 1e-12.
+void fc_interleaver_fill(const fbmcclip_link* link, uint32_t* order)
+{
+    uint64_t state = (uint64_t)link->config.interleaver_seed;
+    for (size_t i = 0; i < link->coded_bits; i++) {
+        const size_t other = link->code->has_redundancy ? fc_random(&state) % (i + 1) : i;
+        order[i] = order[other];
+        order[other] = (uint32_t)i;
+    }
+}

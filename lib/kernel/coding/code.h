@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The interface of an error-correcting code. A new code is one file, and a line in code.c.
+#pragma once
+
+#include "base/pool.h"
+
+/// Which LLRs of the coded bits a decoder gives back.
+typedef enum { FC_POSTERIOR, FC_EXTRINSIC } fc_feedback;
+const char* fc_feedback_name(size_t index);
+
+/// A decoder for one frame size. It lays its LLRs out as suits its vectors.
+typedef struct fc_code fc_code;
+struct fc_code {
+    size_t llr_count; ///< Floats in that layout, padding included.
+
+    /// Where the LLR of a coded bit lies.
+    size_t (*place)(const fc_code* code, size_t coded_bit);
+
+    /// `llrs` holds the channel's LLRs, and is left with those of the kind `soft`, or with scrap
+    /// if that is NULL. `bits`, unless NULL, gets the decisions on the information bits.
+    void (*decode)(fc_code* code, float* llrs, const fc_feedback* soft, uint8_t* bits);
+};
+
+typedef struct fc_code_type {
+    const char* name;
+    bool has_redundancy; ///< Without it, there is nothing to interleave and nothing extrinsic.
+
+    /// 0 if the frame is too short.
+    size_t (*info_bits)(size_t coded_bits);
+    void (*encode)(const uint8_t* bits, uint8_t* coded, size_t coded_bits);
+    fc_code* (*create_decoder)(fc_pool* pool, size_t coded_bits);
+} fc_code_type;
+
+extern const fc_code_type fc_uncoded, fc_rsc;
+
+const char* fc_code_name(size_t index);
+const fc_code_type* fc_code_named(const char* name);

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The code `none`.
+#include "coding/code.h"
+
+#include <string.h>
+
+static size_t info_bits(size_t coded_bits) { return coded_bits; }
+
+static void encode(const uint8_t* bits, uint8_t* coded, size_t coded_bits)
+{
+    memcpy(coded, bits, coded_bits);
+}
+
+static size_t place(const fc_code* code, size_t coded_bit)
+{
+    (void)code;
+    return coded_bit;
+}
+
+static void decode(fc_code* code, float* llrs, const fc_feedback* soft, uint8_t* bits)
+{
+    const size_t count = code->llr_count;
+    for (size_t i = 0; bits && i < count; i++)
+        bits[i] = llrs[i] > 0;
+    if (soft && *soft == FC_EXTRINSIC)
+        memset(llrs, 0, count * sizeof *llrs);
+}
+
+static fc_code* create_decoder(fc_pool* pool, size_t coded_bits)
+{
+    const fc_code code = { coded_bits, place, decode };
+    return FC_KEEP(pool, code);
+}
+
+const fc_code_type fc_uncoded = { "none", false, info_bits, encode, create_decoder };

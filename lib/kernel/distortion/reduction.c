@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "distortion/reduction.h"
+
+#include "distortion/clip_filter.h"
+
+static const fc_reduction REDUCTIONS[] = {
+    { "none", false, false, fc_passing_reducer_create },
+    { "clip", true, true, fc_passing_reducer_create },
+    { "clip-filter", true, false, fc_clip_filter_create },
+};
+FC_DEFINE_CHOICES(fc_reduction_name, REDUCTIONS, REDUCTIONS[index].name)
+
+const fc_reduction* fc_reduction_named(const char* name)
+{
+    return &REDUCTIONS[fc_choice_index(fc_reduction_name, name)];
+}
+
+static void reset_nothing(fc_reducer* self, uint64_t index)
+{
+    (void)self;
+    (void)index;
+}
+
+static fc_symbol pass(fc_reducer* self, fc_symbol symbol)
+{
+    (void)self;
+    return symbol;
+}
+
+fc_reducer* fc_passing_reducer_create(fc_pool* pool, const fbmcclip_link* link)
+{
+    (void)link;
+    const fc_reducer reducer = { 0, reset_nothing, pass };
+    return FC_KEEP(pool, reducer);
+}
+
+typedef struct {
+    fc_reducer base;
+    fc_reducer* first;
+    fc_reducer* second;
+    size_t filling; ///< Steps until the first symbol has come through `first`.
+} series;
+
+static void reset_series(fc_reducer* reducer, uint64_t index)
+{
+    series* self = (series*)reducer;
+    self->first->reset(self->first, index);
+    self->second->reset(self->second, index);
+    self->filling = self->first->delay;
+}
+
+static fc_symbol step_series(fc_reducer* reducer, fc_symbol symbol)
+{
+    series* self = (series*)reducer;
+    symbol = self->first->step(self->first, symbol);
+    if (self->filling == 0)
+        return self->second->step(self->second, symbol);
+    self->filling--;
+    return symbol;
+}
+
+fc_reducer* fc_reducers_in_series(fc_pool* pool, fc_reducer* first, fc_reducer* second)
+{
+    if (!first || !second)
+        return NULL;
+    const series self = {
+        { first->delay + second->delay, reset_series, step_series }, first, second, first->delay
+    };
+    return FC_KEEP(pool, self);
+}

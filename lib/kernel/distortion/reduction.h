@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The interface of a peak reduction. A new reduction is one file, and a line in reduction.c.
+#pragma once
+
+#include "link/link.h"
+
+/// A symbol on its way through the transmitter, with the level that it is to be clipped at.
+typedef struct {
+    const fc_complex* points; ///< One for each carrier, or NULL for silence.
+    float clip_ratio;
+} fc_symbol;
+
+/// Changes symbols so that their signal has lower peaks. One symbol goes in for each that comes
+/// out, `delay` steps later; silence stays silence, and pushes the last symbols out.
+typedef struct fc_reducer fc_reducer;
+struct fc_reducer {
+    size_t delay; ///< Also how many neighbors on each side a symbol's fate depends on.
+
+    /// Starts from silence, with the symbol `index` next.
+    void (*reset)(fc_reducer* self, uint64_t index);
+
+    /// The result is valid until the next step.
+    fc_symbol (*step)(fc_reducer* self, fc_symbol symbol);
+};
+
+typedef struct fc_reduction {
+    const char* name;
+    bool distorts;
+    bool clips_samples; ///< Whether the synthesized samples are clipped as they are sent.
+    fc_reducer* (*create)(fc_pool* pool, const fbmcclip_link* link);
+} fc_reduction;
+
+const char* fc_reduction_name(size_t index);
+const fc_reduction* fc_reduction_named(const char* name);
+
+/// The reducer that changes nothing.
+fc_reducer* fc_passing_reducer_create(fc_pool* pool, const fbmcclip_link* link);
+
+/// `first`, then `second`. NULL if either is.
+fc_reducer* fc_reducers_in_series(fc_pool* pool, fc_reducer* first, fc_reducer* second);

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The interface of an equalizer: analysis through a known channel, with unit gain.
+// A new equalizer is one file, and a line in equalizer.c.
+#pragma once
+
+#include "link/link.h"
+
+/// What is in a carrier's output besides its point.
+typedef struct {
+    float noise_gain; ///< Noise power, over that of a sample.
+    float leakage;    ///< The share of the signal's power that leaks in from other symbols.
+} fc_impairment;
+
+typedef struct fc_equalizer fc_equalizer;
+struct fc_equalizer {
+    bool uses_noise_power;      ///< Whether a design depends on it.
+    fc_impairment* impairments; ///< For each carrier, from the last design.
+
+    /// The delay, in samples, at which the equalizer reads a symbol.
+    size_t (*timing)(fbmcclip_taps taps);
+
+    /// Adapts to a channel of at most fft_size * oversampling taps, without allocating.
+    void (*design)(fc_equalizer* self, fbmcclip_taps taps, float noise_power);
+
+    /// Reads the span of the symbol `index`; `samples` has the timing added already.
+    void (*execute)(fc_equalizer* self,
+                    const fc_complex* samples,
+                    uint64_t index,
+                    fc_complex* points);
+};
+
+const char* fc_equalizer_name(size_t index);
+
+/// Checks that the link's waveform has this equalizer; "auto" is its default.
+fbmcclip_status fc_equalizer_check(const fbmcclip_link* link, const char* name);
+fc_equalizer* fc_equalizer_create(fc_pool* pool, const fbmcclip_link* link, const char* name);
+
+fc_equalizer* fc_ofdm_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
+fc_equalizer* fc_smt_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
+fc_equalizer* fc_spreading_phase_create(fc_pool* pool, const fbmcclip_link* link);
+fc_equalizer* fc_spreading_mmse_create(fc_pool* pool, const fbmcclip_link* link);
+
+// For the equalizers themselves:
+
+size_t fc_first_path(fbmcclip_taps taps);
+size_t fc_strongest_path(fbmcclip_taps taps);
+
+/// A carrier whose power gain is below this lies in a null: 100 dB under the channel's mean.
+float fc_null_depth(fbmcclip_taps taps);
+
+/// An erased carrier has the output 0, and so much leakage that no demapper believes it.
+#define FC_ERASED ((fc_impairment){ 0, 1e12F })
+
+/// Returns the factor that undoes a carrier's complex gain, and notes what that leaves of noise
+/// and of `interference`, which is the power that leaks in before the division.
+fc_complex
+fc_invert_gain(fc_complex gain, float interference, float null_depth, fc_impairment* impairment);

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Constellations of unit mean power, and the mapper. The first bit of a label is its highest.
+#pragma once
+
+#include "base/status.h"
+
+#include <gnuradio/fbmcclip/kernel/link.h>
+
+#define FC_MAX_POINTS 256
+#define FC_MAX_LABEL_BITS 8
+
+typedef struct {
+    size_t bits;
+    fc_complex points[FC_MAX_POINTS]; ///< By label.
+} fc_constellation;
+
+const char* fc_constellation_name(size_t index);
+const char* fc_labeling_name(size_t index);
+
+fbmcclip_status fc_constellation_check(fbmcclip_constellation setting, const char* labeling);
+void fc_constellation_init(fc_constellation* constellation,
+                           fbmcclip_constellation setting,
+                           const char* labeling);
+
+/// Maps the lowest bits of count * bits bytes to `count` points.
+void fc_map(const fc_constellation* constellation,
+            const uint8_t* bits,
+            fc_complex* points,
+            size_t count);

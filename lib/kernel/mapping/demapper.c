@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "mapping/demapper.h"
+
+#include "base/settings.h"
+
+static const char* const DEMAPPINGS[] = { "exact", "max-log" };
+FC_DEFINE_CHOICES(fc_demapping_name, DEMAPPINGS, DEMAPPINGS[index])
+
+static bool splits_into_axes(const fc_constellation* constellation)
+{
+    if (constellation->bits % 2 != 0)
+        return false;
+    const fc_complex* points = constellation->points;
+    const size_t side = (size_t)1 << (constellation->bits / 2);
+    for (size_t x = 0; x < side; x++)
+        for (size_t y = 0; y < side; y++)
+            if (points[x * side + y] != cimagf(points[x]) + I * cimagf(points[y]))
+                return false;
+    return true;
+}
+
+void fc_demapper_init(fc_demapper* demapper, const fc_constellation* constellation, size_t most)
+{
+    const bool splits = splits_into_axes(constellation);
+    demapper->splits = splits;
+    demapper->lane_bits = splits ? constellation->bits / 2 : constellation->bits;
+    demapper->stride = fc_round_up(splits ? 2 * most : most, FC_MAX_WIDTH);
+    demapper->llr_count = demapper->lane_bits * demapper->stride;
+    for (size_t label = 0; label < (size_t)1 << demapper->lane_bits; label++) {
+        const fc_complex point = constellation->points[label];
+        demapper->real[label] = splits ? cimagf(point) : crealf(point);
+        demapper->imaginary[label] = splits ? 0 : cimagf(point);
+    }
+}
+
+size_t fc_demapper_place(const fc_demapper* demapper, size_t bit)
+{
+    return bit % demapper->lane_bits * demapper->stride + bit / demapper->lane_bits;
+}

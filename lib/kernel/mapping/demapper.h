@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// From noisy points to LLRs, and from LLRs back to soft points. LLR = ln P(1)/P(0).
+//
+// LLRs lie in planes, one for each bit of a label, so that a vector holds the same bit of
+// neighboring points. fc_demapper_place() tells where; an interleaver folds that into its table.
+#pragma once
+
+#include "mapping/constellation.h"
+#include "simd/dispatch.h"
+
+/// LLRs saturate here. Beyond it, a bit is wrong less than once in 5e21 times.
+#define FC_MAX_LLR 50.0F
+
+typedef enum { FC_EXACT, FC_MAX_LOG } fc_demapping;
+const char* fc_demapping_name(size_t index);
+
+/// Where both axes carry their own half of the label on the same levels, as in Gray QAM, each lane
+/// decides among the levels of one axis. Otherwise it decides among all the points.
+typedef struct {
+    bool splits;
+    size_t lane_bits;
+    size_t stride;    ///< Floats from one plane to the next.
+    size_t llr_count; ///< Floats in all planes, padding included.
+    float real[FC_MAX_POINTS];
+    float imaginary[FC_MAX_POINTS];
+} fc_demapper;
+
+/// For up to `most` points a call.
+void fc_demapper_init(fc_demapper* demapper, const fc_constellation* constellation, size_t most);
+
+/// Where in the planes the LLR of the stream's bit number `bit` lies.
+size_t fc_demapper_place(const fc_demapper* demapper, size_t bit);
+
+/// Points of unit gain in Gaussian noise. One that is not finite counts as erased.
+typedef struct {
+    const fc_complex* points;
+    const float* precisions; ///< For each point, 1 over its complex noise power; 0 erases it.
+    const float* priors;     ///< LLRs in planes, or NULL.
+    size_t count;
+} fc_observation;
+
+/// Writes extrinsic LLRs: a bit's own prior is left out.
+FC_DECLARE_LOOP(void,
+                fc_demap,
+                const fc_demapper* demapper,
+                fc_demapping demapping,
+                fc_observation seen,
+                float* llrs);
+
+/// The mean and the variance (of both axes together) of each sent point, given the observation.
+FC_DECLARE_LOOP(void,
+                fc_posterior,
+                const fc_demapper* demapper,
+                fc_observation seen,
+                fc_complex* means,
+                float* variances);
+
+/// The mean of each point, given LLRs of independent bits.
+FC_DECLARE_LOOP(void,
+                fc_soft_map,
+                const fc_demapper* demapper,
+                const float* llrs,
+                fc_complex* means,
+                size_t count);
+
+/// Variances count as no smaller than this, so that the demapper cannot overflow.
+#define FC_LEAST_VARIANCE 1e-9F
+
+static inline float fc_precision(float variance)
+{
+    return 1 / (variance > FC_LEAST_VARIANCE ? variance : FC_LEAST_VARIANCE);
+}

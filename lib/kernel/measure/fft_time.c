@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "measure/fft_time.h"
+
+#include "base/fft.h"
+#include "base/random.h"
+
+#include <math.h>
+#include <time.h>
+
+enum { SIZE = 1024, RUNS = 15, TRANSFORMS = 5000 };
+
+static double cpu_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+fbmcclip_status fc_fft_time(double* seconds)
+{
+    fc_pool* pool = fc_pool_create();
+    const fc_fft* fft = fc_fft_create_reference(pool, SIZE);
+    uint64_t state = 0;
+    for (size_t i = 0; fft && i < SIZE; i++)
+        fft->in[i] = (fc_complex)cexp(I * 2 * FC_PI * fc_random_uniform(&state));
+    *seconds = INFINITY;
+    for (int run = 0; fft && run < RUNS; run++) {
+        const double start = cpu_seconds();
+        for (int i = 0; i < TRANSFORMS; i++)
+            fc_fft_execute(fft);
+        *seconds = fmin(*seconds, (cpu_seconds() - start) / TRANSFORMS);
+    }
+    const fbmcclip_status status = fft ? fc_ok() : fc_no_memory();
+    fc_pool_destroy(pool);
+    return status;
+}

@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/front_end.h"
+
+#include "base/queue.h"
+#include "equalizer/equalizer.h"
+#include "receiver/noise_estimator.h"
+#include "receiver/schedule.h"
+
+#include <math.h>
+#include <volk/volk.h>
+
+/// An equalizer that uses the noise power is designed again when an estimate is this far from it.
+static const float NOISE_MISMATCH = 1.5F;
+enum { MOST_DESIGNS = 3 };
+
+struct fc_front_end {
+    const fbmcclip_link* link;
+    fc_equalizer* equalizer;
+    fc_noise_estimator* estimator;
+    fc_schedule* schedule;
+    fc_queue samples;      ///< From the start of the next frame.
+    uint64_t received;     ///< Samples in this burst.
+    uint64_t next_symbol;  ///< The first of the next frame.
+    size_t latest_timing;  ///< Of the channel that was set last.
+    size_t longest_timing; ///< Of all channels in this burst.
+    float noise_estimate;  ///< That the equalizer is designed for, where the noise is unknown.
+
+    uint64_t designed_channel;
+    float designed_noise;
+    size_t designed_timing;
+};
+
+size_t fc_most_taps(const fbmcclip_link* link)
+{
+    return (size_t)(link->config.fft_size * link->config.oversampling);
+}
+
+fc_front_end* fc_front_end_create(fc_pool* pool, const fbmcclip_link* link, const char* equalizer)
+{
+    const size_t most_samples = 2 * link->frame_samples + link->tail_samples + fc_most_taps(link);
+    const size_t most_symbols = most_samples / link->symbol_samples + 2;
+    fc_front_end self = {
+        .link = link,
+        .equalizer = fc_equalizer_create(pool, link, equalizer),
+        .estimator = fc_noise_estimator_create(pool, link),
+        .schedule = fc_schedule_create(pool, most_symbols, fc_most_taps(link)),
+    };
+    if (!self.equalizer || !self.estimator || !self.schedule ||
+        !fc_queue_init(&self.samples, pool, most_samples))
+        return NULL;
+    fc_front_end_set_taps(&self, (fbmcclip_taps){ 0 });
+    return FC_KEEP(pool, self);
+}
+
+void fc_front_end_reset(fc_front_end* front_end)
+{
+    fc_queue_clear(&front_end->samples);
+    fc_schedule_restart(front_end->schedule);
+    front_end->received = 0;
+    front_end->next_symbol = 0;
+    front_end->longest_timing = front_end->latest_timing;
+    front_end->noise_estimate = 0;
+}
+
+static uint64_t arriving_symbol(const fc_front_end* self)
+{
+    return self->received / self->link->symbol_samples;
+}
+
+void fc_front_end_set_taps(fc_front_end* front_end, fbmcclip_taps taps)
+{
+    static const fc_complex one = 1;
+    if (taps.count == 0)
+        taps = (fbmcclip_taps){ &one, 1 };
+    fc_schedule_set_taps(front_end->schedule, arriving_symbol(front_end), taps);
+    front_end->latest_timing = front_end->equalizer->timing(taps);
+    front_end->longest_timing = fc_max(front_end->longest_timing, front_end->latest_timing);
+}
+
+void fc_front_end_set_noise(fc_front_end* front_end, fbmcclip_optional noise_power)
+{
+    fc_schedule_set_noise(front_end->schedule, arriving_symbol(front_end), noise_power);
+}
+
+void fc_front_end_set_clip_ratio(fc_front_end* front_end, float clip_ratio)
+{
+    fc_schedule_set_clip_ratio(front_end->schedule, arriving_symbol(front_end), clip_ratio);
+}
+
+void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size_t count)
+{
+    FC_LOOP(fc_copy_finite)(samples, fc_queue_append(&front_end->samples, count), count);
+    front_end->received += count;
+}
+
+static size_t frame_span(const fc_front_end* self)
+{
+    return self->link->frame_samples + self->link->tail_samples;
+}
+
+bool fc_front_end_has_frame(const fc_front_end* front_end, bool ended)
+{
+    const uint64_t start = front_end->next_symbol * front_end->link->symbol_samples;
+    const size_t echoes = ended ? 0 : front_end->longest_timing;
+    return front_end->received >= start + frame_span(front_end) + echoes;
+}
+
+static const fc_conditions* conditions_of(const fc_front_end* self, size_t symbol)
+{
+    return fc_schedule_at(self->schedule, self->next_symbol + symbol);
+}
+
+float fc_front_end_clip_ratio(const fc_front_end* front_end)
+{
+    return conditions_of(front_end, 0)->clip_ratio;
+}
+
+static float noise_power_of(const fc_front_end* self, size_t symbol, float estimate)
+{
+    const fbmcclip_optional known = conditions_of(self, symbol)->noise_power;
+    return known.given ? (float)known.value : estimate;
+}
+
+static void design_for(fc_front_end* self, size_t symbol)
+{
+    fc_equalizer* equalizer = self->equalizer;
+    const fc_conditions* conditions = conditions_of(self, symbol);
+    const float noise =
+        equalizer->uses_noise_power ? noise_power_of(self, symbol, self->noise_estimate) : 0;
+    if (conditions->channel_id == self->designed_channel && noise == self->designed_noise)
+        return;
+    equalizer->design(equalizer, conditions->taps, noise);
+    self->designed_channel = conditions->channel_id;
+    self->designed_noise = noise;
+    self->designed_timing = equalizer->timing(conditions->taps);
+}
+
+/// Leaves the noise gains in `frame->noise`.
+static void equalize(fc_front_end* self, fc_frame* frame)
+{
+    fc_equalizer* equalizer = self->equalizer;
+    const size_t carriers = self->link->carriers;
+    const fc_complex* samples = fc_queue_front(&self->samples);
+    for (size_t symbol = 0; symbol < self->link->frame_symbols; symbol++) {
+        const size_t first = symbol * carriers, start = symbol * self->link->symbol_samples;
+        design_for(self, symbol);
+        equalizer->execute(equalizer,
+                           samples + start + self->designed_timing,
+                           self->next_symbol + symbol,
+                           frame->observed + first);
+        volk_32fc_deinterleave_32f_x2(frame->noise + first,
+                                      frame->leakage + first,
+                                      (const fc_complex*)equalizer->impairments,
+                                      (unsigned)carriers);
+    }
+}
+
+static bool knows_noise(const fc_front_end* self)
+{
+    for (size_t symbol = 0; symbol < self->link->frame_symbols; symbol++)
+        if (!conditions_of(self, symbol)->noise_power.given)
+            return false;
+    return true;
+}
+
+/// Checking each frame's estimate against the design keeps a ruined frame from ruining the next.
+static float estimate_noise(fc_front_end* self, fc_frame* frame)
+{
+    float estimate = fc_noise_estimate(self->estimator, frame);
+    for (int designs = 1; self->equalizer->uses_noise_power && designs < MOST_DESIGNS; designs++) {
+        const float designed = self->noise_estimate;
+        if (fmaxf(estimate, designed) <= NOISE_MISMATCH * fminf(estimate, designed))
+            break;
+        self->noise_estimate = estimate;
+        equalize(self, frame);
+        estimate = fc_noise_estimate(self->estimator, frame);
+    }
+    return estimate;
+}
+
+void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame)
+{
+    const fbmcclip_link* link = front_end->link;
+    fc_queue_pad(&front_end->samples, frame_span(front_end) + front_end->longest_timing);
+    equalize(front_end, frame);
+    const float estimate = knows_noise(front_end) ? 0 : estimate_noise(front_end, frame);
+    for (size_t symbol = 0; symbol < link->frame_symbols; symbol++) {
+        const float noise_power = noise_power_of(front_end, symbol, estimate);
+        float* noise = frame->noise + symbol * link->carriers;
+        volk_32f_s32f_multiply_32f(noise, noise, noise_power, (unsigned)link->carriers);
+    }
+    fc_queue_drop(&front_end->samples, link->frame_samples);
+    front_end->next_symbol += link->frame_symbols;
+}

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// From a stream of samples to equalized frames, each with its noise and interference.
+#pragma once
+
+#include "receiver/frame.h"
+
+typedef struct fc_front_end fc_front_end;
+
+/// The most taps that a channel may have: as many as the transform has bins.
+size_t fc_most_taps(const fbmcclip_link* link);
+
+/// The channel starts as a single tap of 1, and the noise power as unknown.
+fc_front_end* fc_front_end_create(fc_pool* pool, const fbmcclip_link* link, const char* equalizer);
+void fc_front_end_reset(fc_front_end* front_end);
+
+/// Each applies from the symbol period of the next sample. No taps mean a single tap of 1.
+void fc_front_end_set_taps(fc_front_end* front_end, fbmcclip_taps taps);
+void fc_front_end_set_noise(fc_front_end* front_end, fbmcclip_optional noise_power);
+void fc_front_end_set_clip_ratio(fc_front_end* front_end, float clip_ratio);
+
+/// Takes up to a frame of samples. A frame that is then ready must be taken before the next call.
+void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size_t count);
+
+/// Once the burst has `ended`, echoes that its end cut off are no longer waited for.
+bool fc_front_end_has_frame(const fc_front_end* front_end, bool ended);
+
+/// The level at which the next frame was clipped.
+float fc_front_end_clip_ratio(const fc_front_end* front_end);
+
+/// Fills `observed`, `noise` and `leakage`. The caller has set `sent`.
+void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame);

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "receiver/receiver_settings.h"
+
+#include "equalizer/equalizer.h"
+#include "receiver/front_end.h"
+#include "receiver/method.h"
+
+#define FIELD(name) FC_FIELD(fbmcclip_receiver_config, name)
+
+// clang-format off
+const fc_setting fc_receiver_settings[] = {
+    { FIELD(method), FC_NAME, "How the clipping is repaired", .choices = fc_method_name },
+    { FIELD(iterations), FC_INTEGER, "Corrections; a frame is decoded once more than this", 0, 100 },
+    { FIELD(noise_power), FC_OPTIONAL, "Of a complex sample; estimated if not given",
+      0, FC_MAX_POWER },
+    { FIELD(channel_taps), FC_TAPS, "The channel's impulse response, a tap for each sample" },
+    { FIELD(equalizer), FC_NAME, "auto is one-tap for OFDM and spreading-mmse for SMT",
+      .choices = fc_equalizer_name },
+    { FIELD(demapping), FC_NAME, "How LLRs are computed", .choices = fc_demapping_name },
+    { FIELD(feedback), FC_NAME, "Which of the decoder's LLRs become soft symbols",
+      .choices = fc_feedback_name },
+    { FIELD(tolerance), FC_REAL, "Stop once the replay's gain moves by less than this", 0, 1 },
+    { NULL },
+};
+// clang-format on
+
+fbmcclip_receiver_config fbmcclip_receiver_defaults(void)
+{
+    return (fbmcclip_receiver_config){
+        .method = "bnc",
+        .iterations = 3,
+        .equalizer = "auto",
+        .demapping = "exact",
+        .feedback = "posterior",
+    };
+}
+
+fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_config* config)
+{
+    FC_TRY(fc_check_link(link));
+    FC_TRY(fc_settings_check(fc_receiver_settings, config));
+    FC_TRY(fc_check_taps(config->channel_taps, fc_most_taps(link)));
+    if (fc_choice_index(fc_feedback_name, config->feedback) == FC_EXTRINSIC &&
+        !link->code->has_redundancy)
+        return fc_invalid("feedback must be posterior, not extrinsic: the code %s adds nothing",
+                          link->code->name);
+    return fc_equalizer_check(link, config->equalizer);
+}

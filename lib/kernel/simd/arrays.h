@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Plain arithmetic on arrays. Counts are in items, and an output may be one of the inputs.
+#pragma once
+
+#include "simd/dispatch.h"
+
+/// Sums over two signals a and b.
+typedef struct {
+    double cross_real; ///< Of a times the conjugate of b.
+    double cross_imaginary;
+    double energy_a;
+    double energy_b;
+} fc_correlation;
+
+/// out = factor * in
+FC_DECLARE_LOOP(
+    void, fc_scale, const fc_complex* in, fc_complex factor, fc_complex* out, size_t count);
+
+/// out += factor * in
+FC_DECLARE_LOOP(
+    void, fc_add_scaled, const fc_complex* in, fc_complex factor, fc_complex* out, size_t count);
+
+/// Copies, but writes 0 for a sample that is NaN, infinite or too large to square.
+FC_DECLARE_LOOP(void, fc_copy_finite, const fc_complex* in, fc_complex* out, size_t count);
+
+/// Adds to the sums.
+FC_DECLARE_LOOP(void,
+                fc_correlate,
+                const fc_complex* a,
+                const fc_complex* b,
+                size_t count,
+                fc_correlation* sums);
+
+/// The largest |z|^2.
+FC_DECLARE_LOOP(float, fc_peak_power, const fc_complex* in, size_t count);
+
+/// out[i] = in[places[i]]
+FC_DECLARE_LOOP(void, fc_gather, const float* in, const uint32_t* places, float* out, size_t count);
+
+/// One tap of a filter that may have few of them over a long span.
+typedef struct {
+    size_t delay;
+    fc_complex gain;
+} fc_path;
+
+/// out[i] = the sum of gain * in[i - delay], so `in` must have a past. Not in place.
+FC_DECLARE_LOOP(void,
+                fc_convolve,
+                const fc_complex* in,
+                const fc_path* paths,
+                size_t path_count,
+                fc_complex* out,
+                size_t count);

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/arrays.h"
+#include "simd/vector_math.h"
+
+#include <float.h>
+
+void FC_THIS_PATH(fc_scale)(const fc_complex* in, fc_complex factor, fc_complex* out, size_t count)
+{
+    FC_FOR_PIECES (at, n, count, FC_PAIRS)
+        fc_store_pairs(out + at, fc_scaled(fc_load_pairs(in + at, n), factor), n);
+}
+
+void FC_THIS_PATH(fc_add_scaled)(const fc_complex* in,
+                                 fc_complex factor,
+                                 fc_complex* out,
+                                 size_t count)
+{
+    FC_FOR_PIECES (at, n, count, FC_PAIRS) {
+        const fc_vec added = fc_scaled(fc_load_pairs(in + at, n), factor);
+        fc_store_pairs(out + at, fc_load_pairs(out + at, n) + added, n);
+    }
+}
+
+void FC_THIS_PATH(fc_copy_finite)(const fc_complex* in, fc_complex* out, size_t count)
+{
+    FC_FOR_PIECES (at, n, count, FC_PAIRS) {
+        const fc_vec z = fc_load_pairs(in + at, n);
+        fc_store_pairs(out + at, fc_where(fc_powers(z) <= FLT_MAX, z), n);
+    }
+}
+
+void FC_THIS_PATH(fc_correlate)(const fc_complex* a,
+                                const fc_complex* b,
+                                size_t count,
+                                fc_correlation* sums)
+{
+    const size_t stretch = 1024; // Short enough to sum in single precision.
+    FC_FOR_PIECES (start, length, count, stretch) {
+        fc_vec real = { 0 }, imaginary = { 0 }, energy_a = { 0 }, energy_b = { 0 };
+        FC_FOR_PIECES (at, n, length, FC_PAIRS) {
+            const fc_vec x = fc_load_pairs(a + start + at, n);
+            const fc_vec y = fc_load_pairs(b + start + at, n);
+            real += x * y;
+            imaginary += x * fc_times_j(y);
+            energy_a += x * x;
+            energy_b += y * y;
+        }
+        sums->cross_real += fc_sum(real);
+        sums->cross_imaginary += fc_sum(imaginary);
+        sums->energy_a += fc_sum(energy_a);
+        sums->energy_b += fc_sum(energy_b);
+    }
+}
+
+float FC_THIS_PATH(fc_peak_power)(const fc_complex* in, size_t count)
+{
+    fc_vec peaks = { 0 };
+    FC_FOR_PIECES (at, n, count, FC_PAIRS)
+        peaks = fc_larger(fc_powers(fc_load_pairs(in + at, n)), peaks);
+    for (int lanes = FC_WIDTH; lanes > 1; lanes /= 2)
+        peaks = fc_larger(fc_evens(peaks, peaks), fc_odds(peaks, peaks));
+    return peaks[0];
+}
+
+void FC_THIS_PATH(fc_gather)(const float* restrict in,
+                             const uint32_t* restrict places,
+                             float* restrict out,
+                             size_t count)
+{
+    FC_UNROLL
+    for (size_t i = 0; i < count; i++)
+        out[i] = in[places[i]];
+}
+
+void FC_THIS_PATH(fc_convolve)(
+    const fc_complex* in, const fc_path* paths, size_t path_count, fc_complex* out, size_t count)
+{
+    FC_FOR_PIECES (at, n, count, FC_PAIRS) {
+        fc_vec by_real = { 0 }, by_imaginary = { 0 };
+        for (size_t i = 0; i < path_count; i++) {
+            const fc_vec z = fc_load_pairs(in + at - paths[i].delay, n);
+            by_real += z * crealf(paths[i].gain);
+            by_imaginary += z * cimagf(paths[i].gain);
+        }
+        fc_store_pairs(out + at, by_real + fc_times_j(by_imaginary), n);
+    }
+}

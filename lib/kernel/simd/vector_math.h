@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Elementary functions on vectors, good to about 3e-6.
+#pragma once
+
+#include "simd/vector.h"
+
+#define FC_LN2 0.69314718056F
+#define FC_MANTISSA_BITS 23
+
+// Both return `b` where `a` is NaN.
+#ifdef __x86_64__
+FC_INLINE fc_vec fc_larger(fc_vec a, fc_vec b) { return FC_X86(max)(a, b); }
+FC_INLINE fc_vec fc_smaller(fc_vec a, fc_vec b) { return FC_X86(min)(a, b); }
+#else
+FC_INLINE fc_vec fc_larger(fc_vec a, fc_vec b) { return fc_select(a > b, a, b); }
+FC_INLINE fc_vec fc_smaller(fc_vec a, fc_vec b) { return fc_select(a < b, a, b); }
+#endif
+
+FC_INLINE fc_vec fc_sqrt(fc_vec x)
+{
+#ifdef __x86_64__
+    return FC_X86(sqrt)(x);
+#else
+    for (int lane = 0; lane < FC_WIDTH; lane++)
+        x[lane] = __builtin_sqrtf(x[lane]);
+    return x;
+#endif
+}
+
+FC_INLINE fc_vec fc_to_floats(fc_ivec whole) { return __builtin_convertvector(whole, fc_vec); }
+
+FC_INLINE fc_vec fc_clamp(fc_vec x, float limit)
+{
+    return fc_smaller(fc_larger(x, fc_splat(-limit)), fc_splat(limit));
+}
+
+/// For x from -87 to 87: 2^k times the Taylor series of what is left, |x - k ln 2| <= 0.35.
+FC_INLINE fc_vec fc_exp(fc_vec x)
+{
+    const float rounder = 0x1.8p23F; // Adding it leaves the nearest integer in the lowest bits.
+    const fc_vec shifted = x * (1 / FC_LN2) + rounder;
+    const fc_vec r = x - (shifted - rounder) * FC_LN2;
+    const fc_vec series =
+        1 + r * (1 + r * (1.0F / 2 + r * (1.0F / 6 + r * (1.0F / 24 + r * (1.0F / 120)))));
+    return (fc_vec)((fc_uvec)series + ((fc_uvec)shifted << FC_MANTISSA_BITS));
+}
+
+/// ln(a / b) for positive, normal numbers, even where the quotient would overflow. Taking 2^k out
+/// leaves a quotient between 2/3 and 3/2, whose logarithm is 2 atanh(s) with |s| <= 0.2.
+FC_INLINE fc_vec fc_log_ratio(fc_vec a, fc_vec b)
+{
+    const fc_ivec k = ((fc_ivec)a - (fc_ivec)b + (1 << (FC_MANTISSA_BITS - 1))) >> FC_MANTISSA_BITS;
+    const fc_vec near_b = (fc_vec)((fc_uvec)a - ((fc_uvec)k << FC_MANTISSA_BITS));
+    const fc_vec s = (near_b - b) / (near_b + b);
+    const fc_vec s2 = s * s;
+    return fc_to_floats(k) * FC_LN2 + s * (2 + s2 * (2.0F / 3 + s2 * (2.0F / 5 + s2 * (2.0F / 7))));
+}
+
+/// sin(x) for |x| <= pi/2, by its Taylor series.
+FC_INLINE fc_vec fc_sin(fc_vec x)
+{
+    const fc_vec x2 = x * x;
+    const fc_vec high = 1.0F / 362880 - x2 * (1.0F / 39916800);
+    return x * (1 - x2 * (1.0F / 6 - x2 * (1.0F / 120 - x2 * (1.0F / 5040 - x2 * high))));
+}

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/analyzer.h"
+
+#include "simd/arrays.h"
+
+bool fc_analyzer_init(fc_analyzer* analyzer, fc_pool* pool, fc_waveform* waveform)
+{
+    *analyzer = (fc_analyzer){ .waveform = waveform };
+    return waveform && fc_queue_init(&analyzer->samples,
+                                     pool,
+                                     2 * waveform->geometry.period + waveform->geometry.tail);
+}
+
+void fc_analyzer_reset(fc_analyzer* analyzer, uint64_t index)
+{
+    fc_queue_clear(&analyzer->samples);
+    analyzer->index = index;
+}
+
+bool fc_analyzer_step(fc_analyzer* analyzer, fc_complex* points)
+{
+    fc_waveform* waveform = analyzer->waveform;
+    if (analyzer->samples.count < waveform->geometry.period + waveform->geometry.tail)
+        return false;
+    if (points)
+        waveform->analyze(waveform, fc_queue_front(&analyzer->samples), analyzer->index, points);
+    fc_queue_drop(&analyzer->samples, waveform->geometry.period);
+    analyzer->index++;
+    return true;
+}
+
+bool fc_analyzer_execute(fc_analyzer* analyzer,
+                         const fc_complex* samples,
+                         size_t count,
+                         fc_complex* points)
+{
+    FC_LOOP(fc_copy_finite)(samples, fc_queue_append(&analyzer->samples, count), count);
+    return fc_analyzer_step(analyzer, points);
+}

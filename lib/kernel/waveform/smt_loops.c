@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/vector.h"
+#include "waveform/smt.h"
+
+/// out[i] = base[i] + sign * conj(last[-i])
+FC_INLINE void add_reversed(
+    const fc_complex* base, const fc_complex* last, float sign, fc_complex* out, size_t count)
+{
+    const fc_vec factor = fc_conjugate(fc_splat(sign));
+    size_t at = 0;
+    for (; at + FC_PAIRS <= count; at += FC_PAIRS) {
+        const fc_vec reversed = fc_reverse_pairs(fc_load(last - at - (FC_PAIRS - 1)));
+        fc_store(out + at, fc_load(base + at) + factor * reversed);
+    }
+    for (; at < count; at++)
+        out[at] = base[at] + sign * conjf(*(last - at));
+}
+
+void FC_THIS_PATH(fc_add_mirror_image)(
+    const fc_complex* base, const fc_complex* mirrored, float sign, fc_complex* out, size_t size)
+{
+    const size_t half = size / 2;
+    add_reversed(base, mirrored + half, sign, out, half + 1);
+    add_reversed(base + half + 1, mirrored + size - 1, sign, out + half + 1, half - 1);
+}
+
+// Both loops go through the pulse in halves of N. Half h of the pulse meets half h of the samples
+// for the first half-symbol, and half h + 1 for the second.
+
+void FC_THIS_PATH(fc_polyphase_spread)(fc_polyphase bank,
+                                       const fc_complex* first,
+                                       const fc_complex* second,
+                                       fc_complex* samples)
+{
+    const size_t half = bank.size / 2;
+    FC_FOR_PIECES (at, n, half, FC_PAIRS) {
+        const fc_vec first_low = fc_load_pairs(first + at, n);
+        const fc_vec first_high = fc_load_pairs(first + half + at, n);
+        const fc_vec second_low = fc_load_pairs(second + at, n);
+        const fc_vec second_high = fc_load_pairs(second + half + at, n);
+        const float* pulse = bank.pulse + at;
+        fc_complex* out = samples + at;
+        fc_vec carried = { 0 };
+        for (size_t left = bank.overlap; left > 0; left--, pulse += bank.size, out += bank.size) {
+            const fc_vec low = fc_load_doubled(pulse, n), high = fc_load_doubled(pulse + half, n);
+            const fc_vec begun = left > 1 ? fc_load_pairs(out + half, n) : (fc_vec){ 0 };
+            fc_store_pairs(out, fc_load_pairs(out, n) + carried + low * first_low, n);
+            fc_store_pairs(out + half, begun + low * second_low + high * first_high, n);
+            carried = high * second_high;
+        }
+        fc_store_pairs(out, carried, n);
+    }
+}
+
+void FC_THIS_PATH(fc_polyphase_fold)(fc_polyphase bank,
+                                     const fc_complex* samples,
+                                     fc_complex* sum,
+                                     fc_complex* difference)
+{
+    const size_t half = bank.size / 2;
+    FC_FOR_PIECES (at, n, half, FC_PAIRS) {
+        fc_vec first_low = { 0 }, first_high = { 0 }, second_low = { 0 }, second_high = { 0 };
+        const float* pulse = bank.pulse + at;
+        const fc_complex* in = samples + at;
+        fc_vec start = fc_load_pairs(in, n);
+        for (size_t left = bank.overlap; left > 0; left--, pulse += bank.size, in += bank.size) {
+            const fc_vec low = fc_load_doubled(pulse, n), high = fc_load_doubled(pulse + half, n);
+            const fc_vec middle = fc_load_pairs(in + half, n);
+            const fc_vec end = fc_load_pairs(in + bank.size, n);
+            first_low += low * start;
+            first_high += high * middle;
+            second_low += low * middle;
+            second_high += high * end;
+            start = end;
+        }
+        fc_store_pairs(sum + at, first_low + second_low, n);
+        fc_store_pairs(sum + half + at, first_high + second_high, n);
+        fc_store_pairs(difference + at, first_low - second_low, n);
+        fc_store_pairs(difference + half + at, first_high - second_high, n);
+    }
+}
