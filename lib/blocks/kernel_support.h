@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// C++ manners for the C kernels: exceptions and ownership.
+#pragma once
+
+#include <gnuradio/fbmcclip/link.h>
+
+#include <stdexcept>
+
+extern "C" {
+#include "link/link.h"
+}
+
+namespace gr::fbmcclip
+{
+
+inline void check(const fbmcclip_status& status)
+{
+    if (status.code == FBMCCLIP_NO_MEMORY)
+        throw std::bad_alloc();
+    if (status.code != FBMCCLIP_OK)
+        throw std::invalid_argument(status.message);
+}
+
+/// Passes on what a kernel's create function returned, unless it ran out of memory.
+template <typename Result>
+Result created(Result result)
+{
+    if (!result)
+        throw std::bad_alloc();
+    return result;
+}
+
+inline const fbmcclip_link* optional_kernel(const link::sptr& link)
+{
+    return link ? link->kernel() : nullptr;
+}
+
+inline const fbmcclip_link* kernel_of(const link::sptr& link)
+{
+    check(fc_check_link(optional_kernel(link)));
+    return link->kernel();
+}
+
+template <typename Kernel>
+using owned = std::unique_ptr<Kernel, void (*)(Kernel*)>;
+
+/// Calls a create function of the public C API, whose last argument receives the object.
+template <typename Kernel, typename Create, typename... Arguments>
+owned<Kernel> create_owned(Create create, void (*destroy)(Kernel*), Arguments... arguments)
+{
+    Kernel* kernel = nullptr;
+    check(create(arguments..., &kernel));
+    return { kernel, destroy };
+}
+
+} // namespace gr::fbmcclip

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel_support.h"
+
+#include <gnuradio/fft/fft.h>
+
+#include <mutex>
+
+namespace gr::fbmcclip
+{
+
+namespace
+{
+
+// Every transform is planned for some link, so the lock is in place before the first.
+void share_planner_lock()
+{
+    static std::once_flag once;
+    std::call_once(once, [] {
+        fbmcclip_set_planner_lock([] { fft::planner::mutex().lock(); },
+                                  [] { fft::planner::mutex().unlock(); });
+    });
+}
+
+} // namespace
+
+link::link(fbmcclip_link* kernel) : d_kernel(kernel, fbmcclip_link_destroy) {}
+
+fbmcclip_link_config link::preset(const std::string& name)
+{
+    fbmcclip_link_config settings{};
+    check(fbmcclip_link_preset(name.c_str(), &settings));
+    return settings;
+}
+
+link::sptr link::make(const fbmcclip_link_config& settings)
+{
+    share_planner_lock();
+    fbmcclip_link* kernel = nullptr;
+    check(fbmcclip_link_create(&settings, &kernel));
+    return sptr(new link(kernel));
+}
+
+const fbmcclip_link_config& link::settings() const { return *fbmcclip_link_settings(kernel()); }
+size_t link::info_bits() const { return fbmcclip_link_info_bits(kernel()); }
+size_t link::frame_samples() const { return fbmcclip_link_frame_samples(kernel()); }
+size_t link::tail_samples() const { return fbmcclip_link_tail_samples(kernel()); }
+
+double link::noise_power(double ebn0_db) const
+{
+    double power = 0;
+    check(fbmcclip_link_noise_power(kernel(), ebn0_db, &power));
+    return power;
+}
+
+} // namespace gr::fbmcclip

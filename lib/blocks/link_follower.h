@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernel_support.h"
+#include "live.h"
+
+#include <gnuradio/fbmcclip/linked_block.h>
+
+namespace gr::fbmcclip
+{
+
+/// The base of every block's implementation: keeps the link, and takes in new clipping levels.
+class link_follower : virtual public linked_block
+{
+public:
+    void set_link(const link::sptr& link) final;
+
+protected:
+    /// The link may be null.
+    explicit link_follower(link::sptr link);
+
+    /// Items waiting at an input, and whether no more will come.
+    struct supply {
+        size_t items;
+        bool ended;
+    };
+    supply supply_at(size_t port);
+
+    /// False when start() resumes a flowgraph that was only locked, whose streams carry on.
+    bool starts_anew() { return nitems_read(0) == 0; }
+
+    live<double>& clip_db() { return d_clip_db; }
+
+private:
+    const link::sptr d_link;
+    live<double> d_clip_db;
+};
+
+} // namespace gr::fbmcclip

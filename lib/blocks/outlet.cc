@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "outlet.h"
+
+#include <cstring>
+
+namespace gr::fbmcclip
+{
+
+outlet::outlet(size_t item_size, size_t most)
+    : d_item_size(item_size), d_most(most), d_store(item_size * most)
+{
+}
+
+void outlet::clear()
+{
+    d_held = 0;
+    d_committed = d_burst_start = 0;
+    d_tags.clear();
+}
+
+void outlet::open(void* buffer, size_t room)
+{
+    d_buffer = static_cast<char*>(buffer);
+    d_room = room;
+    d_filled = 0;
+}
+
+bool outlet::drain()
+{
+    const size_t count = d_buffer ? std::min(d_held, d_room - d_filled) : d_held;
+    if (d_buffer)
+        std::memcpy(d_buffer + d_filled * d_item_size,
+                    d_store.data() + d_next * d_item_size,
+                    count * d_item_size);
+    d_next += count;
+    d_held -= count;
+    d_filled += count;
+    return is_empty();
+}
+
+void* outlet::target()
+{
+    return writes_directly() ? d_buffer + d_filled * d_item_size : d_store.data();
+}
+
+void outlet::commit(size_t count)
+{
+    (writes_directly() ? d_filled : d_held) += count;
+    d_next = 0;
+    d_committed += count;
+}
+
+void outlet::add_tag(uint64_t position, tag_t tag)
+{
+    tag.offset = d_burst_start + position;
+    d_tags.push_back(std::move(tag));
+}
+
+void outlet::end_burst()
+{
+    while (!d_tags.empty() && d_tags.back().offset >= d_committed)
+        d_tags.pop_back();
+    d_burst_start = d_committed;
+}
+
+} // namespace gr::fbmcclip

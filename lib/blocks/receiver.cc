@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "stream_block.h"
+#include "tags.h"
+#include "with_taps.h"
+
+#include <gnuradio/fbmcclip/receiver.h>
+
+extern "C" {
+#include "receiver/receiver_settings.h"
+}
+
+namespace gr::fbmcclip
+{
+
+namespace
+{
+
+using settings = with_taps<fbmcclip_receiver_config>;
+
+stream_shape shape_of(const fbmcclip_link* link)
+{
+    stream_shape shape{ { link->frame_samples, link->tail_samples },
+                        { { link->info_bits }, { link->frame_points } } };
+    shape.whole_units = false;
+    return shape;
+}
+
+settings checked(const fbmcclip_link* link, fbmcclip_receiver_config config)
+{
+    check(fc_receiver_check(link, &config));
+    return settings(config);
+}
+
+class receiver_impl : public receiver, public stream_block
+{
+public:
+    receiver_impl(const link::sptr& link,
+                  const fbmcclip_receiver_config& config,
+                  const std::string& length_tag_key)
+        : gr::block("receiver", ports<gr_complex>(), ports<uint8_t, gr_complex>()),
+          stream_block(link, shape_of(kernel_of(link)), length_tag_key),
+          d_link(link->kernel()),
+          d_settings(checked(d_link, config)),
+          d_kernel(
+              create_owned(fbmcclip_receiver_create, fbmcclip_receiver_destroy, d_link, &config))
+    {
+    }
+
+    void set_method(const std::string& method) override
+    {
+        change(&fbmcclip_receiver_config::method, method.c_str());
+    }
+
+    void set_iterations(int64_t iterations) override
+    {
+        change(&fbmcclip_receiver_config::iterations, iterations);
+    }
+
+    void set_noise_power(std::optional<double> noise_power) override
+    {
+        change(&fbmcclip_receiver_config::noise_power,
+               { noise_power.has_value(), noise_power.value_or(0) });
+    }
+
+    void set_channel_taps(const std::vector<gr_complex>& taps) override
+    {
+        change(&fbmcclip_receiver_config::channel_taps, { taps.data(), taps.size() });
+    }
+
+private:
+    template <typename Field>
+    void change(Field fbmcclip_receiver_config::*field, Field value)
+    {
+        d_settings.edit([&](settings& own) { own = checked(d_link, own.with(field, value)); });
+    }
+
+    size_t process(const buffers& io, size_t count) override
+    {
+        return d_link->info_bits * fbmcclip_receiver_execute(d_kernel.get(),
+                                                             io.in<gr_complex>(),
+                                                             count,
+                                                             io.out<uint8_t>(),
+                                                             io.out<gr_complex>(1));
+    }
+
+    size_t flush(const buffers& io) override
+    {
+        return d_link->info_bits *
+               fbmcclip_receiver_flush(d_kernel.get(), io.out<uint8_t>(), io.out<gr_complex>(1));
+    }
+
+    void restart() override
+    {
+        fbmcclip_receiver_reset(d_kernel.get());
+        d_tagged = {};
+    }
+
+    void begin_frame() override
+    {
+        fbmcclip_receiver* kernel = d_kernel.get();
+        d_settings.pick_up(position() == 0, [&](const settings& own) {
+            const fbmcclip_receiver_config config = own.view();
+            check(fbmcclip_receiver_set_method(kernel, config.method));
+            check(fbmcclip_receiver_set_iterations(kernel, config.iterations));
+            if (!d_tagged.noise_power)
+                check(fbmcclip_receiver_set_noise_power(kernel, config.noise_power));
+            if (!d_tagged.channel_taps)
+                check(fbmcclip_receiver_set_channel_taps(kernel, config.channel_taps));
+        });
+        clip_db().pick_up(position() == 0, [&](double level) {
+            if (!d_tagged.clip_db)
+                check(fbmcclip_receiver_set_clip_db(kernel, level));
+        });
+    }
+
+    void read_tag(const tag_t& tag) override
+    {
+        fbmcclip_receiver* kernel = d_kernel.get();
+        if (pmt::eq(tag.key, tags::channel_taps())) {
+            tags::read_taps(tag.value, d_tag_taps);
+            const fbmcclip_taps taps{ d_tag_taps.data(), d_tag_taps.size() };
+            d_tagged.channel_taps |= accepted(fbmcclip_receiver_set_channel_taps(kernel, taps));
+        } else if (pmt::eq(tag.key, tags::noise_power())) {
+            const fbmcclip_optional power{ true, tags::number_in(tag.value) };
+            d_tagged.noise_power |= accepted(fbmcclip_receiver_set_noise_power(kernel, power));
+        } else if (pmt::eq(tag.key, tags::clip_db())) {
+            const double level = tags::number_in(tag.value);
+            d_tagged.clip_db |= accepted(fbmcclip_receiver_set_clip_db(kernel, level));
+        }
+    }
+
+    const fbmcclip_link* const d_link;
+    live<settings> d_settings;
+    const owned<fbmcclip_receiver> d_kernel;
+    std::vector<gr_complex> d_tag_taps;
+
+    /// Which settings the stream has taken over.
+    struct {
+        bool channel_taps, noise_power, clip_db;
+    } d_tagged{};
+};
+
+} // namespace
+
+receiver::sptr receiver::make(const link::sptr& link,
+                              const fbmcclip_receiver_config& settings,
+                              const std::string& length_tag_key)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(link, settings, length_tag_key);
+}
+
+} // namespace gr::fbmcclip

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "tags.h"
+
+#include <cmath>
+
+namespace gr::fbmcclip::tags
+{
+
+const pmt::pmt_t& channel_taps()
+{
+    static const pmt::pmt_t key = pmt::intern("channel_taps");
+    return key;
+}
+
+const pmt::pmt_t& noise_power()
+{
+    static const pmt::pmt_t key = pmt::intern("noise_power");
+    return key;
+}
+
+const pmt::pmt_t& clip_db()
+{
+    static const pmt::pmt_t key = pmt::intern("clip_db");
+    return key;
+}
+
+double number_in(const pmt::pmt_t& value)
+{
+    if (pmt::is_uint64(value))
+        return static_cast<double>(pmt::to_uint64(value));
+    return pmt::is_real(value) || pmt::is_integer(value) ? pmt::to_double(value) : NAN;
+}
+
+namespace
+{
+
+template <typename Item>
+void assign(const Item* (*elements)(pmt::pmt_t, size_t&),
+            const pmt::pmt_t& value,
+            std::vector<gr_complex>& taps)
+{
+    size_t count = 0;
+    const Item* items = elements(value, count);
+    for (size_t i = 0; i < count; i++)
+        taps.emplace_back(items[i]);
+}
+
+} // namespace
+
+void read_taps(const pmt::pmt_t& value, std::vector<gr_complex>& taps)
+{
+    taps.clear();
+    if (pmt::is_c32vector(value)) {
+        assign(pmt::c32vector_elements, value, taps);
+    } else if (pmt::is_c64vector(value)) {
+        assign(pmt::c64vector_elements, value, taps);
+    } else if (pmt::is_f32vector(value)) {
+        assign(pmt::f32vector_elements, value, taps);
+    } else if (pmt::is_f64vector(value)) {
+        assign(pmt::f64vector_elements, value, taps);
+    } else if (pmt::is_vector(value) || pmt::is_tuple(value)) {
+        for (size_t i = 0; i < pmt::length(value); i++) {
+            const auto item =
+                pmt::is_tuple(value) ? pmt::tuple_ref(value, i) : pmt::vector_ref(value, i);
+            taps.emplace_back(pmt::is_complex(item) ? pmt::to_complex(item) : number_in(item));
+        }
+    }
+    if (taps.empty())
+        taps.emplace_back(NAN);
+}
+
+} // namespace gr::fbmcclip::tags

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The tags that the blocks understand.
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <pmt/pmt.h>
+
+#include <vector>
+
+namespace gr::fbmcclip::tags
+{
+
+const pmt::pmt_t& channel_taps();
+const pmt::pmt_t& noise_power();
+const pmt::pmt_t& clip_db();
+
+/// NaN, which every range check refuses, if the value is no real number.
+double number_in(const pmt::pmt_t& value);
+
+/// Reads a uniform vector, or a vector or tuple of numbers. Anything else gives one tap of NaN.
+void read_taps(const pmt::pmt_t& value, std::vector<gr_complex>& taps);
+
+} // namespace gr::fbmcclip::tags

@@ -1,0 +1,24 @@
+# The package gnuradio.fbmcclip. In the build tree it is put together under site/, from the
+# compiled bindings and a link to each source file.
+
+set(built_package ${PROJECT_BINARY_DIR}/site/gnuradio/fbmcclip)
+set(installed_package ${GR_PYTHON_DIR}/gnuradio/fbmcclip)
+
+file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(fbmcclip_python NO_EXTRAS ${bindings})
+target_link_libraries(fbmcclip_python PRIVATE gnuradio-fbmcclip fbmcclip-internals)
+target_include_directories(fbmcclip_python PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
+target_compile_options(fbmcclip_python PRIVATE -O1) # No samples pass here, and it builds faster.
+set_target_properties(fbmcclip_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${built_package})
+fbmcclip_set_rpath(fbmcclip_python ${installed_package})
+install(TARGETS fbmcclip_python LIBRARY DESTINATION ${installed_package})
+
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi py.typed)
+set(subpackages cli lab)
+file(MAKE_DIRECTORY ${built_package})
+foreach(name ${modules} ${subpackages})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${name} ${built_package}/${name} SYMBOLIC)
+endforeach()
+install(FILES ${modules} DESTINATION ${installed_package})
+install(DIRECTORY ${subpackages} DESTINATION ${installed_package} FILES_MATCHING PATTERN *.py
+    PATTERN __pycache__ EXCLUDE)

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Clipped OFDM and FBMC/OQAM (SMT), repaired at the receiver.
+
+    from gnuradio import fbmcclip
+
+    link = fbmcclip.link("bnc-smt", clip_db=1.0)
+    tx = fbmcclip.transmitter(link)
+    rx = fbmcclip.receiver(link, method="bnc", iterations=3)
+
+A wrong setting raises ValueError, with a message that names it and what is accepted.
+"""
+
+from .fbmcclip_python import (
+    __version__,
+    ber_sink,
+    channel,
+    clip_filter,
+    clipper,
+    decoder,
+    describe_settings,
+    encoder,
+    link,
+    llr_demapper,
+    mapper,
+    ofdm_analysis,
+    ofdm_synthesis,
+    papr_probe,
+    presets,
+    receiver,
+    simd_path,
+    smt_analysis,
+    smt_synthesis,
+    transmitter,
+)
+
+__all__ = [
+    "__version__",
+    "ber_sink",
+    "channel",
+    "clip_filter",
+    "clipper",
+    "decoder",
+    "describe_settings",
+    "encoder",
+    "link",
+    "llr_demapper",
+    "mapper",
+    "ofdm_analysis",
+    "ofdm_synthesis",
+    "papr_probe",
+    "presets",
+    "receiver",
+    "simd_path",
+    "smt_analysis",
+    "smt_synthesis",
+    "transmitter",
+]

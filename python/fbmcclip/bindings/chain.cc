@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Transmitter, channel and receiver.
+#include "bindings.h"
+#include "settings.h"
+
+#include <gnuradio/fbmcclip/channel.h>
+#include <gnuradio/fbmcclip/receiver.h>
+#include <gnuradio/fbmcclip/transmitter.h>
+
+extern "C" {
+#include "channel/channel_settings.h"
+#include "receiver/receiver_settings.h"
+}
+
+namespace gr::fbmcclip::python
+{
+
+using namespace py::literals;
+
+namespace
+{
+
+void bind_receiver(py::module_& module)
+{
+    const std::string doc =
+        "Samples in, one bit a byte out; an optional second output gives the corrected symbols.\n"
+        "The tags channel_taps, noise_power and clip_db take over from the settings." +
+        document(fc_receiver_settings);
+    const auto make = [](const py::object& link,
+                         const py::object& method,
+                         const py::object& iterations,
+                         const py::object& noise_power,
+                         const py::object& channel_taps,
+                         const py::object& key,
+                         const py::kwargs& others) {
+        fbmcclip_receiver_config config = fbmcclip_receiver_defaults();
+        config_editor editor(fc_receiver_settings, &config);
+        editor.set_all(py::dict("method"_a = method,
+                                "iterations"_a = iterations,
+                                "noise_power"_a = noise_power,
+                                "channel_taps"_a = channel_taps,
+                                **others));
+        return receiver::make(to_link(link), config, to_key(key));
+    };
+    const fbmcclip_receiver_config defaults = fbmcclip_receiver_defaults();
+    block_class<receiver>(module, "receiver", doc.c_str())
+        .def(py::init(make),
+             "link"_a,
+             "method"_a = defaults.method,
+             "iterations"_a = defaults.iterations,
+             "noise_power"_a = py::none(),
+             "channel_taps"_a = py::none(),
+             py::kw_only(),
+             "length_tag_key"_a = "")
+        .def(
+            "set_method",
+            [](receiver& self, const py::object& value) {
+                self.set_method(to_name("method", value));
+            },
+            "method"_a)
+        .def(
+            "set_iterations",
+            [](receiver& self, const py::object& value) {
+                self.set_iterations(to_integer("iterations", value));
+            },
+            "iterations"_a)
+        .def(
+            "set_noise_power",
+            [](receiver& self, const py::object& value) {
+                self.set_noise_power(to_optional_real("noise_power", value));
+            },
+            "noise_power"_a)
+        .def(
+            "set_channel_taps",
+            [](receiver& self, const py::object& value) {
+                self.set_channel_taps(to_channel_taps(value));
+            },
+            "channel_taps"_a);
+}
+
+void bind_channel(py::module_& module)
+{
+    const std::string doc =
+        "Adds echoes and seeded Gaussian noise, and tags them as channel_taps and "
+        "noise_power.\nProfiles and fading need a link." +
+        document(fc_channel_settings);
+    const auto make = [](const py::object& link,
+                         const py::object& profile,
+                         const py::object& noise_power,
+                         const py::object& key,
+                         const py::kwargs& others) {
+        fbmcclip_channel_config config = fbmcclip_channel_defaults();
+        config_editor editor(fc_channel_settings, &config);
+        editor.set_all(py::dict("channel"_a = profile, "noise_power"_a = noise_power, **others));
+        return channel::make(to_link(link), config, to_key(key));
+    };
+    const fbmcclip_channel_config defaults = fbmcclip_channel_defaults();
+    block_class<channel>(module, "channel", doc.c_str())
+        .def(py::init(make),
+             "link"_a = py::none(),
+             "channel"_a = defaults.channel,
+             "noise_power"_a = defaults.noise_power,
+             py::kw_only(),
+             "length_tag_key"_a = "")
+        .def(
+            "set_channel",
+            [](channel& self, const py::object& value) {
+                self.set_channel(to_name("channel", value));
+            },
+            "channel"_a)
+        .def(
+            "set_noise_power",
+            [](channel& self, const py::object& value) {
+                self.set_noise_power(to_real("noise_power", value));
+            },
+            "noise_power"_a)
+        .def(
+            "set_channel_taps",
+            [](channel& self, const py::object& value) {
+                self.set_channel_taps(to_channel_taps(value));
+            },
+            "channel_taps"_a)
+        .def(
+            "set_fading",
+            [](channel& self, const py::object& value) {
+                self.set_fading(to_name("fading", value));
+            },
+            "fading"_a);
+}
+
+} // namespace
+
+void bind_chain(py::module_& module)
+{
+    bind_plain_block<transmitter>(
+        module,
+        "transmitter",
+        "One bit a byte in, complex samples out: a link's whole transmit chain.");
+    bind_channel(module);
+    bind_receiver(module);
+}
+
+} // namespace gr::fbmcclip::python

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The module, and the link.
+#include "bindings.h"
+#include "settings.h"
+
+extern "C" {
+#include "channel/channel_settings.h"
+#include "measure/fft_time.h"
+#include "receiver/receiver_settings.h"
+}
+
+namespace gr::fbmcclip::python
+{
+
+namespace
+{
+
+link::sptr edited(fbmcclip_link_config config, const py::dict& changes)
+{
+    config_editor editor(fc_link_settings, &config);
+    editor.set_all(changes);
+    return link::make(config);
+}
+
+fbmcclip_link_config first_preset() { return link::preset(fc_preset_name(0)); }
+
+py::dict settings_of(const link& self) { return read_settings(fc_link_settings, &self.settings()); }
+
+std::string represent(const link& self)
+{
+    py::list parts;
+    for (const auto& [name, value] : settings_of(self))
+        parts.append(py::str("{}={!r}").format(name, value));
+    return py::str("link({})").format(py::str(", ").attr("join")(parts));
+}
+
+void bind_sizes(py::class_<link, link::sptr>& type)
+{
+    const auto size = [&](const char* name, size_t fbmcclip_link::*member, const char* doc) {
+        type.def_property_readonly(
+            name, [member](const link& self) { return self.kernel()->*member; }, doc);
+    };
+    size("info_bits", &fbmcclip_link::info_bits, "Information bits in a frame.");
+    size("coded_bits", &fbmcclip_link::coded_bits, "Coded bits in a frame.");
+    size("frame_points", &fbmcclip_link::frame_points, "Constellation points in a frame.");
+    size("symbol_samples", &fbmcclip_link::symbol_samples, "Samples in a symbol period.");
+    size("frame_samples", &fbmcclip_link::frame_samples, "Samples in a frame.");
+    size("tail_samples", &fbmcclip_link::tail_samples, "Samples after the last frame of a burst.");
+    type.def_property_readonly(
+        "reference_power",
+        [](const link& self) { return self.kernel()->reference_power; },
+        "The mean power of an unclipped sample.");
+    type.def_property_readonly(
+        "bins",
+        [](const link& self) {
+            return std::vector(self.kernel()->bins, self.kernel()->bins + self.kernel()->carriers);
+        },
+        "The signed bin of each carrier, ascending.");
+    type.def_property_readonly(
+        "points",
+        [](const link& self) {
+            const fc_constellation& own = self.kernel()->constellation;
+            return std::vector(own.points, own.points + (size_t{ 1 } << own.bits));
+        },
+        "The constellation at unit mean power, by label.");
+}
+
+py::list describe_settings(const py::object& owner)
+{
+    const fbmcclip_link_config link = first_preset();
+    const fbmcclip_receiver_config receiver = fbmcclip_receiver_defaults();
+    const fbmcclip_channel_config channel = fbmcclip_channel_defaults();
+    if (owner.equal(py::str("link")))
+        return describe(fc_link_settings, &link);
+    if (owner.equal(py::str("receiver")))
+        return describe(fc_receiver_settings, &receiver);
+    if (owner.equal(py::str("channel")))
+        return describe(fc_channel_settings, &channel);
+    refuse("owner", "one of link, receiver, channel", owner);
+}
+
+double fft_time()
+{
+    link::make(first_preset()); // Shares the planner's lock with GNU Radio.
+    double seconds = 0;
+    check(fc_fft_time(&seconds));
+    return seconds;
+}
+
+} // namespace
+
+void bind_link(py::module_& module)
+{
+    const std::string doc =
+        "The description of a link, which both of its ends share: a preset, and "
+        "settings that override it.\nA setting of None keeps the preset's value." +
+        document(fc_link_settings);
+    py::class_<link, link::sptr> type(module, "link", doc.c_str());
+    type.def(py::init([](const py::object& preset, const py::kwargs& settings) {
+                 return edited(link::preset(to_name("preset", preset)), settings);
+             }),
+             py::arg("preset") = fc_preset_name(0))
+        .def(
+            "replace",
+            [](const link& self, const py::kwargs& changes) {
+                return edited(self.settings(), changes);
+            },
+            "A link with some settings changed.")
+        .def("settings", settings_of, "All the settings; link(**settings) makes an equal link.")
+        .def(
+            "noise_power",
+            [](const link& self, const py::object& ebn0_db) {
+                return self.noise_power(to_real("ebn0_db", ebn0_db));
+            },
+            py::arg("ebn0_db"),
+            "The noise power of a sample for this Eb/N0. Eb is the energy really sent.")
+        .def(
+            "__eq__",
+            [](const link& a, const link& b) { return settings_of(a).equal(settings_of(b)); },
+            py::is_operator())
+        .def("__hash__", [](const link& self) { return self.info_bits() ^ self.frame_samples(); })
+        .def("__repr__", represent)
+        .def(py::pickle(&settings_of,
+                        [](const py::dict& settings) { return edited(first_preset(), settings); }));
+    for (const fc_setting* setting = fc_link_settings; setting->name; setting++)
+        type.def_property_readonly(
+            setting->name,
+            [setting](const link& self) { return read_setting(*setting, &self.settings()); },
+            setting->help);
+    bind_sizes(type);
+}
+
+} // namespace gr::fbmcclip::python
+
+PYBIND11_MODULE(fbmcclip_python, module)
+{
+    using namespace gr::fbmcclip::python;
+    using gr::fbmcclip::linked_block;
+
+    py::module_::import("gnuradio.gr"); // Registers the base classes.
+    module.attr("__version__") = fbmcclip_version();
+    module.def("simd_path", fbmcclip_simd_path, "The vector path in use: generic, avx2 or avx512.");
+    module.def(
+        "presets", [] { return names_of(fc_preset_name); }, "The names of the presets.");
+    module.def(
+        "describe_settings",
+        describe_settings,
+        py::arg("owner"),
+        "For each setting of 'link', 'receiver' or 'channel', a dict of its name, kind, help, "
+        "choices, range and default.");
+    module.def("_fft_time", fft_time);
+
+    bind_link(module);
+    py::class_<linked_block, gr::block, gr::basic_block, std::shared_ptr<linked_block>>(
+        module, "_linked_block")
+        .def(
+            "set_link",
+            [](linked_block& self, const py::object& link) { self.set_link(to_link(link)); },
+            py::arg("link"),
+            "Follows a changed clip_db. Any other change is logged and ignored.");
+    bind_chain(module);
+    bind_stages(module);
+    bind_probes(module);
+}

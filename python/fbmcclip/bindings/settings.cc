@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "settings.h"
+
+namespace gr::fbmcclip::python
+{
+
+using namespace py::literals;
+
+namespace
+{
+
+template <typename Field>
+Field& field_of(const fc_setting& setting, const void* config)
+{
+    return *reinterpret_cast<Field*>(static_cast<char*>(const_cast<void*>(config)) +
+                                     setting.offset);
+}
+
+template <typename Item>
+py::object list_of(const Item* items, size_t count)
+{
+    return py::cast(std::vector<Item>(items, items + count));
+}
+
+std::string joined(const py::list& names)
+{
+    return py::str(", ").attr("join")(names).cast<std::string>();
+}
+
+bool has_range(const fc_setting& setting) { return setting.least < setting.most; }
+
+std::string accepted_by(const fc_setting& setting)
+{
+    if (setting.choices)
+        return "one of " + joined(names_of(setting.choices));
+    if (!has_range(setting))
+        return "";
+    const char* kind = setting.kind == FC_INTEGER ? "a whole number" : "a number";
+    return py::str("{} from {:.16g} to {:.16g}").format(kind, setting.least, setting.most);
+}
+
+const char* kind_name(fc_setting_kind kind)
+{
+    switch (kind) {
+    case FC_INTEGER:
+        return "integer";
+    case FC_REAL:
+    case FC_OPTIONAL:
+        return "real";
+    case FC_NAME:
+        return "name";
+    case FC_TAPS:
+        return "list";
+    case FC_CARRIERS:
+        return "count-or-list";
+    default:
+        return "name-or-list";
+    }
+}
+
+} // namespace
+
+template <typename Owned>
+const Owned& config_editor::keep(Owned value)
+{
+    const auto kept = std::make_shared<Owned>(std::move(value));
+    d_kept.push_back(kept);
+    return *kept;
+}
+
+template <typename Field, typename Item>
+Field config_editor::name_or_list(const fc_setting& setting,
+                                  py::handle value,
+                                  const std::string& list)
+{
+    const std::string accepted = accepted_by(setting) + ", or " + list;
+    if (py::isinstance<py::str>(value))
+        return { keep(to_name(setting.name, value, accepted)).c_str(), nullptr, 0 };
+    const auto& items = keep(to_list<Item>(setting.name, value, accepted));
+    return { nullptr, items.data(), items.size() };
+}
+
+void config_editor::set(const std::string& name, py::handle value)
+{
+    const fc_setting* found = fc_setting_named(d_table, name.c_str());
+    if (!found)
+        refuse("a setting", "one of " + joined(read_settings(d_table, d_config)), py::str(name));
+    if (value.is_none())
+        return;
+    const fc_setting& setting = *found;
+    const std::string accepted = accepted_by(setting);
+    switch (setting.kind) {
+    case FC_INTEGER:
+        field_of<int64_t>(setting, d_config) = to_integer(setting.name, value, accepted);
+        break;
+    case FC_REAL:
+        field_of<double>(setting, d_config) = to_real(setting.name, value, accepted);
+        break;
+    case FC_OPTIONAL:
+        field_of<fbmcclip_optional>(setting, d_config) = { true,
+                                                           to_real(setting.name, value, accepted) };
+        break;
+    case FC_NAME:
+        field_of<const char*>(setting, d_config) =
+            keep(to_name(setting.name, value, accepted)).c_str();
+        break;
+    case FC_TAPS: {
+        const auto& taps = keep(to_channel_taps(value));
+        field_of<fbmcclip_taps>(setting, d_config) = { taps.data(), taps.size() };
+        break;
+    }
+    case FC_CARRIERS: {
+        const std::string forms = "a count, or a list of whole bins";
+        auto& carriers = field_of<fbmcclip_carriers>(setting, d_config);
+        if (py::hasattr(value, "__len__")) {
+            const auto& bins = keep(to_list<int64_t>(setting.name, value, forms));
+            carriers = { static_cast<int64_t>(bins.size()), bins.data() };
+        } else {
+            carriers = { to_integer(setting.name, value, forms), nullptr };
+        }
+        break;
+    }
+    case FC_PULSE:
+        field_of<fbmcclip_pulse>(setting, d_config) =
+            name_or_list<fbmcclip_pulse, float>(setting, value, "a list of real taps");
+        break;
+    case FC_CONSTELLATION: {
+        const bool from_gnuradio = py::hasattr(value, "dimensionality");
+        if (from_gnuradio && value.attr("dimensionality")().cast<int>() != 1)
+            refuse(name, "of one dimension", value);
+        field_of<fbmcclip_constellation>(setting, d_config) =
+            name_or_list<fbmcclip_constellation, fbmcclip_complex>(
+                setting, from_gnuradio ? value.attr("points")() : value, "a list of points");
+        break;
+    }
+    }
+}
+
+void config_editor::set_all(const py::dict& values)
+{
+    for (const auto& [name, value] : values)
+        set(py::str(name), value);
+}
+
+py::object read_setting(const fc_setting& setting, const void* config)
+{
+    switch (setting.kind) {
+    case FC_INTEGER:
+        return py::int_(field_of<int64_t>(setting, config));
+    case FC_REAL:
+        return py::float_(field_of<double>(setting, config));
+    case FC_OPTIONAL: {
+        const auto& number = field_of<fbmcclip_optional>(setting, config);
+        return number.given ? py::object(py::float_(number.value)) : py::none();
+    }
+    case FC_NAME:
+        return py::str(field_of<const char*>(setting, config));
+    case FC_TAPS: {
+        const auto& taps = field_of<fbmcclip_taps>(setting, config);
+        return taps.count > 0 ? list_of(taps.values, taps.count) : py::none();
+    }
+    case FC_CARRIERS: {
+        const auto& carriers = field_of<fbmcclip_carriers>(setting, config);
+        return carriers.bins ? list_of(carriers.bins, carriers.count) : py::int_(carriers.count);
+    }
+    case FC_PULSE: {
+        const auto& pulse = field_of<fbmcclip_pulse>(setting, config);
+        return pulse.name ? py::str(pulse.name) : list_of(pulse.taps, pulse.count);
+    }
+    default: {
+        const auto& points = field_of<fbmcclip_constellation>(setting, config);
+        return points.name ? py::str(points.name) : list_of(points.points, points.count);
+    }
+    }
+}
+
+py::dict read_settings(const fc_setting* table, const void* config)
+{
+    py::dict values;
+    for (const fc_setting* setting = table; setting->name; setting++)
+        values[setting->name] = read_setting(*setting, config);
+    return values;
+}
+
+py::list names_of(fc_choices choices)
+{
+    py::list names;
+    for (size_t i = 0; choices && choices(i); i++)
+        names.append(choices(i));
+    return names;
+}
+
+py::list describe(const fc_setting* table, const void* defaults)
+{
+    py::list rows;
+    for (const fc_setting* setting = table; setting->name; setting++) {
+        const py::object range = has_range(*setting)
+                                     ? py::object(py::make_tuple(setting->least, setting->most))
+                                     : py::none();
+        rows.append(py::dict("name"_a = setting->name,
+                             "kind"_a = kind_name(setting->kind),
+                             "help"_a = setting->help,
+                             "choices"_a = names_of(setting->choices),
+                             "range"_a = range,
+                             "default"_a = read_setting(*setting, defaults)));
+    }
+    return rows;
+}
+
+std::string document(const fc_setting* table)
+{
+    std::string text = "\n";
+    for (const fc_setting* setting = table; setting->name; setting++) {
+        const std::string accepted = accepted_by(*setting);
+        text += std::string("\n") + setting->name + ": " + setting->help +
+                (accepted.empty() ? "" : " (" + accepted + ")");
+    }
+    return text;
+}
+
+} // namespace gr::fbmcclip::python

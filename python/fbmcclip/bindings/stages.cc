@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The stages of the chain, as blocks of their own.
+#include "bindings.h"
+
+#include <gnuradio/fbmcclip/clip_filter.h>
+#include <gnuradio/fbmcclip/clipper.h>
+#include <gnuradio/fbmcclip/decoder.h>
+#include <gnuradio/fbmcclip/encoder.h>
+#include <gnuradio/fbmcclip/llr_demapper.h>
+#include <gnuradio/fbmcclip/mapper.h>
+#include <gnuradio/fbmcclip/ofdm_analysis.h>
+#include <gnuradio/fbmcclip/ofdm_synthesis.h>
+#include <gnuradio/fbmcclip/smt_analysis.h>
+#include <gnuradio/fbmcclip/smt_synthesis.h>
+
+namespace gr::fbmcclip::python
+{
+
+using namespace py::literals;
+
+namespace
+{
+
+void bind_demapper(py::module_& module)
+{
+    const auto make = [](const py::object& link,
+                         const py::object& noise_power,
+                         const py::object& demapping,
+                         const py::object& key) {
+        return llr_demapper::make(to_link(link),
+                                  to_real("noise_power", noise_power),
+                                  to_name("demapping", demapping),
+                                  to_key(key));
+    };
+    block_class<llr_demapper>(
+        module,
+        "llr_demapper",
+        "Points in, and ln P(1)/P(0) out for each bit; demapping is exact or max-log.\nAn optional "
+        "second input gives priors. A noise_power tag takes over from the setting.")
+        .def(py::init(make),
+             "link"_a,
+             "noise_power"_a = 1.0,
+             "demapping"_a = "exact",
+             py::kw_only(),
+             "length_tag_key"_a = "")
+        .def(
+            "set_noise_power",
+            [](llr_demapper& self, const py::object& value) {
+                self.set_noise_power(to_real("noise_power", value));
+            },
+            "noise_power"_a);
+}
+
+void bind_clipper(py::module_& module)
+{
+    const auto make = [](const py::object& link,
+                         const py::object& clip_db,
+                         const py::object& reference_power,
+                         const py::object& key) {
+        return clipper::make(to_link(link),
+                             to_optional_real("clip_db", clip_db),
+                             to_optional_real("reference_power", reference_power),
+                             to_key(key));
+    };
+    block_class<clipper>(module,
+                         "clipper",
+                         "Limits the power of any signal to clip_db over reference_power, its mean "
+                         "power.\nWhat is left out comes from the link.")
+        .def(py::init(make),
+             "link"_a = py::none(),
+             "clip_db"_a = py::none(),
+             "reference_power"_a = py::none(),
+             py::kw_only(),
+             "length_tag_key"_a = "")
+        .def(
+            "set_clip_db",
+            [](clipper& self, const py::object& value) {
+                self.set_clip_db(to_real("clip_db", value));
+            },
+            "clip_db"_a)
+        .def(
+            "set_reference_power",
+            [](clipper& self, const py::object& value) {
+                self.set_reference_power(to_real("reference_power", value));
+            },
+            "reference_power"_a);
+}
+
+} // namespace
+
+void bind_stages(py::module_& module)
+{
+    bind_plain_block<encoder>(
+        module,
+        "encoder",
+        "Scrambles, encodes and interleaves: info_bits bits in, coded_bits out.");
+    bind_plain_block<decoder>(
+        module,
+        "decoder",
+        "coded_bits LLRs in, info_bits bits out; an optional second output gives extrinsic LLRs.");
+    bind_plain_block<mapper>(module, "mapper", "One bit a byte in, constellation points out.");
+    bind_demapper(module);
+    bind_plain_block<ofdm_synthesis>(
+        module,
+        "ofdm_synthesis",
+        "A point for each carrier in, an OFDM symbol with its prefix out.");
+    bind_plain_block<ofdm_analysis>(
+        module, "ofdm_analysis", "Undoes ofdm_synthesis. It does not equalize.");
+    bind_plain_block<smt_synthesis>(
+        module, "smt_synthesis", "A point for each carrier in, a period of SMT (FBMC/OQAM) out.");
+    bind_plain_block<smt_analysis>(
+        module, "smt_analysis", "Undoes smt_synthesis. It does not equalize.");
+    bind_clipper(module);
+    bind_plain_block<clip_filter>(
+        module, "clip_filter", "Clips synthesized samples, and keeps what falls on the carriers.");
+}
+
+} // namespace gr::fbmcclip::python

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Python values as C++ ones. A value of the wrong kind raises ValueError, naming the setting.
+#pragma once
+
+#include <gnuradio/fbmcclip/link.h>
+#include <pybind11/complex.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <optional>
+
+namespace gr::fbmcclip::python
+{
+
+namespace py = pybind11;
+
+[[noreturn]] void refuse(const std::string& setting, const std::string& accepted, py::handle value);
+
+/// `accepted` describes the values that are, for the message.
+double to_real(const char* setting, py::handle value, const std::string& accepted = "a number");
+
+/// Takes 1e6 too, but not 1.5.
+int64_t
+to_integer(const char* setting, py::handle value, const std::string& accepted = "a whole number");
+
+std::string to_name(const char* setting, py::handle value, const std::string& accepted = "a name");
+
+/// From any flat sequence of numbers. Item is int64_t, float or std::complex<float>.
+template <typename Item>
+std::vector<Item> to_list(const char* setting, py::handle value, const std::string& accepted);
+
+// For these, None is no value.
+std::optional<double> to_optional_real(const char* setting, py::handle value);
+std::optional<int64_t> to_optional_integer(const char* setting, py::handle value);
+std::vector<std::complex<float>> to_channel_taps(py::handle value);
+link::sptr to_link(py::handle value);
+
+} // namespace gr::fbmcclip::python
