@@ -4,21 +4,23 @@
 
 #include "base/pool.h"
 
-/// Which LLRs of the coded bits a decoder gives back.
+/// Which odds of the coded bits a decoder gives back.
 typedef enum { FC_POSTERIOR, FC_EXTRINSIC } fc_feedback;
 const char* fc_feedback_name(size_t index);
 
-/// A decoder for one frame size. It lays its LLRs out as suits its vectors.
+/// A decoder for one frame size. It reads its soft bits through a table, in the order that suits
+/// its vectors, so deinterleaving is no step of its own.
 typedef struct fc_code fc_code;
 struct fc_code {
-    size_t llr_count; ///< Floats in that layout, padding included.
+    size_t slots; ///< In the table: the coded bits, and after them some that pad its vectors.
 
-    /// Where the LLR of a coded bit lies.
-    size_t (*place)(const fc_code* code, size_t coded_bit);
+    /// Which entry of the table is that of a coded or padding bit.
+    size_t (*slot_of)(const fc_code* code, size_t bit);
 
-    /// `llrs` holds the channel's LLRs, and is left with those of the kind `soft`, or with scrap
-    /// if that is NULL. `bits`, unless NULL, gets the decisions on the information bits.
-    void (*decode)(fc_code* code, float* llrs, const fc_feedback* soft, uint8_t* bits);
+    /// `odds[places[slot]]` holds the channel's odds, which are replaced by those of the kind
+    /// `soft` unless that is NULL. `bits`, unless NULL, gets the decisions on the information bits.
+    void (*decode)(
+        fc_code* code, float* odds, const uint32_t* places, const fc_feedback* soft, uint8_t* bits);
 };
 
 typedef struct fc_code_type {

@@ -7,7 +7,7 @@ enum { TAIL_STEPS = 2 };
 
 typedef struct {
     fc_code base;
-    fc_rsc_trellis trellis;
+    fc_rsc_trellis* trellis;
     size_t info_bits;
 } decoder;
 
@@ -32,25 +32,26 @@ static void encode(const uint8_t* bits, uint8_t* coded, size_t coded_bits)
         coded[coded_bits - 1] = 0;
 }
 
-static size_t place(const fc_code* code, size_t coded_bit)
+static size_t slot_of(const fc_code* code, size_t bit)
 {
-    const size_t rows = ((const decoder*)code)->trellis.rows, step = coded_bit / 2;
-    return (step % rows * 2 + coded_bit % 2) * FC_RSC_WINDOWS + step / rows;
+    const size_t rows = ((const decoder*)code)->trellis->rows, step = bit / 2;
+    return (step % rows * 2 + bit % 2) * FC_RSC_WINDOWS + step / rows;
 }
 
-static void decode(fc_code* code, float* llrs, const fc_feedback* soft, uint8_t* bits)
+static void
+decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* soft, uint8_t* bits)
 {
     const decoder* self = (const decoder*)code;
     // The steps that fill the last windows are certain zeros, which stay in state 0.
-    for (size_t bit = 2 * (self->info_bits + TAIL_STEPS); bit < code->llr_count; bit++)
-        llrs[place(code, bit)] = -FC_RSC_MAX_LLR;
+    for (size_t bit = 2 * (self->info_bits + TAIL_STEPS); bit < code->slots; bit++)
+        odds[places[slot_of(code, bit)]] = 0;
 
-    FC_LOOP(fc_rsc_decode)(&self->trellis, llrs, soft, bits != NULL);
+    FC_LOOP(fc_rsc_decode)(self->trellis, odds, places, soft, bits != NULL);
 
-    const size_t rows = self->trellis.rows;
+    const size_t rows = self->trellis->rows;
     for (size_t window = 0; bits && window * rows < self->info_bits; window++) {
         const size_t count = fc_min(rows, self->info_bits - window * rows);
-        const uint8_t* decisions = self->trellis.decisions + window;
+        const uint8_t* decisions = self->trellis->decisions + window;
         for (size_t row = 0; row < count; row++)
             bits[window * rows + row] = decisions[row * FC_RSC_WINDOWS];
     }
@@ -60,17 +61,14 @@ static fc_code* create_decoder(fc_pool* pool, size_t coded_bits)
 {
     const size_t rows = fc_divide_up(coded_bits, (size_t)2 * FC_RSC_WINDOWS);
     const size_t steps = rows * FC_RSC_WINDOWS;
-    decoder* self = FC_NEW(pool, decoder, 1);
-    float* forward = FC_NEW(pool, float, FC_RSC_STATES* steps);
+    fc_rsc_trellis* trellis = FC_NEW(pool, fc_rsc_trellis, 1);
     uint8_t* decisions = FC_NEW(pool, uint8_t, steps);
-    if (!self || !forward || !decisions)
+    if (!trellis || !decisions)
         return NULL;
-    *self = (decoder){
-        .base = { 2 * steps, place, decode },
-        .trellis = { rows, forward, decisions },
-        .info_bits = info_bits(coded_bits),
-    };
-    return &self->base;
+    trellis->rows = rows;
+    trellis->decisions = decisions;
+    const decoder self = { { 2 * steps, slot_of, decode }, trellis, info_bits(coded_bits) };
+    return FC_KEEP(pool, self);
 }
 
 const fc_code_type fc_rsc = { "rsc", true, info_bits, encode, create_decoder };

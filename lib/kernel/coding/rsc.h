@@ -2,7 +2,7 @@
 // The trellis of the (1, 5/7) code, as its vector decoder sees it.
 //
 // A codeword is cut into FC_RSC_WINDOWS windows, one to a lane, on every vector path. A row holds
-// one step of each window: the systematic LLRs, then the parity LLRs.
+// one step of each window: the systematic bits, then the parity bits.
 #pragma once
 
 #include "coding/code.h"
@@ -11,20 +11,24 @@
 #define FC_RSC_WINDOWS 16
 #define FC_RSC_STATES 4
 
-/// LLRs count as no larger than this, where a bit is wrong once in 3e10 times. The decoder works
-/// on probabilities, and rsc_loops.c shows that they then stay within a float's range.
-#define FC_RSC_MAX_LLR 24.0F
+/// Rows after which a recursion has forgotten where it started.
+#define FC_RSC_WARM_UP 64
+
+/// Rows that are decoded at a time, so that their states stay in the cache.
+#define FC_RSC_STRETCH 256
 
 typedef struct {
+    float weights[FC_RSC_STRETCH + FC_RSC_WARM_UP][2][FC_RSC_WINDOWS];
+    float forward[FC_RSC_STRETCH + FC_RSC_WARM_UP][FC_RSC_STATES][FC_RSC_WINDOWS];
     size_t rows;
-    float* forward;     ///< [rows][FC_RSC_STATES][FC_RSC_WINDOWS]
     uint8_t* decisions; ///< [rows][FC_RSC_WINDOWS]
 } fc_rsc_trellis;
 
-/// The BCJR algorithm. Leaves LLRs of the kind `soft` in `llrs`, or scrap if that is NULL.
+/// The BCJR algorithm, on odds as fc_code's `decode` has them.
 FC_DECLARE_LOOP(void,
                 fc_rsc_decode,
-                const fc_rsc_trellis* trellis,
-                float* llrs,
+                fc_rsc_trellis* trellis,
+                float* odds,
+                const uint32_t* places,
                 const fc_feedback* soft,
                 bool decide);

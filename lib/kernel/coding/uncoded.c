@@ -11,24 +11,25 @@ static void encode(const uint8_t* bits, uint8_t* coded, size_t coded_bits)
     memcpy(coded, bits, coded_bits);
 }
 
-static size_t place(const fc_code* code, size_t coded_bit)
+static size_t slot_of(const fc_code* code, size_t bit)
 {
     (void)code;
-    return coded_bit;
+    return bit;
 }
 
-static void decode(fc_code* code, float* llrs, const fc_feedback* soft, uint8_t* bits)
+static void
+decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* soft, uint8_t* bits)
 {
-    const size_t count = code->llr_count;
+    const size_t count = code->slots;
     for (size_t i = 0; bits && i < count; i++)
-        bits[i] = llrs[i] > 0;
-    if (soft && *soft == FC_EXTRINSIC)
-        memset(llrs, 0, count * sizeof *llrs);
+        bits[i] = odds[places[i]] > 1;
+    for (size_t i = 0; soft && *soft == FC_EXTRINSIC && i < count; i++)
+        odds[places[i]] = 1;
 }
 
 static fc_code* create_decoder(fc_pool* pool, size_t coded_bits)
 {
-    const fc_code code = { coded_bits, place, decode };
+    const fc_code code = { coded_bits, slot_of, decode };
     return FC_KEEP(pool, code);
 }
 

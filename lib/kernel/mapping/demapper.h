@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// From noisy points to LLRs, and from LLRs back to soft points. LLR = ln P(1)/P(0).
+// From noisy points to the odds of their bits, and from odds back to soft points.
 //
-// LLRs lie in planes, one for each bit of a label, so that a vector holds the same bit of
+// Soft bits lie in planes, one for each bit of a label, so that a vector holds the same bit of
 // neighboring points. fc_demapper_place() tells where; an interleaver folds that into its table.
 #pragma once
 
 #include "mapping/constellation.h"
-#include "simd/dispatch.h"
-
-/// LLRs saturate here. Beyond it, a bit is wrong less than once in 5e21 times.
-#define FC_MAX_LLR 50.0F
+#include "mapping/odds.h"
 
 typedef enum { FC_EXACT, FC_MAX_LOG } fc_demapping;
 const char* fc_demapping_name(size_t index);
@@ -28,7 +25,7 @@ typedef struct {
 /// For up to `most` points a call.
 void fc_demapper_init(fc_demapper* demapper, const fc_constellation* constellation, size_t most);
 
-/// Where in the planes the LLR of the stream's bit number `bit` lies.
+/// Where in the planes the stream's bit number `bit` lies.
 size_t fc_demapper_place(const fc_demapper* demapper, size_t bit);
 
 /// Points of unit gain in Gaussian noise. One that is not finite counts as erased.
@@ -39,13 +36,13 @@ typedef struct {
     size_t count;
 } fc_observation;
 
-/// Writes extrinsic LLRs: a bit's own prior is left out.
+/// Writes extrinsic odds: a bit's own prior is left out.
 FC_DECLARE_LOOP(void,
                 fc_demap,
                 const fc_demapper* demapper,
                 fc_demapping demapping,
                 fc_observation seen,
-                float* llrs);
+                float* odds);
 
 /// The mean and the variance (of both axes together) of each sent point, given the observation.
 FC_DECLARE_LOOP(void,
@@ -55,11 +52,11 @@ FC_DECLARE_LOOP(void,
                 fc_complex* means,
                 float* variances);
 
-/// The mean of each point, given LLRs of independent bits.
+/// The mean of each point, given the odds of independent bits.
 FC_DECLARE_LOOP(void,
                 fc_soft_map,
                 const fc_demapper* demapper,
-                const float* llrs,
+                const float* odds,
                 fc_complex* means,
                 size_t count);
 

@@ -11,6 +11,8 @@ static const float MAX_PRIOR = 24;
 /// +120 dB. Its product with the largest precision is still finite.
 static const float MAX_POINT_POWER = 1e12F;
 
+enum { TILE = 16 };
+
 /// Known at compile time for the common constellations, so that their loops unroll into registers.
 typedef struct {
     bool splits;
@@ -47,12 +49,6 @@ FC_INLINE size_t bit_of(shape form, size_t label, size_t bit)
     return label >> (form.bits - 1 - bit) & 1;
 }
 
-FC_INLINE fc_vec load_llrs(const float* from, float limit)
-{
-    const fc_vec llrs = fc_load(from);
-    return fc_clamp(fc_where(llrs == llrs, llrs), limit);
-}
-
 FC_INLINE void store_points(shape form, fc_vec real, fc_vec imaginary, fc_complex* to, size_t n)
 {
     fc_store_pairs(to, form.splits ? real : fc_zip_low(real, imaginary), n);
@@ -66,8 +62,7 @@ FC_INLINE void score(shape form,
                      fc_observation seen,
                      size_t at,
                      size_t n,
-                     fc_vec* metrics,
-                     fc_vec* priors)
+                     fc_vec* metrics)
 {
     fc_vec x = fc_load_pairs(seen.points + at, n), y = { 0 }, power, precision;
     if (form.splits) {
@@ -96,12 +91,12 @@ FC_INLINE void score(shape form,
     const size_t prior_bits = seen.priors ? form.bits : 0;
     FC_UNROLL
     for (size_t bit = 0; bit < prior_bits; bit++) {
-        priors[bit] =
-            load_llrs(seen.priors + bit * demapper->stride + first_lane(form, at), MAX_PRIOR);
+        const fc_vec prior = fc_clamp(
+            fc_load(seen.priors + bit * demapper->stride + first_lane(form, at)), MAX_PRIOR);
         FC_UNROLL
         FOR_LABELS (label, form)
             if (bit_of(form, label, bit))
-                metrics[label] += priors[bit];
+                metrics[label] += prior;
     }
     fc_vec best = metrics[0];
     FC_UNROLL
@@ -117,48 +112,68 @@ FC_INLINE fc_vec merge(fc_demapping demapping, fc_vec a, fc_vec b)
     return demapping == FC_EXACT ? a + b : fc_larger(a, b);
 }
 
+/// Merges, for each bit, the weights of the labels with a 0 there, and of those with a 1.
+FC_INLINE void weigh_bits(shape form, fc_demapping demapping, fc_vec* weights, fc_vec (*sides)[2])
+{
+    // A bit splits the labels into two halves. Merging the halves then sums that bit out.
+    FC_UNROLL
+    for (size_t bit = 0; bit < form.bits; bit++) {
+        const size_t half = (size_t)1 << (form.bits - 1 - bit);
+        fc_vec zero = weights[0], one = weights[half];
+        weights[0] = merge(demapping, zero, one);
+        FC_UNROLL
+        for (size_t label = 1; label < half; label++) {
+            zero = merge(demapping, zero, weights[label]);
+            one = merge(demapping, one, weights[half + label]);
+            weights[label] = merge(demapping, weights[label], weights[half + label]);
+        }
+        sides[bit][0] = zero;
+        sides[bit][1] = one;
+    }
+}
+
+// Each step runs over a tile of vectors before the next. In one loop, the steps would make a chain
+// of dependent instructions too long for a CPU to overlap with the next vector's.
 FC_INLINE void demap(shape form,
                      const fc_demapper* restrict demapper,
                      fc_demapping demapping,
                      fc_observation seen,
-                     float* restrict llrs)
+                     float* restrict odds)
 {
-    FC_FOR_PIECES (at, n, seen.count, points_per_vector(form)) {
-        fc_vec weights[FC_MAX_POINTS], priors[FC_MAX_LABEL_BITS] = { 0 };
-        score(form, demapper, seen, at, n, weights, priors);
-        if (demapping == FC_EXACT) {
-            FC_UNROLL
-            FOR_LABELS (label, form)
-                weights[label] = fc_exp(weights[label]);
-        }
-        // Each bit splits the labels into two halves. Merging the halves then sums that bit out.
-        FC_UNROLL
-        for (size_t bit = 0; bit < form.bits; bit++) {
-            const size_t half = (size_t)1 << (form.bits - 1 - bit);
-            fc_vec zero = weights[0], one = weights[half];
-            weights[0] = merge(demapping, zero, one);
-            FC_UNROLL
-            for (size_t label = 1; label < half; label++) {
-                zero = merge(demapping, zero, weights[label]);
-                one = merge(demapping, one, weights[half + label]);
-                weights[label] = merge(demapping, weights[label], weights[half + label]);
+    const size_t labels = (size_t)1 << form.bits, step = points_per_vector(form);
+    const size_t tile = fc_min(TILE, FC_MAX_POINTS / labels);
+    fc_vec weights[FC_MAX_POINTS], sides[TILE * FC_MAX_LABEL_BITS][2];
+    FC_FOR_PIECES (start, length, seen.count, tile * step) {
+        const size_t vectors = fc_divide_up(length, step);
+        FC_FOR_PIECES (at, n, length, step)
+            score(form, demapper, seen, start + at, n, weights + at / step * labels);
+        for (size_t i = 0; demapping == FC_EXACT && i < vectors * labels; i++)
+            weights[i] = fc_exp(weights[i]);
+        for (size_t i = 0; i < vectors; i++)
+            weigh_bits(form, demapping, weights + i * labels, sides + i * form.bits);
+        for (size_t bit = 0; bit < form.bits; bit++)
+            for (size_t i = 0; i < vectors; i++) {
+                const size_t place =
+                    bit * demapper->stride + first_lane(form, start) + i * FC_WIDTH;
+                const fc_vec zero = sides[i * form.bits + bit][0],
+                             one = sides[i * form.bits + bit][1];
+                fc_vec ratio = demapping == FC_EXACT ? one / zero : fc_exp(one - zero);
+                if (seen.priors)
+                    ratio *= fc_exp(-fc_clamp(fc_load(seen.priors + place), MAX_PRIOR));
+                fc_store(odds + place, ratio);
             }
-            const fc_vec llr = demapping == FC_EXACT ? fc_log_ratio(one, zero) : one - zero;
-            fc_store(llrs + bit * demapper->stride + first_lane(form, at),
-                     fc_clamp(llr - priors[bit], FC_MAX_LLR));
-        }
     }
 }
 
 void FC_THIS_PATH(fc_demap)(const fc_demapper* demapper,
                             fc_demapping demapping,
                             fc_observation seen,
-                            float* llrs)
+                            float* odds)
 {
     if (demapping == FC_EXACT) {
-        FOR_SHAPE_OF(demapper, demap, FC_EXACT, seen, llrs)
+        FOR_SHAPE_OF(demapper, demap, FC_EXACT, seen, odds)
     } else {
-        FOR_SHAPE_OF(demapper, demap, FC_MAX_LOG, seen, llrs)
+        FOR_SHAPE_OF(demapper, demap, FC_MAX_LOG, seen, odds)
     }
 }
 
@@ -169,8 +184,8 @@ FC_INLINE void posterior(shape form,
                          float* restrict variances)
 {
     FC_FOR_PIECES (at, n, seen.count, points_per_vector(form)) {
-        fc_vec weights[FC_MAX_POINTS], priors[FC_MAX_LABEL_BITS] = { 0 };
-        score(form, demapper, seen, at, n, weights, priors);
+        fc_vec weights[FC_MAX_POINTS];
+        score(form, demapper, seen, at, n, weights);
         fc_vec total = { 0 }, real = { 0 }, imaginary = { 0 }, spread = { 0 };
         FC_UNROLL
         FOR_LABELS (label, form) {
@@ -223,7 +238,7 @@ FC_INLINE fc_vec expected(shape form, const float* coordinates, const fc_vec* ch
 
 FC_INLINE void soft_map(shape form,
                         const fc_demapper* restrict demapper,
-                        const float* restrict llrs,
+                        const float* restrict odds,
                         fc_complex* restrict means,
                         size_t count)
 {
@@ -231,8 +246,8 @@ FC_INLINE void soft_map(shape form,
         fc_vec chances[FC_MAX_LABEL_BITS] = { 0 };
         FC_UNROLL
         for (size_t bit = 0; bit < form.bits; bit++) {
-            const float* plane = llrs + bit * demapper->stride;
-            chances[bit] = 1 / (1 + fc_exp(-load_llrs(plane + first_lane(form, at), FC_MAX_LLR)));
+            const float* plane = odds + bit * demapper->stride;
+            chances[bit] = 1 - 1 / (1 + fc_load(plane + first_lane(form, at)));
         }
         const fc_vec real = expected(form, demapper->real, chances);
         const fc_vec imaginary = form.splits ? real : expected(form, demapper->imaginary, chances);
@@ -241,9 +256,9 @@ FC_INLINE void soft_map(shape form,
 }
 
 void FC_THIS_PATH(fc_soft_map)(const fc_demapper* demapper,
-                               const float* llrs,
+                               const float* odds,
                                fc_complex* means,
                                size_t count)
 {
-    FOR_SHAPE_OF(demapper, soft_map, llrs, means, count)
+    FOR_SHAPE_OF(demapper, soft_map, odds, means, count)
 }

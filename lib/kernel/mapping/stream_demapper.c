@@ -6,7 +6,7 @@
 enum { MOST_BITS = FC_STREAM_DEMAPPER_POINTS * FC_MAX_LABEL_BITS };
 
 struct fc_stream_demapper {
-    float llrs[MOST_BITS];
+    float odds[MOST_BITS];
     float priors[MOST_BITS];
     float precisions[FC_STREAM_DEMAPPER_POINTS];
     uint32_t places[MOST_BITS];
@@ -42,12 +42,13 @@ void fc_stream_demapper_execute(fc_stream_demapper* stream,
     if (precision != stream->precisions[0])
         for (size_t i = 0; i < FC_STREAM_DEMAPPER_POINTS; i++)
             stream->precisions[i] = precision;
-    for (size_t bit = 0; priors && bit < bits; bit++)
-        stream->priors[stream->places[bit]] = priors[bit];
+    if (priors)
+        FC_LOOP(fc_scatter)(priors, stream->places, stream->priors, bits);
 
     const fc_observation seen = {
         points, stream->precisions, priors ? stream->priors : NULL, count
     };
-    FC_LOOP(fc_demap)(&stream->demapper, stream->demapping, seen, stream->llrs);
-    FC_LOOP(fc_gather)(stream->llrs, stream->places, llrs, bits);
+    FC_LOOP(fc_demap)(&stream->demapper, stream->demapping, seen, stream->odds);
+    FC_LOOP(fc_gather)(stream->odds, stream->places, llrs, bits);
+    FC_LOOP(fc_llrs_from_odds)(llrs, llrs, bits);
 }

@@ -38,11 +38,10 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
     const fc_feedback feedback = (fc_feedback)fc_choice_index(fc_feedback_name, config->feedback);
     fc_demapper_init(&loop->demapper, &link->constellation, link->frame_points);
     loop->decoder = fc_decoder_create(pool, link, &loop->demapper, feedback);
-    loop->llrs = FC_NEW(pool, float, loop->demapper.llr_count);
     loop->corrected = FC_NEW(pool, fc_complex, link->frame_points);
     loop->precisions = FC_NEW(pool, float, link->frame_points);
     loop->frames = fc_frames_create(pool, link, ring_size(loop));
-    if (!loop->decoder || !loop->llrs || !loop->corrected || !loop->precisions || !loop->frames)
+    if (!loop->decoder || !loop->corrected || !loop->precisions || !loop->frames)
         return NULL;
     calibrate(loop, fc_clip_ratio(link->config.clip_db));
     return loop;
@@ -99,10 +98,11 @@ static void decode(fc_loop* loop, fc_frame* frame, bool guess, uint8_t* bits)
 {
     const size_t count = loop->link->frame_points;
     const fc_observation seen = { loop->corrected, loop->precisions, NULL, count };
-    FC_LOOP(fc_demap)(&loop->demapper, loop->demapping, seen, loop->llrs);
-    fc_decoder_execute(loop->decoder, loop->llrs, guess ? loop->llrs : NULL, bits);
+    float* odds = fc_decoder_odds(loop->decoder);
+    FC_LOOP(fc_demap)(&loop->demapper, loop->demapping, seen, odds);
+    fc_decoder_run(loop->decoder, guess, bits);
     if (guess)
-        FC_LOOP(fc_soft_map)(&loop->demapper, loop->llrs, frame->guess, count);
+        FC_LOOP(fc_soft_map)(&loop->demapper, odds, frame->guess, count);
     frame->has_guess = guess;
 }
 

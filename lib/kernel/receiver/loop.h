@@ -21,7 +21,6 @@ typedef struct {
     fc_reducer* replay;
     fc_demapper demapper;
     fc_decoder* decoder;
-    float* llrs;
 
     /// What the next decoding sees: points of unit gain, and 1 over the variance of each.
     fc_complex* corrected;

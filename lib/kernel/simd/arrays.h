@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Plain arithmetic on arrays. Counts are in items, and an output may be one of the inputs.
+// Plain arithmetic on arrays. Counts are in items, and where item i of the output needs only
+// item i of an input, the two may be the same array.
 #pragma once
 
 #include "simd/dispatch.h"
@@ -36,6 +37,10 @@ FC_DECLARE_LOOP(float, fc_peak_power, const fc_complex* in, size_t count);
 
 /// out[i] = in[places[i]]
 FC_DECLARE_LOOP(void, fc_gather, const float* in, const uint32_t* places, float* out, size_t count);
+
+/// out[places[i]] = in[i]
+FC_DECLARE_LOOP(
+    void, fc_scatter, const float* in, const uint32_t* places, float* out, size_t count);
 
 /// One tap of a filter that may have few of them over a long span.
 typedef struct {

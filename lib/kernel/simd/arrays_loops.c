@@ -62,14 +62,22 @@ float FC_THIS_PATH(fc_peak_power)(const fc_complex* in, size_t count)
     return peaks[0];
 }
 
-void FC_THIS_PATH(fc_gather)(const float* restrict in,
-                             const uint32_t* restrict places,
-                             float* restrict out,
-                             size_t count)
+// These two move floats as integers, one by one, which is as fast as the cache allows. Volatile
+// keeps the compiler from building vectors lane by lane, which is slower.
+typedef volatile uint32_t word __attribute__((may_alias));
+
+void FC_THIS_PATH(fc_gather)(const float* in, const uint32_t* places, float* out, size_t count)
 {
     FC_UNROLL
     for (size_t i = 0; i < count; i++)
-        out[i] = in[places[i]];
+        ((word*)out)[i] = ((const word*)in)[places[i]];
+}
+
+void FC_THIS_PATH(fc_scatter)(const float* in, const uint32_t* places, float* out, size_t count)
+{
+    FC_UNROLL
+    for (size_t i = 0; i < count; i++)
+        ((word*)out)[places[i]] = ((const word*)in)[i];
 }
 
 void FC_THIS_PATH(fc_convolve)(

@@ -29,9 +29,16 @@ FC_INLINE fc_vec fc_sqrt(fc_vec x)
 
 FC_INLINE fc_vec fc_to_floats(fc_ivec whole) { return __builtin_convertvector(whole, fc_vec); }
 
+/// To within -limit and limit; NaN becomes 0.
 FC_INLINE fc_vec fc_clamp(fc_vec x, float limit)
 {
-    return fc_smaller(fc_larger(x, fc_splat(-limit)), fc_splat(limit));
+    return fc_where(x == x, fc_smaller(fc_larger(x, fc_splat(-limit)), fc_splat(limit)));
+}
+
+/// To within 1 / limit and limit.
+FC_INLINE fc_vec fc_clamp_ratio(fc_vec x, float limit)
+{
+    return fc_smaller(fc_larger(x, fc_splat(1 / limit)), fc_splat(limit));
 }
 
 /// For x from -87 to 87: 2^k times the Taylor series of what is left, |x - k ln 2| <= 0.35.
@@ -40,8 +47,9 @@ FC_INLINE fc_vec fc_exp(fc_vec x)
     const float rounder = 0x1.8p23F; // Adding it leaves the nearest integer in the lowest bits.
     const fc_vec shifted = x * (1 / FC_LN2) + rounder;
     const fc_vec r = x - (shifted - rounder) * FC_LN2;
+    const fc_vec r2 = r * r;
     const fc_vec series =
-        1 + r * (1 + r * (1.0F / 2 + r * (1.0F / 6 + r * (1.0F / 24 + r * (1.0F / 120)))));
+        (1 + r) + r2 * ((1.0F / 2 + r * (1.0F / 6)) + r2 * (1.0F / 24 + r * (1.0F / 120)));
     return (fc_vec)((fc_uvec)series + ((fc_uvec)shifted << FC_MANTISSA_BITS));
 }
 
@@ -53,7 +61,8 @@ FC_INLINE fc_vec fc_log_ratio(fc_vec a, fc_vec b)
     const fc_vec near_b = (fc_vec)((fc_uvec)a - ((fc_uvec)k << FC_MANTISSA_BITS));
     const fc_vec s = (near_b - b) / (near_b + b);
     const fc_vec s2 = s * s;
-    return fc_to_floats(k) * FC_LN2 + s * (2 + s2 * (2.0F / 3 + s2 * (2.0F / 5 + s2 * (2.0F / 7))));
+    const fc_vec series = (2 + s2 * (2.0F / 3)) + s2 * s2 * (2.0F / 5 + s2 * (2.0F / 7));
+    return fc_to_floats(k) * FC_LN2 + s * series;
 }
 
 /// sin(x) for |x| <= pi/2, by its Taylor series.
