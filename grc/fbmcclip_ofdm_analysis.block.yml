@@ -1,0 +1,50 @@
+id: fbmcclip_ofdm_analysis
+label: OFDM Analysis
+category: '[Clipped OFDM and FBMC]/Stages'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: fbmcclip_link_0
+-   id: length_tag_key
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+-   label: in
+    dtype: complex
+
+outputs:
+-   label: points
+    dtype: complex
+
+asserts:
+- ${ isinstance(link, fbmcclip.link) }
+- ${ link.waveform == 'ofdm' }
+
+templates:
+    imports: from gnuradio import fbmcclip
+    make: fbmcclip.ofdm_analysis(${link}, length_tag_key=${length_tag_key})
+    callbacks:
+    - set_link(${link})
+
+documentation: |-
+    Undoes OFDM Synthesis. It neither synchronizes nor equalizes. The link's waveform must be \
+    ofdm.
+
+    Input: complex samples, starting with the prefix of a symbol.
+
+    Output: one point for each carrier, in ascending order of frequency, at unit gain.
+
+    Rate: len(link.bins) points for every link.symbol_samples samples.
+
+    Tags: those from upstream come out at the matching position.
+
+    Length Tag Key: empty for one continuous stream. Otherwise the tag that gives each burst's \
+    length in items; a burst starts from silence, and the tag comes out with the new length.
+
+file_format: 1

@@ -1,0 +1,137 @@
+id: fbmcclip_receiver
+label: OFDM/FBMC Receiver (Bussgang Noise Cancellation)
+category: '[Clipped OFDM and FBMC]'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: fbmcclip_link_0
+-   id: method
+    label: Method
+    dtype: string
+    default: bnc
+    options: [plain, bnc]
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '3'
+-   id: noise_power
+    label: Noise Power
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From tags or estimated]
+    hide: ${ 'part' if noise_power is None else 'none' }
+-   id: channel_taps
+    label: Channel Taps
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From tags or flat]
+    hide: ${ 'part' if channel_taps is None else 'none' }
+-   id: equalizer
+    label: Equalizer
+    dtype: string
+    default: auto
+    options: [auto, one-tap, spreading-phase, spreading-mmse]
+    hide: part
+-   id: demapping
+    label: Demapping
+    dtype: string
+    default: exact
+    options: [exact, max-log]
+    hide: part
+-   id: feedback
+    label: Feedback
+    dtype: string
+    default: posterior
+    options: [posterior, extrinsic]
+    hide: part
+-   id: tolerance
+    label: Tolerance
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if tolerance else 'part' }
+-   id: length_tag_key
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+-   label: in
+    dtype: complex
+    # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
+    optional: >-
+        ${ not fbmcclip.receiver(link, method, iterations, noise_power, channel_taps,
+        equalizer=equalizer, demapping=demapping, feedback=feedback, tolerance=tolerance) }
+
+outputs:
+-   label: bits
+    dtype: byte
+-   label: symbols
+    dtype: complex
+    optional: true
+
+templates:
+    imports: from gnuradio import fbmcclip
+    make: |-
+        fbmcclip.receiver(
+            ${link},
+            method=${method},
+            iterations=${iterations},
+            noise_power=${noise_power or None},
+            channel_taps=${channel_taps or None},
+            equalizer=${equalizer},
+            demapping=${demapping},
+            feedback=${feedback},
+            tolerance=${tolerance},
+            length_tag_key=${length_tag_key})
+    callbacks:
+    - set_link(${link})
+    - set_method(${method})
+    - set_iterations(${iterations})
+    - set_channel_taps(${channel_taps})
+    # Companion does not see the variable in link.noise_power(...), but does in (link).noise_power.
+    - |-
+        <%! import re %>\
+        <% code = re.sub(r'(?<![\w.])(\w+)(?=\.noise_power\()', r'(\1)', str(noise_power)) %>\
+        set_noise_power(${code})
+
+documentation: |-
+    Equalizes, demaps and decodes OFDM or FBMC/OQAM (SMT), and repairs the transmitter's clipping \
+    in a loop. It does not synchronize: the first sample must be the first of a frame.
+
+    Method: plain corrects nothing. bnc is Bussgang noise cancellation, which replays the \
+    clipping on the decoder's soft symbols and subtracts the distortion. Type the ID of a QT GUI \
+    Chooser to switch while running.
+
+    Iterations: the number of corrections, so 3 decodes four times.
+
+    Noise Power: of a complex sample, linear. Without a value or a tag, it is estimated for each \
+    frame.
+
+    Channel Taps: the impulse response, a tap for each sample.
+
+    Equalizer: auto is one-tap for OFDM and spreading-mmse for SMT. The spreading equalizers need \
+    SMT.
+
+    Feedback: which of the decoder's LLRs become soft symbols.
+
+    Tolerance: a frame stops iterating once the replay's gain moves by less than this; 0 runs \
+    every iteration.
+
+    Outputs: one bit a byte and, optionally, the corrected symbols for a constellation view.
+
+    Rate: link.info_bits bits and link.frame_points symbols for every link.frame_samples samples. \
+    A partial last frame is dropped.
+
+    Tags: reads channel_taps, noise_power and clip_db. Once one has come, the setting of the same \
+    name no longer counts.
+
+    Length Tag Key: empty for one continuous stream. Otherwise the tag that gives each burst's \
+    length in items; a burst starts from silence, and the tag comes out with the new length.
+
+file_format: 1

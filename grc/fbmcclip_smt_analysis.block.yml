@@ -1,0 +1,51 @@
+id: fbmcclip_smt_analysis
+label: FBMC/OQAM (SMT) Analysis
+category: '[Clipped OFDM and FBMC]/Stages'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: fbmcclip_link_0
+-   id: length_tag_key
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+-   label: in
+    dtype: complex
+
+outputs:
+-   label: points
+    dtype: complex
+
+asserts:
+- ${ isinstance(link, fbmcclip.link) }
+- ${ link.waveform == 'smt' }
+
+templates:
+    imports: from gnuradio import fbmcclip
+    make: fbmcclip.smt_analysis(${link}, length_tag_key=${length_tag_key})
+    callbacks:
+    - set_link(${link})
+
+documentation: |-
+    Undoes FBMC/OQAM (SMT) Synthesis. It neither synchronizes nor equalizes. The link's waveform \
+    must be smt.
+
+    Input: complex samples, starting with the first of a symbol's pulse.
+
+    Output: one point for each carrier, in ascending order of frequency, at unit gain.
+
+    Rate: len(link.bins) points for every link.symbol_samples samples, after a delay of \
+    link.tail_samples.
+
+    Tags: those from upstream come out at the matching position.
+
+    Length Tag Key: empty for one continuous stream. Otherwise the tag that gives each burst's \
+    length in items; a burst starts from silence, and the tag comes out with the new length.
+
+file_format: 1
