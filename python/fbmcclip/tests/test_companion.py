@@ -1,0 +1,379 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block definitions and the examples, through Companion's own validator and generator."""
+
+import ast
+import json
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+from unittest import mock
+
+import pytest
+import yaml
+from gnuradio import digital, fbmcclip, gr
+from gnuradio.grc.core import Constants
+from gnuradio.grc.core.platform import Platform
+
+ROOT = Path(__file__).resolve().parents[3]
+CLASSES = {name: c for name in fbmcclip.__all__ if isinstance(c := getattr(fbmcclip, name), type)}
+BLOCKS = sorted(set(CLASSES) - {"link"})
+
+# For each setter, the value of its variable at the start and after a change.
+CHANGES = {
+    "method": ("plain", "bnc"),
+    "iterations": (1, 2),
+    "noise_power": (0.5, 0.25),
+    "channel_taps": (None, [1, 0.5j]),
+    "channel": ("802.22-b", "awgn"),
+    "fading": ("none", "rayleigh"),
+    "clip_db": (3.0, 4.0),
+    "reference_power": (2.0, 3.0),
+}
+
+
+def definition(name):
+    return yaml.safe_load((ROOT / "grc" / f"fbmcclip_{name}.block.yml").read_text())
+
+
+def parameters(name):
+    return {parameter["id"]: parameter for parameter in definition(name)["parameters"]}
+
+
+def meaning(parameter, text):
+    """The Python value of a default or an option."""
+    return text if parameter["dtype"] == "string" else ast.literal_eval(text)
+
+
+def options(parameter):
+    values = (meaning(parameter, text) for text in parameter.get("options", []))
+    return [value for value in values if value]
+
+
+def described(name):
+    has_table = name in ("link", "receiver", "channel")
+    return {row["name"]: row for row in fbmcclip.describe_settings(name)} if has_table else {}
+
+
+def keywords(name):
+    """A block's keywords with their defaults. pybind11 tells them in the docstring only."""
+    signature = CLASSES[name].__init__.__doc__.splitlines()[0]
+    found = re.findall(r"(\w+): object(?: = ([^,)]+))?", signature)
+    return {key: ast.literal_eval(default) if default else ... for key, default in found} | {
+        key: row["default"] for key, row in described(name).items()
+    }
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    companion = Platform(
+        version=gr.version(),
+        version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()),
+        prefs=gr.prefs(),
+    )
+    with mock.patch.object(Constants, "CACHE_FILE", str(tmp_path_factory.mktemp("grc") / "cache")):
+        companion.build_library()
+    return companion
+
+
+class Canvas:
+    """A flowgraph that is put together as in Companion's window."""
+
+    def __init__(self, platform, folder):
+        self.platform = platform
+        self.folder = folder
+        self.graph = platform.make_flow_graph()
+        self.graph.options_block.params["id"].set_value("top")
+        self.graph.options_block.params["generate_options"].set_value("no_gui")
+
+    def add(self, key, name, **settings):
+        block = self.graph.new_block(key)
+        for setting, value in {"id": name, **settings}.items():
+            block.params[setting].set_value(value)
+        return block
+
+    def add_wired(self, name, **settings):
+        """Adds one of our blocks as `tested`, with all of its ports connected."""
+        block = self.add(f"fbmcclip_{name}", "tested", **settings)
+        for i, port in enumerate(block.sinks):
+            source = self.add("blocks_null_source", f"source_{i}", type=port.dtype)
+            self.graph.connect(source.sources[0], port)
+        for i, port in enumerate(block.sources):
+            sink = self.add("blocks_null_sink", f"sink_{i}", type=port.dtype)
+            self.graph.connect(port, sink.sinks[0])
+        return block
+
+    def errors(self, element):
+        self.graph.rewrite()
+        self.graph.validate()
+        return "\n".join(element.get_error_messages())
+
+    def generate(self):
+        assert self.errors(self.graph) == ""
+        generator = self.platform.Generator(self.graph, str(self.folder))
+        generator.write()
+        return generator.file_path
+
+    def instantiate(self):
+        return runpy.run_path(self.generate())["top"]()
+
+
+@pytest.fixture
+def canvas(platform, tmp_path):
+    return Canvas(platform, tmp_path)
+
+
+def test_every_public_class_has_a_definition():
+    files = {path.name for path in (ROOT / "grc").glob("*.block.yml")}
+    assert files == {f"fbmcclip_{name}.block.yml" for name in CLASSES}
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_parameters_are_the_keywords_with_their_defaults(name):
+    shown, wanted = parameters(name), keywords(name)
+    assert set(shown) == set(wanted)
+    for key, default in wanted.items():
+        if default is not ...:
+            assert meaning(shown[key], shown[key]["default"]) == default, key
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_make_passes_each_parameter_to_its_own_keyword(name):
+    make = definition(name)["templates"]["make"]
+    assert make.startswith(f"fbmcclip.{name}(")
+    passed = re.findall(r"(\w+)=\$\{(\w+)", make)
+    assert sorted(passed) == sorted((key, key) for key in parameters(name) if key != "link")
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_documentation_gives_rates_and_tags(name):
+    text = definition(name)["documentation"]
+    assert "\nRate: " in text and "\nTags: " in text
+
+
+def test_link_offers_every_setting_and_leaves_it_to_the_preset():
+    shown = parameters("link")
+    assert options(shown.pop("preset")) == fbmcclip.presets()
+    assert set(shown) == set(described("link"))
+    assert {meaning(parameter, parameter["default"]) for parameter in shown.values()} == {None, ""}
+
+
+@pytest.mark.parametrize(
+    "name, owner",
+    [("link",) * 2, ("receiver",) * 2, ("channel",) * 2, ("llr_demapper", "receiver")],
+)
+def test_drop_downs_hold_the_choices_of_the_kernels(name, owner):
+    shown, table = parameters(name), described(owner)
+    for key in set(shown) & set(table):
+        assert options(shown[key]) == table[key]["choices"], key
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_generated_code_makes_the_block_and_calls_every_setter(canvas, name):
+    setters = {key[4:] for key in vars(CLASSES[name]) if key.startswith("set_")}
+    # Variables are named as the keywords are, which is where Companion's substitutions go wrong.
+    for key in setters:
+        canvas.add("variable", key, value=repr(CHANGES[key][0]))
+    canvas.add("variable", "link_level", value=1)
+    preset = "bnc-smt" if name.startswith("smt") else "bnc-ofdm"
+    canvas.add("fbmcclip_link", "link", preset=preset, clip_db="link_level")
+    canvas.add_wired(name, link="link", **{key: key for key in setters})
+    top = canvas.instantiate()
+    assert isinstance(top.tested, CLASSES[name])
+    top.start()  # Checks the number and the item sizes of the ports.
+    top.stop()
+    top.wait()
+
+    top.tested = mock.Mock(wraps=top.tested)
+    top.set_link_level(2)
+    calls = [] if "clip_db" in setters else [mock.call.set_link(fbmcclip.link(preset, clip_db=2))]
+    for key in sorted(setters):
+        getattr(top, f"set_{key}")(CHANGES[key][1])
+        calls.append(getattr(mock.call, f"set_{key}")(CHANGES[key][1]))
+    assert top.tested.mock_calls == calls
+
+
+def test_clipper_without_a_level_follows_the_link(canvas):
+    canvas.add("fbmcclip_link", "link")
+    canvas.add_wired("clipper", link="link", clip_db="", reference_power="")
+    top = canvas.instantiate()
+    top.tested = mock.Mock(wraps=top.tested)
+    top.set_link(top.link.replace(clip_db=5))
+    top.tested.set_link.assert_called_once_with(top.link)
+
+
+@pytest.mark.parametrize("name", ["channel", "receiver", "llr_demapper"])
+def test_noise_power_follows_both_ebn0_and_the_link(canvas, name):
+    canvas.add("variable", "clip_db", value=1)
+    canvas.add("variable", "ebn0_db", value=8)
+    canvas.add("fbmcclip_link", "link", clip_db="clip_db")
+    canvas.add_wired(name, link="link", noise_power="link.noise_power(ebn0_db)")
+    top = canvas.instantiate()
+    top.tested = mock.Mock(wraps=top.tested)
+    top.set_ebn0_db(5)
+    top.set_clip_db(4)
+    powers = [call.args[0] for call in top.tested.set_noise_power.call_args_list]
+    assert powers == pytest.approx([fbmcclip.link(clip_db=db).noise_power(5) for db in (1, 4)])
+
+
+def test_link_takes_lists_and_a_constellation_object(canvas):
+    pulse = [0.5, 1.0, 1.0, 0.5] * 8
+    canvas.add("variable_constellation", "psk", type="8psk")
+    canvas.add("variable", "taps", value=pulse)
+    canvas.add("import", "import_numpy", imports="import numpy")
+    settings = {"waveform": "smt", "fft_size": 16, "overlap": 2, "cyclic_prefix": 0}
+    lists = {"carriers": "numpy.arange(-3, 5)", "pulse": "taps", "constellation": "psk"}
+    canvas.add("fbmcclip_link", "link", **settings, **lists)
+    canvas.add_wired("transmitter", link="link")
+    points = digital.constellation_8psk().points()
+    wanted = fbmcclip.link(**settings, carriers=range(-3, 5), pulse=pulse, constellation=points)
+    assert canvas.instantiate().link == wanted
+    assert canvas.graph.evaluate("link") == wanted
+
+
+def refusal(make, *arguments, **settings):
+    with pytest.raises(ValueError) as caught:
+        make(*arguments, **settings)
+    return str(caught.value)
+
+
+def typed(value):
+    return "float('nan')" if value != value else value
+
+
+@pytest.mark.parametrize(
+    "setting, value",
+    [
+        ("preset", "nonesuch"),
+        ("waveform", "nonesuch"),
+        ("fft_size", 1023),
+        ("carriers", [1, 600]),
+        ("carriers", [1, 2, 2]),
+        ("carriers", []),
+        ("carriers", 0),
+        ("cyclic_prefix", 2000),
+        ("clip_db", float("nan")),
+        ("constellation", [1, 1j, -1]),
+    ],
+)
+def test_bad_link_shows_the_message_of_the_module(canvas, setting, value):
+    message = refusal(fbmcclip.link, **{setting: value})
+    assert setting in message
+    assert message in canvas.errors(canvas.add("fbmcclip_link", "link", **{setting: typed(value)}))
+
+
+@pytest.mark.parametrize(
+    "name, setting, value",
+    [
+        ("receiver", "method", "nonesuch"),
+        ("receiver", "iterations", -1),
+        ("receiver", "noise_power", float("nan")),
+        ("receiver", "channel_taps", [[1]]),
+        ("receiver", "equalizer", "spreading-mmse"),
+        ("receiver", "demapping", "nonesuch"),
+        ("receiver", "feedback", "nonesuch"),
+        ("receiver", "tolerance", 2),
+        ("channel", "channel", "nonesuch"),
+        ("channel", "noise_power", -1),
+        ("channel", "fading", "nonesuch"),
+        ("channel", "seed", -1),
+        ("llr_demapper", "noise_power", -1),
+        ("llr_demapper", "demapping", "nonesuch"),
+        ("clipper", "clip_db", float("nan")),
+        ("clipper", "reference_power", 0),
+        ("ber_sink", "frame_bits", 0),
+        ("ber_sink", "window_frames", -1),
+        ("papr_probe", "symbol_samples", 0),
+        ("papr_probe", "interpolation", 0),
+    ],
+)
+def test_bad_block_shows_the_message_of_the_module(canvas, name, setting, value):
+    message = refusal(CLASSES[name], fbmcclip.link(), **{setting: value})
+    assert setting in message
+    canvas.add("fbmcclip_link", "link")
+    block = canvas.add_wired(name, link="link", **{setting: typed(value)})
+    assert message in canvas.errors(block)
+    block.params[setting].set_value(block.params[setting].default)
+    assert canvas.errors(block) == ""
+
+
+@pytest.mark.parametrize("name", BLOCKS)
+def test_what_is_no_link_is_refused(canvas, name):
+    errors = canvas.errors(canvas.add_wired(name, link="'bnc-ofdm'"))
+    assert "link must be a link" in errors or "isinstance(link, fbmcclip.link)" in errors
+
+
+@pytest.mark.parametrize("stage", ["synthesis", "analysis"])
+@pytest.mark.parametrize("waveform, other", [("ofdm", "bnc-smt"), ("smt", "bnc-ofdm")])
+def test_stage_refuses_the_other_waveform(canvas, stage, waveform, other):
+    canvas.add("fbmcclip_link", "link", preset=other)
+    block = canvas.add_wired(f"{waveform}_{stage}", link="link")
+    assert f"link.waveform == '{waveform}'" in canvas.errors(block)
+
+
+def output_of(command, home):
+    # Qt and GNU Radio keep files in the home folder. `timeout` ends the X server too.
+    folders = {"HOME": str(home), "XDG_CONFIG_HOME": str(home), "XDG_RUNTIME_DIR": str(home)}
+    done = subprocess.run(
+        ["timeout", "100", *map(str, command)],
+        env=os.environ | folders,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert not re.search("Traceback|:error:|:warning:", done.stdout + done.stderr)
+    return done.stdout.splitlines()
+
+
+def run_example(canvas, name, steps, *variables):
+    path = str(ROOT / "examples" / f"{name}.grc")
+    canvas.graph = canvas.platform.make_flow_graph(path)
+    driver = Path(__file__).with_name("drive_example.py")
+    command = [sys.executable, driver, canvas.generate(), json.dumps(steps), *variables]
+    return json.loads(output_of(["xvfb-run", "--auto-servernum", *command], canvas.folder)[-1])
+
+
+def test_every_example_has_a_test_and_a_line_in_the_manual():
+    manual = (ROOT / "docs" / "companion.md").read_text()
+    for path in [*(ROOT / "examples").glob("*.grc"), *(ROOT / "examples").glob("*.py")]:
+        assert path.name in manual
+        assert f'"{path.stem}"' in Path(__file__).read_text()
+
+
+@pytest.mark.parametrize("name", ["ofdm_transceiver", "smt_transceiver"])
+def test_transceiver_follows_its_controls(canvas, name):
+    steps = [{"ebn0_db": 8}, {"iterations": 0}, {"clip_db": 12}, {"profile": "802.22-b"}]
+    readings = run_example(canvas, name, steps)
+    clipped, _, unclipped, echoes = (reading["plain_ber"]["ber"] for reading in readings)
+    repaired, unrepaired, _, _ = (reading["bnc_ber"]["ber"] for reading in readings)
+    assert 1e-3 < clipped < 2e-2
+    assert repaired < clipped / 3
+    assert unrepaired == pytest.approx(clipped, rel=0.4)
+    assert unclipped < clipped / 3
+    assert echoes > 3 * unclipped
+
+
+def test_stages_make_a_signal_that_the_receiver_decodes(canvas):
+    hard, soft = run_example(canvas, "transmitter_from_stages", [{}, {"clip_db": 6}])
+    assert hard["ber"]["ber"] == soft["ber"]["ber"] == 0
+    assert hard["papr_before"]["papr_db"] == pytest.approx(11, abs=0.7)
+    assert hard["papr_after"]["papr_db"] == pytest.approx(6.5, abs=0.5)
+    assert soft["papr_after"]["papr_db"] > hard["papr_after"]["papr_db"] + 1
+
+
+def test_gnuradio_ofdm_is_clipped_relative_to_its_measured_power(canvas):
+    hard, soft = run_example(canvas, "clip_gnuradio_ofdm", [{}, {"clip_db": 12}], "reference_power")
+    assert hard["reference_power"] == pytest.approx(hard["papr_before"]["mean_power"], rel=0.1)
+    assert hard["papr_after"]["papr_db"] < hard["papr_before"]["papr_db"] - 1.5
+    assert soft["papr_after"]["papr_db"] == pytest.approx(soft["papr_before"]["papr_db"], abs=1)
+
+
+@pytest.mark.parametrize("name", ["ber_of_a_link"])
+def test_script_shows_the_repair(tmp_path, name):
+    rows = output_of([sys.executable, ROOT / "examples" / f"{name}.py"], tmp_path)[1:]
+    assert len(rows) == 3
+    for row in rows:
+        _, unclipped, clipped, repaired = map(float, row.split())
+        assert 0 < unclipped < repaired < clipped / 2
