@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Flags that the commands share. Those of the settings are made from the module's own tables."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import click
+
+from .. import describe_settings, link, presets
+from . import parsing
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Owner = Literal["link", "receiver", "channel"]
+
+PLOT_FORMATS = (".png", ".svg", ".pdf")
+
+# For each kind of setting: how its text is read, and what stands for it in the help.
+KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
+    "integer": (parsing.number, "N"),
+    "real": (parsing.number, "X"),
+    "name": (str, "NAME"),
+    "list": (parsing.number_list, "X,X,..."),
+    "count-or-list": (parsing.carriers, "N|A:B,..."),
+    "name-or-list": (parsing.name_or_list, "NAME|X,X,..."),
+}
+
+# The lab sets these itself: it derives the noise from Eb/N0, and tags the receiver with the truth.
+SET_BY_THE_LAB = {
+    "link": set(),
+    "receiver": {"noise_power", "channel_taps"},
+    "channel": {"noise_power", "seed"},
+}
+
+
+def flag(
+    name: str, text: str, metavar: str, parse: Callable[[str], Any] = parsing.number, **more: Any
+) -> Callable[[Command], Command]:
+    def read(_context: click.Context, _option: click.Parameter, given: str | None) -> Any:
+        return None if given is None else parse(given)
+
+    dashed = "--" + name.replace("_", "-")
+    return click.option(dashed, name, help=text, metavar=metavar, type=str, callback=read, **more)
+
+
+def setting_flags(owner: Owner, but: Sequence[str] = ()) -> Callable[[Command], Command]:
+    def add(command: Command) -> Command:
+        for setting in reversed(describe_settings(owner)):
+            if setting["name"] in {*SET_BY_THE_LAB[owner], *but}:
+                continue
+            text = setting["help"]
+            if setting["choices"]:
+                text += ": " + ", ".join(setting["choices"])
+            if owner != "link" and setting["default"] is not None:
+                text += f"  [default: {setting['default']}]"
+            parse, metavar = KINDS[setting["kind"]]
+            command = flag(setting["name"], text, metavar, parse)(command)
+        return command
+
+    return add
+
+
+def given(owner: Owner, flags: dict[str, Any]) -> dict[str, Any]:
+    """The settings of one owner for which there was a flag."""
+    names = [setting["name"] for setting in describe_settings(owner)]
+    return {
+        name: flags[name]
+        for name in names
+        if name not in SET_BY_THE_LAB[owner] and flags.get(name) is not None
+    }
+
+
+def with_defaults(owner: Owner, flags: dict[str, Any]) -> dict[str, Any]:
+    defaults = {setting["name"]: setting["default"] for setting in describe_settings(owner)}
+    return given(owner, defaults) | given(owner, flags)
+
+
+def link_flags(command: Command) -> Command:
+    text = f"The link that the other flags change: {', '.join(presets())}"
+    return flag("preset", text, "NAME", str)(setting_flags("link")(command))
+
+
+def preset_of(flags: dict[str, Any]) -> str:
+    return presets()[0] if flags["preset"] is None else str(flags["preset"])
+
+
+def link_of(flags: dict[str, Any]) -> link:
+    return link(preset_of(flags), **given("link", flags))
+
+
+def plot_path(text: str) -> Path:
+    """Is checked before the measurement, which may be long."""
+    path = Path(text)
+    if path.suffix.lower() not in PLOT_FORMATS:
+        raise ValueError(f"plot must be a file ending in {', '.join(PLOT_FORMATS)}, not {text!r}")
+    writable = os.access(path if path.exists() else path.parent, os.W_OK)
+    if path.is_dir() or not path.parent.is_dir() or not writable:
+        raise ValueError(f"plot must be a file that can be written, not {text!r}")
+    return path
+
+
+def common_flags(command: Command) -> Command:
+    for decorator in (
+        click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not a table"),
+        flag("plot", "Save a plot: " + ", ".join(PLOT_FORMATS), "FILE", plot_path),
+        flag("seed", "Chooses the data and the noise", "N", default="1", show_default=True),
+    ):
+        command = decorator(command)
+    return command

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Results go to standard output, and progress to standard error."""
+
+import dataclasses
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import click
+import rich.progress
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from .. import __version__, link
+from ..lab.flowgraph import Progress
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Progress]:
+    console = Console(stderr=True)
+    with rich.progress.Progress(
+        console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(title, total=1)
+        yield lambda share: bar.update(task, completed=share)
+
+
+def plain_data(value: Any) -> Any:
+    if isinstance(value, link):
+        return value.settings()
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    return dataclasses.asdict(value)
+
+
+def print_json(result: dict[str, Any]) -> None:
+    click.echo(json.dumps({**result, "version": __version__}, default=plain_data, allow_nan=False))
+
+
+def print_table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], note: str = ""
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, name in enumerate(header):
+        table.add_column(Text(name), justify="right" if index else "left", no_wrap=True)
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console = Console(highlight=False, markup=False)
+    console.print(title + "\n", style="bold")
+    # A narrow terminal wraps the lines, but no figure is cut short.
+    Console(width=1000).print(table)
+    if note:
+        console.print("\n" + note, style="dim")
+
+
+def decibels(value: float | None, digits: int = 1) -> str:
+    return "-" if value is None else f"{value:.{digits}f}"

@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""fbmcclip papr"""
+
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from ..lab import plots
+from ..lab.flowgraph import part_of
+from ..lab.papr import PROBABILITIES, measure_peaks
+from . import options, output
+
+
+@click.command()
+@options.flag("symbols", "How many to measure", "N", default="100000", show_default=True)
+@options.flag(
+    "interpolation",
+    "Look at this many points for each sample  [default: up to 4 times oversampling]",
+    "N",
+)
+@options.link_flags
+@options.common_flags
+def papr(**flags: Any) -> None:
+    """Peak power of a symbol period, beside that of the unclipped link."""
+    sent, preset = options.link_of(flags), options.preset_of(flags)
+    links = {"none": sent.replace(reduction="none"), sent.reduction: sent}
+    how = flags["symbols"], flags["interpolation"], flags["seed"]
+    with output.progress_bar("Measuring peaks") as progress:
+        results = {
+            name: measure_peaks(on, *how, part_of(progress, index, len(links)))
+            for index, (name, on) in enumerate(links.items())
+        }
+
+    if flags["as_json"]:
+        described = {"preset": preset, "link": sent, "seed": flags["seed"]}
+        own = asdict(results[sent.reduction])
+        output.print_json({**own, "unclipped": results["none"], **described})
+    else:
+        header = [f"{what} at {share}" for what in ("PAPR", "Peak") for share in PROBABILITIES]
+        rows = [
+            [name, *(output.decibels(x, 2) for x in [*of.papr_db.values(), *of.peak_db.values()])]
+            for name, of in results.items()
+        ]
+        note = (
+            "In dB: the level that this share of the symbols exceed. PAPR is over the signal's "
+            "own mean power, and peak over the unclipped signal's."
+        )
+        output.print_table(f"Peaks of {preset}", ["Reduction", *header], rows, note)
+    if flags["plot"]:
+        plots.save_one(flags["plot"], plots.draw_peaks, results, f"Peaks of {preset}")

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""fbmcclip psd"""
+
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from ..lab import plots
+from ..lab.demo import reductions_of
+from ..lab.flowgraph import part_of
+from ..lab.spectrum import measure_spectrum
+from . import options, output
+
+
+@click.command()
+@options.flag("symbols", "How many to average", "N", default="4000", show_default=True)
+@options.link_flags
+@options.common_flags
+def psd(**flags: Any) -> None:
+    """Spectrum and leakage, beside those of the unclipped link."""
+    sent, preset = options.link_of(flags), options.preset_of(flags)
+    links = reductions_of(sent)
+    with output.progress_bar("Averaging spectra") as progress:
+        results = {
+            name: measure_spectrum(
+                on, flags["symbols"], flags["seed"], part_of(progress, index, len(links))
+            )
+            for index, (name, on) in enumerate(links.items())
+        }
+
+    if flags["as_json"]:
+        described = {"preset": preset, "link": sent, "seed": flags["seed"]}
+        own = asdict(results[sent.reduction])
+        output.print_json({**own, "unclipped": results["none"], **described})
+    else:
+        rows = [
+            [name, output.decibels(of.guard_db), output.decibels(of.aclr_db)]
+            for name, of in results.items()
+        ]
+        note = "The guard band is relative to the passband. ACLR needs --oversampling 3 or more."
+        header = ["Reduction", "Guard band, dB", "ACLR, dB"]
+        output.print_table(f"Leakage of {preset}", header, rows, note)
+    if flags["plot"]:
+        plots.save_one(flags["plot"], plots.draw_spectra, results, f"Spectrum of {preset}")

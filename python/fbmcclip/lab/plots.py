@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Plots of the lab's results. No window opens: a figure is only saved."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from .bench import Speed
+from .ber import BerPoint
+from .demo import Showcase
+from .papr import Peaks
+from .spectrum import Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Data = TypeVar("Data")
+
+# The demo's colors: the unclipped signal is gray, the damage red, and its repair blue.
+COLORS = {
+    "none": "0.45",
+    "unclipped": "0.45",
+    "clip": "tab:red",
+    "plain": "tab:red",
+    "clip-filter": "tab:blue",
+    "bnc": "tab:blue",
+}
+SPARE_COLORS = [f"tab:{name}" for name in "green orange purple brown pink olive cyan".split()]
+
+
+def colors_for(names: Sequence[str]) -> dict[str, str]:
+    others = [name for name in names if name not in COLORS]
+    spare = {name: SPARE_COLORS[index % len(SPARE_COLORS)] for index, name in enumerate(others)}
+    return COLORS | spare
+
+
+def finish(axes: Axes, title: str, x: str, y: str) -> None:
+    axes.set(title=title, xlabel=x, ylabel=y)
+    axes.grid(True, which="both", alpha=0.25)
+    axes.legend(fontsize="small")
+
+
+def draw_ber(axes: Axes, curves: Mapping[str, Sequence[BerPoint]], title: str) -> None:
+    """A point without errors shows as a triangle, at the top of its interval."""
+    colors = colors_for(list(curves))
+    for name, points in curves.items():
+        ordered = sorted(points, key=lambda point: point.ebn0_db)
+        seen = [point for point in ordered if point.bit_errors]
+        bars = [[abs(end - point.ber) for end in point.ber_interval] for point in seen]
+        axes.errorbar(
+            [point.ebn0_db for point in seen],
+            [point.ber for point in seen],
+            np.reshape(bars, (-1, 2)).T,
+            marker="o",
+            markersize=4,
+            color=colors[name],
+            label=name,
+        )
+        for point in ordered:
+            if not point.bit_errors:
+                axes.plot(point.ebn0_db, point.ber_interval[1], "v", color=colors[name], alpha=0.5)
+    axes.set_yscale("log")
+    finish(axes, title, "Eb/N0, dB", "Bit error rate")
+
+
+def draw_peaks(axes: Axes, results: Mapping[str, Peaks], title: str) -> None:
+    colors = colors_for(list(results))
+    for name, peaks in results.items():
+        shares = np.array(peaks.ccdf["probability"])
+        shown = np.where(shares > 0, shares, np.nan)
+        axes.semilogy(peaks.ccdf["papr_db"], shown, color=colors[name], label=name)
+    finish(axes, title, "Peak over mean power, dB", "Share of symbols above")
+
+
+def draw_spectra(axes: Axes, results: Mapping[str, Spectrum], title: str) -> None:
+    colors = colors_for(list(results))
+    for name, spectrum in results.items():
+        megahertz = np.array(spectrum.frequency_hz) / 1e6
+        # The others lie on top of the unclipped spectrum, which is wider so that it shows.
+        width = 2.5 if name == "none" else 0.8
+        axes.plot(megahertz, spectrum.psd_db, linewidth=width, color=colors[name], label=name)
+    finish(axes, title, "Frequency, MHz", "Power density over the passband's, dB")
+
+
+def draw_speeds(axes: Axes, results: Mapping[str, Speed], title: str) -> None:
+    bars = axes.barh(list(results), [speed.fft_times for speed in results.values()], height=0.5)
+    rates = [f"{speed.megasamples_per_second:.1f} MS/s" for speed in results.values()]
+    axes.bar_label(bars, rates, padding=3)
+    axes.invert_yaxis()
+    axes.margins(x=0.4, y=0.15)
+    axes.set(title=title, xlabel="CPU time for a symbol, in FFT times")
+
+
+def new_figure(width: float, height: float) -> Figure:
+    from matplotlib.figure import Figure  # Takes half a second, which most commands need not pay.
+
+    return Figure(figsize=(width, height), dpi=110, layout="constrained")
+
+
+def save_one(path: Path, draw: Callable[[Axes, Data, str], None], data: Data, title: str) -> None:
+    figure = new_figure(7.5, 5)
+    draw(figure.subplots(), data, title)
+    figure.savefig(path)
+
+
+def save_demo(results: Mapping[str, Showcase], path: Path) -> None:
+    figure = new_figure(15, 3.6 * len(results))
+    rows = figure.subplots(len(results), 4, squeeze=False, sharex="col", width_ratios=[4, 4, 4, 3])
+    for (preset, shown), row in zip(results.items(), rows):
+        draw_peaks(row[0], shown.peaks, f"{preset}: peaks")
+        draw_spectra(row[1], shown.spectra, "Leakage")
+        draw_ber(row[2], shown.ber, "Errors in Gaussian noise")
+        draw_speeds(row[3], shown.speed, "Receiver on one core")
+    figure.savefig(path)

@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Power spectral density, by averaged periodograms."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from gnuradio import blocks, fft, gr
+from numpy.typing import NDArray
+
+from .. import link
+from .flowgraph import Progress, check_count, no_progress, random_signal, run
+
+BINS_PER_CARRIER = 4
+
+# Side lobes below -140 dB, so that the window does not hide how little SMT leaks.
+KAISER_BETA = 19
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Powers are relative to the mean on the carriers. None where the link has no such band."""
+
+    guard_db: float | None
+    aclr_db: float | None
+    frequency_hz: list[float]
+    psd_db: list[float]
+
+
+class RunningSum(gr.sync_block):  # type: ignore[misc]  # GNU Radio has no types.
+    """Adds up periodograms. GNU Radio's `integrate` would buffer all of them first."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__("running_sum", [(np.float32, size)], None)
+        self.sum: NDArray[np.float64] = np.zeros(size)
+        self.count = 0
+
+    def work(self, inputs: list[NDArray[np.float32]], _outputs: object) -> int:
+        self.sum += inputs[0].sum(axis=0)
+        self.count += len(inputs[0])
+        return len(inputs[0])
+
+
+def decibels(ratio: float) -> float:
+    return float(10 * np.log10(max(ratio, 1e-30)))
+
+
+def guard_bins(sent: link) -> NDArray[np.int64]:
+    """The middle half of the gap between the highest carrier and, wrapped around, the lowest."""
+    first, last = sent.bins[-1] + 1, sent.bins[0] + sent.fft_size - 1
+    margin = (last + 1 - first) // 4
+    gap = np.arange(first + margin, last + 1 - margin, dtype=np.int64)
+    return (gap + sent.fft_size // 2) % sent.fft_size - sent.fft_size // 2
+
+
+def quiet_fft(window: NDArray[np.float64]) -> gr.block:
+    """A user's first transforms make GNU Radio log an error, about wisdom that it has yet to save."""
+    logging = gr.logging()
+    level = logging.default_level()
+    logging.set_default_level(gr.log_levels.critical)
+    try:
+        return fft.fft_vcc(len(window), True, window.tolist(), True)
+    finally:
+        logging.set_default_level(level)
+
+
+def average_periodogram(
+    sent: link, segments: int, seed: int, progress: Progress
+) -> NDArray[np.float64]:
+    """With DC in the middle."""
+    size = BINS_PER_CARRIER * sent.fft_size * sent.oversampling
+    window = np.kaiser(size, KAISER_BETA)
+    transform = quiet_fft(window)
+    total = RunningSum(size)
+    graph = gr.top_block()
+    graph.connect(
+        random_signal(graph, sent, segments * size, seed),
+        blocks.stream_to_vector(gr.sizeof_gr_complex, size),
+        transform,
+        blocks.complex_to_mag_squared(size),
+        total,
+    )
+    run(graph, lambda: total.count / segments, progress)
+    return total.sum / total.count
+
+
+def measure_spectrum(
+    sent: link, symbols: int, seed: int = 1, progress: Progress = no_progress
+) -> Spectrum:
+    segments = check_count("symbols", symbols, BINS_PER_CARRIER, 1e6) // BINS_PER_CARRIER
+    density = average_periodogram(sent, segments, seed, progress)
+    size = len(density)
+
+    def mean_on(bins: NDArray[np.int64]) -> float:
+        around = np.arange(BINS_PER_CARRIER) - BINS_PER_CARRIER // 2
+        return float(
+            np.mean(density[(size // 2 + BINS_PER_CARRIER * bins[:, None] + around) % size])
+        )
+
+    carriers, guard = np.array(sent.bins), guard_bins(sent)
+    passband = mean_on(carriers)
+    has_neighbor = sent.oversampling >= 3  # Or the next channel would fold back into this one.
+    spacing_hz = sent.sample_rate / (BINS_PER_CARRIER * sent.fft_size)
+    return Spectrum(
+        guard_db=decibels(mean_on(guard) / passband) if len(guard) else None,
+        aclr_db=-decibels(mean_on(carriers + sent.fft_size) / passband) if has_neighbor else None,
+        frequency_hz=[(index - size // 2) * spacing_hz for index in range(size)],
+        psd_db=[decibels(power / passband) for power in density],
+    )
