@@ -21,7 +21,7 @@ stream_shape shape_of(const fbmcclip_link* link)
 {
     stream_shape shape{ { 1 }, { { 1 } } };
     shape.batch = 2048;
-    shape.frame = link ? link->frame_samples : 0;
+    shape.frame = link ? link->symbol_samples : 0; // The taps may change that often.
     return shape;
 }
 
@@ -91,6 +91,18 @@ private:
         const bool in_tail = position() > 0 && d_link && remaining() <= d_link->tail_samples;
         if (in_tail)
             return;
+        const bool changed = (!d_link || position() % d_link->frame_samples == 0) && reconfigure();
+        const size_t steady = fbmcclip_channel_steady_samples(d_kernel.get());
+        const bool faded =
+            steady > 0 && position() % steady == 0 && fbmcclip_channel_fade(d_kernel.get());
+        if (changed || faded) {
+            const fbmcclip_taps taps = fbmcclip_channel_taps(d_kernel.get());
+            write_tag(tags::channel_taps(), pmt::init_c32vector(taps.count, taps.values));
+        }
+    }
+
+    bool reconfigure()
+    {
         bool changed = false;
         d_settings.pick_up(position() == 0, [&](const settings& own) {
             const fbmcclip_channel_config config = own.view();
@@ -98,10 +110,7 @@ private:
             write_tag(tags::noise_power(), pmt::from_double(config.noise_power));
             changed = true;
         });
-        if (fbmcclip_channel_fade(d_kernel.get()) || changed) {
-            const fbmcclip_taps taps = fbmcclip_channel_taps(d_kernel.get());
-            write_tag(tags::channel_taps(), pmt::init_c32vector(taps.count, taps.values));
-        }
+        return changed;
     }
 
     const fbmcclip_link* const d_link; ///< May be null.

@@ -49,7 +49,7 @@ public:
     decoder_impl(const link::sptr& link, const std::string& length_tag_key)
         : gr::block("decoder", ports<float>(), ports<uint8_t, float>()),
           stream_block(link, shape_of(kernel_of(link)), length_tag_key),
-          d_kernel(created(fc_decoder_create(pool(), link->kernel(), nullptr, FC_EXTRINSIC))),
+          d_kernel(created(fc_decoder_create(pool(), link->kernel(), nullptr))),
           d_info_bits(link->info_bits())
     {
     }
@@ -62,7 +62,8 @@ private:
 
     size_t process(const buffers& io, size_t) override
     {
-        fc_decoder_execute(d_kernel, io.in<float>(), io.out<float>(1), io.out<uint8_t>());
+        fc_decoder_execute(
+            d_kernel, io.in<float>(), FC_EXTRINSIC, io.out<float>(1), io.out<uint8_t>());
         return d_info_bits;
     }
 

@@ -5,6 +5,9 @@
 
 #include <mutex>
 
+// Is there only if GNU Radio uses it.
+extern "C" int fftwf_init_threads() __attribute__((weak, visibility("default")));
+
 namespace gr::fbmcclip
 {
 
@@ -16,6 +19,11 @@ void share_planner_lock()
 {
     static std::once_flag once;
     std::call_once(once, [] {
+        // FFTW must set up its threads before it first plans, or it rejects the wisdom that
+        // GNU Radio has saved, which GNU Radio then overwrites.
+        const std::lock_guard lock(fft::planner::mutex());
+        if (fftwf_init_threads)
+            fftwf_init_threads();
         fbmcclip_set_planner_lock([] { fft::planner::mutex().lock(); },
                                   [] { fft::planner::mutex().unlock(); });
     });

@@ -17,6 +17,7 @@ struct fbmcclip_channel {
     const fbmcclip_link* link;
     fc_queue input; ///< The last PAST samples, so that new taps find their echoes there.
     fc_fading fading;
+    size_t steady_samples;
     float noise_power;
     uint64_t seed;
     uint64_t fading_state;
@@ -45,22 +46,18 @@ static void stop_fading(fbmcclip_channel* channel)
     write_taps(channel);
 }
 
-static size_t paths_of(fbmcclip_taps taps, fc_path* paths)
-{
-    size_t count = 0;
-    for (size_t delay = 0; delay < taps.count; delay++)
-        if (taps.values[delay] != 0)
-            paths[count++] = (fc_path){ delay, taps.values[delay] };
-    return count;
-}
-
 static void adopt(fbmcclip_channel* channel, const fbmcclip_channel_config* config)
 {
     channel->fading = (fc_fading)fc_choice_index(fc_fading_name, config->fading);
+    channel->steady_samples = channel->fading == FC_FIXED ? 0 : channel->link->frame_samples;
+    if (fc_profile_fades(config->channel)) {
+        channel->fading = FC_RAYLEIGH_NORMALIZED;
+        channel->steady_samples = channel->link->symbol_samples;
+    }
     channel->noise_power = (float)config->noise_power;
     channel->seed = (uint64_t)config->seed;
     channel->path_count = config->channel_taps.count > 0
-                              ? paths_of(config->channel_taps, channel->mean)
+                              ? fc_paths_of(config->channel_taps, channel->mean)
                               : fc_profile_paths(config->channel, channel->link, channel->mean);
     stop_fading(channel);
 }
@@ -121,6 +118,11 @@ void fbmcclip_channel_execute(fbmcclip_channel* channel,
         fc_queue_drop(&channel->input, piece);
     }
     fc_denormals_restore(mode);
+}
+
+size_t fbmcclip_channel_steady_samples(const fbmcclip_channel* channel)
+{
+    return channel->steady_samples;
 }
 
 bool fbmcclip_channel_fade(fbmcclip_channel* channel)

@@ -40,6 +40,11 @@ fbmcclip_status fc_channel_check(const fbmcclip_link* link, fbmcclip_channel_con
     if (fc_choice_index(fc_fading_name, config->fading) != FC_FIXED && !link)
         return fc_invalid("link must be given for the fading %s, which needs a frame's length",
                           config->fading);
+    if (fc_choice_index(fc_fading_name, config->fading) != FC_FIXED &&
+        fc_profile_fades(config->channel))
+        return fc_invalid("fading must be none for the channel %s, which fades by itself, not %s",
+                          config->channel,
+                          config->fading);
     const double length = fc_profile_length(config->channel, link);
     if (length > FC_MAX_CHANNEL_TAPS)
         return fc_invalid("channel must span at most %d samples, but %s spans %.0f at this "

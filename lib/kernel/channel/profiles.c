@@ -8,13 +8,19 @@ typedef struct {
     size_t count;
     double delays_us[6]; ///< After the first path.
     double gains_db[6];
+
+    /// If not 0, the paths are one sample apart instead, fall by this many nepers of power each,
+    /// and are drawn anew for every symbol.
+    double decay;
 } profile;
 
-/// IEEE 802.22's profiles as in Table 2 of Kollár and Horváth (2012).
+/// IEEE 802.22's profiles as in Table 2 of Kollár and Horváth (2012), and the Turbo-DAR paper's
+/// slow time-varying frequency-selective channel.
 static const profile PROFILES[] = {
     { "awgn", 1, { 0 }, { 0 } },
     { "802.22-b", 6, { 0, 3, 5, 7, 10, 14 }, { -6, 0, -7, -22, -16, -20 } },
     { "802.22-c", 6, { 0, 2, 7, 18, 26, 35 }, { -9, 0, -19, -14, -24, -16 } },
+    { "stvfs", 12, .decay = 2.5 },
 };
 FC_DEFINE_CHOICES(fc_profile_name, PROFILES, PROFILES[index].name)
 
@@ -28,11 +34,15 @@ static double delay_of(const profile* chosen, size_t path, const fbmcclip_link* 
 {
     if (path == 0)
         return 0;
-    const double samples = round(chosen->delays_us[path] * 1e-6 * link->config.sample_rate);
+    const double samples = chosen->decay > 0
+                               ? (double)path
+                               : round(chosen->delays_us[path] * 1e-6 * link->config.sample_rate);
     return samples * (double)link->config.oversampling;
 }
 
 bool fc_profile_has_echoes(const char* name) { return named(name)->count > 1; }
+
+bool fc_profile_fades(const char* name) { return named(name)->decay > 0; }
 
 double fc_profile_length(const char* name, const fbmcclip_link* link)
 {
@@ -47,7 +57,8 @@ size_t fc_profile_paths(const char* name, const fbmcclip_link* link, fc_path* pa
     double total = 0;
     for (size_t i = 0; i < chosen->count; i++) {
         const size_t delay = (size_t)delay_of(chosen, i, link);
-        const double power = pow(10, chosen->gains_db[i] / 10);
+        const double power =
+            chosen->decay > 0 ? exp(-chosen->decay * (double)i) : pow(10, chosen->gains_db[i] / 10);
         if (count == 0 || paths[count - 1].delay != delay)
             paths[count++] = (fc_path){ delay, 0 };
         paths[count - 1].gain += (float)power;

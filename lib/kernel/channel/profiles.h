@@ -13,5 +13,8 @@ double fc_profile_length(const char* name, const fbmcclip_link* link);
 /// Whether it has more than one path.
 bool fc_profile_has_echoes(const char* name);
 
+/// Whether it fades by itself: anew for every symbol, at constant energy.
+bool fc_profile_fades(const char* name);
+
 /// Writes its paths, ascending and of unit energy together, and returns how many there are.
 size_t fc_profile_paths(const char* name, const fbmcclip_link* link, fc_path* paths);

@@ -5,7 +5,13 @@
 #include "base/pool.h"
 
 /// Which odds of the coded bits a decoder gives back.
-typedef enum { FC_POSTERIOR, FC_EXTRINSIC } fc_feedback;
+typedef enum {
+    FC_POSTERIOR,
+    FC_EXTRINSIC,
+    FC_SURVIVOR, ///< The likeliest codeword, as certain. Only for a code with redundancy.
+} fc_feedback;
+
+/// The kinds that a user can choose for BNC.
 const char* fc_feedback_name(size_t index);
 
 /// A decoder for one frame size. It reads its soft bits through a table, in the order that suits

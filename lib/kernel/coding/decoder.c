@@ -7,7 +7,6 @@
 
 struct fc_decoder {
     fc_code* code;
-    fc_feedback feedback;
     const uint8_t* scrambler;
     size_t info_bits;
     size_t llr_count; ///< In the caller's layout.
@@ -33,10 +32,7 @@ static bool fill_places(fc_decoder* decoder, const fbmcclip_link* link, const fc
     return true;
 }
 
-fc_decoder* fc_decoder_create(fc_pool* pool,
-                              const fbmcclip_link* link,
-                              const fc_demapper* layout,
-                              fc_feedback feedback)
+fc_decoder* fc_decoder_create(fc_pool* pool, const fbmcclip_link* link, const fc_demapper* layout)
 {
     fc_code* code = link->code->create_decoder(pool, link->coded_bits);
     if (!code)
@@ -44,7 +40,6 @@ fc_decoder* fc_decoder_create(fc_pool* pool,
     const size_t llr_count = layout ? layout->llr_count : link->coded_bits;
     fc_decoder decoder = {
         .code = code,
-        .feedback = feedback,
         .scrambler = fc_scrambler_create(pool, link),
         .info_bits = link->info_bits,
         .llr_count = llr_count,
@@ -57,18 +52,18 @@ fc_decoder* fc_decoder_create(fc_pool* pool,
 
 float* fc_decoder_odds(fc_decoder* decoder) { return decoder->odds; }
 
-void fc_decoder_run(fc_decoder* decoder, bool feeds_back, uint8_t* bits)
+void fc_decoder_run(fc_decoder* decoder, const fc_feedback* soft, uint8_t* bits)
 {
-    const fc_feedback* soft = feeds_back ? &decoder->feedback : NULL;
     decoder->code->decode(decoder->code, decoder->odds, decoder->places, soft, bits);
     if (bits)
         fc_scramble(decoder->scrambler, bits, bits, decoder->info_bits);
 }
 
-void fc_decoder_execute(fc_decoder* decoder, const float* llrs, float* fed_back, uint8_t* bits)
+void fc_decoder_execute(
+    fc_decoder* decoder, const float* llrs, fc_feedback kind, float* fed_back, uint8_t* bits)
 {
     FC_LOOP(fc_odds_from_llrs)(llrs, decoder->odds, decoder->llr_count);
-    fc_decoder_run(decoder, fed_back != NULL, bits);
+    fc_decoder_run(decoder, fed_back ? &kind : NULL, bits);
     if (fed_back)
         FC_LOOP(fc_llrs_from_odds)(decoder->odds, fed_back, decoder->llr_count);
 }

@@ -9,17 +9,15 @@
 typedef struct fc_decoder fc_decoder;
 
 /// Soft bits lie in the planes of `layout`, or in the order of their bits if that is NULL.
-fc_decoder* fc_decoder_create(fc_pool* pool,
-                              const fbmcclip_link* link,
-                              const fc_demapper* layout,
-                              fc_feedback feedback);
+fc_decoder* fc_decoder_create(fc_pool* pool, const fbmcclip_link* link, const fc_demapper* layout);
 
 /// Where the channel's odds go before fc_decoder_run().
 float* fc_decoder_odds(fc_decoder* decoder);
 
-/// If `feeds_back`, replaces those by the decoder's odds for all coded bits. Writes `info_bits`
-/// decisions to `bits` unless that is NULL.
-void fc_decoder_run(fc_decoder* decoder, bool feeds_back, uint8_t* bits);
+/// Replaces those by the decoder's odds of the kind `soft`, and writes `info_bits` decisions to
+/// `bits`. Either may be NULL, which saves its work.
+void fc_decoder_run(fc_decoder* decoder, const fc_feedback* soft, uint8_t* bits);
 
 /// The same on LLRs. `fed_back` may be NULL, or `llrs`.
-void fc_decoder_execute(fc_decoder* decoder, const float* llrs, float* fed_back, uint8_t* bits);
+void fc_decoder_execute(
+    fc_decoder* decoder, const float* llrs, fc_feedback kind, float* fed_back, uint8_t* bits);

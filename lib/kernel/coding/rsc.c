@@ -46,7 +46,10 @@ decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* so
     for (size_t bit = 2 * (self->info_bits + TAIL_STEPS); bit < code->slots; bit++)
         odds[places[slot_of(code, bit)]] = 0;
 
-    FC_LOOP(fc_rsc_decode)(self->trellis, odds, places, soft, bits != NULL);
+    if (soft && *soft == FC_SURVIVOR)
+        FC_LOOP(fc_rsc_viterbi)(self->trellis, odds, places);
+    else
+        FC_LOOP(fc_rsc_bcjr)(self->trellis, odds, places, soft, bits != NULL);
 
     const size_t rows = self->trellis->rows;
     for (size_t window = 0; bits && window * rows < self->info_bits; window++) {

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "coding/code.h"
-#include "simd/dispatch.h"
+#include "mapping/odds.h"
 
 #define FC_RSC_WINDOWS 16
 #define FC_RSC_STATES 4
@@ -26,9 +26,12 @@ typedef struct {
 
 /// The BCJR algorithm, on odds as fc_code's `decode` has them.
 FC_DECLARE_LOOP(void,
-                fc_rsc_decode,
+                fc_rsc_bcjr,
                 fc_rsc_trellis* trellis,
                 float* odds,
                 const uint32_t* places,
                 const fc_feedback* soft,
                 bool decide);
+
+/// The Viterbi algorithm. It always decides, and leaves the survivor's bits as certain odds.
+FC_DECLARE_LOOP(void, fc_rsc_viterbi, fc_rsc_trellis* trellis, float* odds, const uint32_t* places);

@@ -15,6 +15,20 @@ const fc_reduction* fc_reduction_named(const char* name)
     return &REDUCTIONS[fc_choice_index(fc_reduction_name, name)];
 }
 
+size_t fc_clippings(const fbmcclip_link* link)
+{
+    if (!link->reduction->distorts)
+        return 0;
+    return link->reduction->clips_samples ? 1 : (size_t)link->config.rounds;
+}
+
+// Clipping has no memory, so a prefix would only repeat what it does to the symbol.
+fc_sampling fc_clipping_rate(const fbmcclip_link* link)
+{
+    const fc_sampling sent = { .oversampling = (size_t)link->config.oversampling };
+    return link->reduction->clips_samples ? sent : fc_clip_sampling(link);
+}
+
 static void reset_nothing(fc_reducer* self, uint64_t index)
 {
     (void)self;

@@ -2,7 +2,7 @@
 // The interface of a peak reduction. A new reduction is one file, and a line in reduction.c.
 #pragma once
 
-#include "link/link.h"
+#include "waveform/waveform.h"
 
 /// A symbol on its way through the transmitter, with the level that it is to be clipped at.
 typedef struct {
@@ -32,6 +32,10 @@ typedef struct fc_reduction {
 
 const char* fc_reduction_name(size_t index);
 const fc_reduction* fc_reduction_named(const char* name);
+
+/// How often the link's signal is clipped, and at what rate.
+size_t fc_clippings(const fbmcclip_link* link);
+fc_sampling fc_clipping_rate(const fbmcclip_link* link);
 
 /// The reducer that changes nothing.
 fc_reducer* fc_passing_reducer_create(fc_pool* pool, const fbmcclip_link* link);

@@ -9,8 +9,8 @@
 fc_reducer* fc_replay_create(fc_pool* pool, const fbmcclip_link* link)
 {
     // Clipping the samples that are sent, and analyzing them, is one more round at their rate.
-    const fc_sampling sent = { .oversampling = (size_t)link->config.oversampling };
-    fc_reducer* rounds = fc_clip_rounds_create(pool, link, sent, link->reduction->clips_samples);
+    fc_reducer* rounds =
+        fc_clip_rounds_create(pool, link, fc_clipping_rate(link), link->reduction->clips_samples);
     return fc_reducers_in_series(pool, link->reduction->create(pool, link), rounds);
 }
 

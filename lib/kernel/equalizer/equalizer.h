@@ -49,7 +49,8 @@ size_t fc_strongest_path(fbmcclip_taps taps);
 float fc_null_depth(fbmcclip_taps taps);
 
 /// An erased carrier has the output 0, and so much leakage that no demapper believes it.
-#define FC_ERASED ((fc_impairment){ 0, 1e12F })
+#define FC_ERASED_LEAKAGE 1e12F
+#define FC_ERASED ((fc_impairment){ 0, FC_ERASED_LEAKAGE })
 
 /// Returns the factor that undoes a carrier's complex gain, and notes what that leaves of noise
 /// and of `interference`, which is the power that leaks in before the division.

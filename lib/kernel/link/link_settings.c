@@ -75,12 +75,25 @@ static fbmcclip_link_config bnc_smt(void)
     return config;
 }
 
+/// Section III-B of the Turbo-DAR paper.
+static fbmcclip_link_config turbo_dar(void)
+{
+    fbmcclip_link_config config = bnc_ofdm();
+    config.fft_size = 64;
+    config.carriers.count = 64;
+    config.cyclic_prefix = 0;
+    config.frame_symbols = 32;
+    config.reduction = "clip";
+    return config;
+}
+
 static const struct {
     const char* name;
     fbmcclip_link_config (*settings)(void);
 } PRESETS[] = {
     { "bnc-ofdm", bnc_ofdm },
     { "bnc-smt", bnc_smt },
+    { "turbo-dar", turbo_dar },
 };
 
 FC_DEFINE_CHOICES(fc_preset_name, PRESETS, PRESETS[index].name)

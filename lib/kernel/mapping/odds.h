@@ -12,3 +12,8 @@
 /// An LLR of NaN says nothing, and so has odds of 1. Both may work in place.
 FC_DECLARE_LOOP(void, fc_odds_from_llrs, const float* llrs, float* odds, size_t count);
 FC_DECLARE_LOOP(void, fc_llrs_from_odds, const float* odds, float* llrs, size_t count);
+
+#define FC_CERTAIN_ODDS 1e30F
+
+/// Makes each bit certain of its likelier value.
+FC_DECLARE_LOOP(void, fc_harden, float* odds, size_t count);

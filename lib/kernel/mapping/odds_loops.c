@@ -15,3 +15,10 @@ void FC_THIS_PATH(fc_llrs_from_odds)(const float* odds, float* llrs, size_t coun
         fc_store_some(llrs + at, fc_clamp(fc_log_ratio(normal, fc_splat(1)), FC_MAX_LLR), n);
     }
 }
+
+void FC_THIS_PATH(fc_harden)(float* odds, size_t count)
+{
+    FC_FOR_PIECES (at, n, count, FC_WIDTH)
+        fc_store_some(
+            odds + at, fc_where(fc_load_some(odds + at, n) > 1, fc_splat(FC_CERTAIN_ODDS)), n);
+}

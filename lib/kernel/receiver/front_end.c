@@ -13,6 +13,9 @@
 static const float NOISE_MISMATCH = 1.5F;
 enum { MOST_DESIGNS = 3 };
 
+/// Leakage below this share, on average, is not worth canceling.
+static const float SLIGHT_LEAKAGE = 1e-6F;
+
 struct fc_front_end {
     const fbmcclip_link* link;
     fc_equalizer* equalizer;
@@ -25,6 +28,9 @@ struct fc_front_end {
     size_t longest_timing; ///< Of all channels in this burst.
     float noise_estimate;  ///< That the equalizer is designed for, where the noise is unknown.
 
+    fc_path* paths;     ///< Room for a channel,
+    fc_complex* echoed; ///< and for what it makes of a frame.
+
     uint64_t designed_channel;
     float designed_noise;
     size_t designed_timing;
@@ -35,17 +41,28 @@ size_t fc_most_taps(const fbmcclip_link* link)
     return (size_t)(link->config.fft_size * link->config.oversampling);
 }
 
-fc_front_end* fc_front_end_create(fc_pool* pool, const fbmcclip_link* link, const char* equalizer)
+size_t fc_echo_reach(const fbmcclip_link* link)
+{
+    return fc_divide_up(link->tail_samples + fc_most_taps(link), link->symbol_samples);
+}
+
+fc_front_end* fc_front_end_create(fc_pool* pool,
+                                  const fbmcclip_link* link,
+                                  const char* equalizer,
+                                  size_t kept_frames)
 {
     const size_t most_samples = 2 * link->frame_samples + link->tail_samples + fc_most_taps(link);
-    const size_t most_symbols = most_samples / link->symbol_samples + 2;
+    const size_t most_symbols =
+        most_samples / link->symbol_samples + 2 + kept_frames * link->frame_symbols;
     fc_front_end self = {
         .link = link,
         .equalizer = fc_equalizer_create(pool, link, equalizer),
         .estimator = fc_noise_estimator_create(pool, link),
         .schedule = fc_schedule_create(pool, most_symbols, fc_most_taps(link)),
+        .paths = FC_NEW(pool, fc_path, fc_most_taps(link)),
+        .echoed = FC_NEW(pool, fc_complex, link->frame_samples + link->tail_samples),
     };
-    if (!self.equalizer || !self.estimator || !self.schedule ||
+    if (!self.equalizer || !self.estimator || !self.schedule || !self.paths || !self.echoed ||
         !fc_queue_init(&self.samples, pool, most_samples))
         return NULL;
     fc_front_end_set_taps(&self, (fbmcclip_taps){ 0 });
@@ -115,18 +132,15 @@ float fc_front_end_clip_ratio(const fc_front_end* front_end)
     return conditions_of(front_end, 0)->clip_ratio;
 }
 
-static float noise_power_of(const fc_front_end* self, size_t symbol, float estimate)
+static float noise_power_of(const fc_conditions* conditions, float estimate)
 {
-    const fbmcclip_optional known = conditions_of(self, symbol)->noise_power;
-    return known.given ? (float)known.value : estimate;
+    return conditions->noise_power.given ? (float)conditions->noise_power.value : estimate;
 }
 
-static void design_for(fc_front_end* self, size_t symbol)
+static void design_for(fc_front_end* self, const fc_conditions* conditions, float estimate)
 {
     fc_equalizer* equalizer = self->equalizer;
-    const fc_conditions* conditions = conditions_of(self, symbol);
-    const float noise =
-        equalizer->uses_noise_power ? noise_power_of(self, symbol, self->noise_estimate) : 0;
+    const float noise = equalizer->uses_noise_power ? noise_power_of(conditions, estimate) : 0;
     if (conditions->channel_id == self->designed_channel && noise == self->designed_noise)
         return;
     equalizer->design(equalizer, conditions->taps, noise);
@@ -143,7 +157,7 @@ static void equalize(fc_front_end* self, fc_frame* frame)
     const fc_complex* samples = fc_queue_front(&self->samples);
     for (size_t symbol = 0; symbol < self->link->frame_symbols; symbol++) {
         const size_t first = symbol * carriers, start = symbol * self->link->symbol_samples;
-        design_for(self, symbol);
+        design_for(self, conditions_of(self, symbol), self->noise_estimate);
         equalizer->execute(equalizer,
                            samples + start + self->designed_timing,
                            self->next_symbol + symbol,
@@ -185,10 +199,52 @@ void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame)
     equalize(front_end, frame);
     const float estimate = knows_noise(front_end) ? 0 : estimate_noise(front_end, frame);
     for (size_t symbol = 0; symbol < link->frame_symbols; symbol++) {
-        const float noise_power = noise_power_of(front_end, symbol, estimate);
+        const float noise_power = noise_power_of(conditions_of(front_end, symbol), estimate);
         float* noise = frame->noise + symbol * link->carriers;
         volk_32f_s32f_multiply_32f(noise, noise, noise_power, (unsigned)link->carriers);
     }
+    frame->first_symbol = front_end->next_symbol;
+    frame->design_noise = front_end->noise_estimate;
+    frame->leaks = FC_LOOP(fc_total)(frame->leakage, link->frame_points) >
+                   SLIGHT_LEAKAGE * (float)link->frame_points;
     fc_queue_drop(&front_end->samples, link->frame_samples);
     front_end->next_symbol += link->frame_symbols;
+}
+
+/// How many symbols of the frame, from this one on, meet the same channel.
+static size_t steady_symbols(const fc_front_end* self, const fc_frame* frame, size_t symbol)
+{
+    const uint64_t first = frame->first_symbol + symbol;
+    const uint64_t channel = fc_schedule_at(self->schedule, first)->channel_id;
+    size_t count = 1;
+    while (symbol + count < self->link->frame_symbols &&
+           fc_schedule_at(self->schedule, first + count)->channel_id == channel)
+        count++;
+    return count;
+}
+
+void fc_front_end_observe(fc_front_end* front_end,
+                          const fc_frame* frame,
+                          const fc_complex* samples,
+                          fc_complex* points)
+{
+    const fbmcclip_link* link = front_end->link;
+    fc_equalizer* equalizer = front_end->equalizer;
+    for (size_t symbol = 0, start = 0, end = 0; symbol < link->frame_symbols; symbol++) {
+        const uint64_t index = frame->first_symbol + symbol;
+        const fc_conditions* conditions = fc_schedule_at(front_end->schedule, index);
+        design_for(front_end, conditions, frame->design_noise);
+        if (symbol == end) {
+            start = symbol;
+            end = start + steady_symbols(front_end, frame, start);
+            FC_LOOP(fc_convolve)
+            (samples + start * link->symbol_samples + front_end->designed_timing,
+             front_end->paths,
+             fc_paths_of(conditions->taps, front_end->paths),
+             front_end->echoed,
+             (end - start) * link->symbol_samples + link->tail_samples);
+        }
+        const fc_complex* window = front_end->echoed + (symbol - start) * link->symbol_samples;
+        equalizer->execute(equalizer, window, index, points + symbol * link->carriers);
+    }
 }

@@ -9,8 +9,15 @@ typedef struct fc_front_end fc_front_end;
 /// The most taps that a channel may have: as many as the transform has bins.
 size_t fc_most_taps(const fbmcclip_link* link);
 
-/// The channel starts as a single tap of 1, and the noise power as unknown.
-fc_front_end* fc_front_end_create(fc_pool* pool, const fbmcclip_link* link, const char* equalizer);
+/// How many symbols on each side can reach into a symbol's window, through the longest channel.
+size_t fc_echo_reach(const fbmcclip_link* link);
+
+/// The channel starts as a single tap of 1, and the noise power as unknown. The channels of the
+/// last `kept_frames` frames are kept.
+fc_front_end* fc_front_end_create(fc_pool* pool,
+                                  const fbmcclip_link* link,
+                                  const char* equalizer,
+                                  size_t kept_frames);
 void fc_front_end_reset(fc_front_end* front_end);
 
 /// Each applies from the symbol period of the next sample. No taps mean a single tap of 1.
@@ -27,5 +34,12 @@ bool fc_front_end_has_frame(const fc_front_end* front_end, bool ended);
 /// The level at which the next frame was clipped.
 float fc_front_end_clip_ratio(const fc_front_end* front_end);
 
-/// Fills `observed`, `noise` and `leakage`. The caller has set `sent`.
+/// Fills in what is observed of the frame. The caller has set `sent`.
 void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame);
+
+/// What would have been observed of a kept frame, without noise, had these samples been sent. They
+/// start with the frame, and fc_echo_reach() symbols lie before and after it.
+void fc_front_end_observe(fc_front_end* front_end,
+                          const fc_frame* frame,
+                          const fc_complex* samples,
+                          fc_complex* points);

@@ -1,45 +1,55 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The receive loop: guess the symbols, replay what the transmitter did to them, correct the
-// observation, and guess again. A method supplies the correction.
+// observation, and guess again. A method says how to guess and how to correct.
 //
 // SMT has no frame edges, so a frame is corrected with its neighbors' guesses: the final ones of
 // the frames before it, and first, uncorrected ones of those after it.
 #pragma once
 
 #include "coding/decoder.h"
-#include "receiver/frame.h"
+#include "receiver/front_end.h"
 
 #include <gnuradio/fbmcclip/kernel/receiver.h>
 
-typedef struct {
+typedef struct fc_loop fc_loop;
+struct fc_loop {
     const fbmcclip_link* link;
     const struct fc_method* method;
     size_t iterations;
     double tolerance;
     fc_demapping demapping;
+    fc_feedback feedback;
 
+    fc_front_end* front_end;
     fc_reducer* replay;
     fc_demapper demapper;
     fc_decoder* decoder;
+    void** workspaces; ///< For each method that has one, by its index.
 
-    /// What the next decoding sees: points of unit gain, and 1 over the variance of each.
+    /// Turns the demapper's odds into the decoder's, as fc_decoder_run() does. An EXIT chart puts a
+    /// function here that measures them.
+    void (*decode)(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint8_t* bits);
+    void* decode_context;
+
+    /// What the next demapping sees: points of unit gain, and 1 over the variance of each.
     fc_complex* corrected;
     float* precisions;
 
-    fc_frame* frames;    ///< A ring: the frame at hand, and `look_ahead` on either side.
+    fc_frame* frames;    ///< A ring: the frame at hand and its neighbors.
+    size_t look_back;    ///< Frames.
     size_t look_ahead;   ///< Frames.
     uint64_t arrived;    ///< Frames of this burst that have entered,
     uint64_t delivered;  ///< and that have left. This is the index of the frame at hand.
     float calibrated_at; ///< The clipping ratio that `calibration` is for.
     fc_bussgang calibration;
-} fc_loop;
+};
 
 fc_loop*
 fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config* config);
 void fc_loop_reset(fc_loop* loop);
 
-/// Adds a frame that was clipped at this ratio, and returns it for the front end to fill.
-fc_frame* fc_loop_admit(fc_loop* loop, float clip_ratio);
+/// Takes in the frame that the front end has ready.
+void fc_loop_admit(fc_loop* loop);
 
 /// Whether as many frames have entered as the frame at hand depends on.
 bool fc_loop_is_full(const fc_loop* loop);
@@ -47,6 +57,14 @@ bool fc_loop_is_full(const fc_loop* loop);
 /// Decodes the frame at hand, and moves on to the next. `symbols` may be NULL.
 void fc_loop_deliver(fc_loop* loop, uint8_t* bits, fc_complex* symbols);
 
-/// For methods: runs the guesses through the transmitter, and writes what comes out for the frame
-/// at hand.
-void fc_loop_replay(fc_loop* loop, fc_complex* replayed);
+// For methods:
+
+/// The guess for any symbol of the burst; silence where there is none, or it is out of reach.
+fc_symbol fc_loop_guess_at(const fc_loop* loop, int64_t index);
+
+/// `corrected` and `precisions`, with the frame's priors if the method uses them and it has any.
+fc_observation fc_loop_observation(const fc_loop* loop, const fc_frame* frame);
+
+/// Demaps and decodes. Writes `bits` unless that is NULL, and returns the decoder's odds of the
+/// kind `soft`, or the demapper's if that is NULL.
+float* fc_loop_decode(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint8_t* bits);

@@ -6,14 +6,41 @@
 
 typedef struct fc_method {
     const char* name;
+    bool uses_priors;     ///< Whether the demapper gets the decoder's extrinsic LLRs.
+    bool cancels_leakage; ///< Whether it needs the guesses of the symbols that echo into a frame.
+
+    /// Refuses a link on which the method has no meaning. NULL if there is none.
+    fbmcclip_status (*check)(const fbmcclip_link* link, const char* name);
+
+    /// Memory of its own, or NULL if it needs none. Methods with the same function share it.
+    void* (*create_workspace)(fc_pool* pool, const fbmcclip_link* link);
+
+    /// From `loop->corrected`, renews the frame's guess, and writes its bits unless that is NULL.
+    /// NULL for a method that does not iterate.
+    void (*guess)(fc_loop* loop, fc_frame* frame, uint8_t* bits);
 
     /// From the guesses, writes `loop->corrected` and `loop->precisions` for the frame at hand.
-    /// Returns the gain that the guesses met in the replay, which settles as they do.
-    /// NULL for a method that corrects nothing.
-    fc_complex (*correct)(fc_loop* loop, const fc_frame* frame);
+    /// Returns a figure near 1 that settles as the guesses do. NULL if it corrects nothing.
+    float (*correct)(fc_loop* loop, const fc_frame* frame, void* workspace, bool is_first);
 } fc_method;
 
-extern const fc_method fc_bnc;
+extern const fc_method fc_bnc, fc_gamp, fc_dar, fc_hard_turbo_dar, fc_turbo_dar, fc_bicm_id,
+    fc_td_bicm;
 
 const char* fc_method_name(size_t index);
 const fc_method* fc_method_named(const char* name);
+size_t fc_method_index(const fc_method* method);
+fbmcclip_status fc_method_check(const fbmcclip_link* link, const char* name);
+
+/// For every method that the link allows, so that a running receiver can switch. Memory that is
+/// never used costs nothing.
+void** fc_workspaces_create(fc_pool* pool, const fbmcclip_link* link);
+
+// Parts that methods share:
+
+/// Soft symbols from the decoder's odds of one kind.
+void fc_guess_from(fc_loop* loop, fc_frame* frame, fc_feedback kind, uint8_t* bits);
+void fc_guess_from_extrinsics(fc_loop* loop, fc_frame* frame, uint8_t* bits);
+
+/// The mean power of the guess, which nears 1 as it gets sure.
+float fc_guess_power(const fc_loop* loop, const fc_frame* frame);

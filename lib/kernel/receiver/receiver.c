@@ -1,34 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The public receiver: a front end that feeds the loop.
+#include "receiver/receiver.h"
 #include "distortion/clipper.h"
-#include "receiver/front_end.h"
 #include "receiver/method.h"
 #include "receiver/receiver_settings.h"
 #include "simd/denormals.h"
-
-struct fbmcclip_receiver {
-    fc_pool* pool;
-    const fbmcclip_link* link;
-    fc_front_end* front_end;
-    fc_loop* loop;
-};
 
 static fbmcclip_receiver*
 create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config* config)
 {
     if (!link)
         return NULL;
-    const fbmcclip_receiver self = {
-        .pool = pool,
-        .link = link,
-        .front_end = fc_front_end_create(pool, link, config->equalizer),
-        .loop = fc_loop_create(pool, link, config),
-    };
-    if (!self.front_end || !self.loop)
+    const fbmcclip_receiver self = { pool, link, fc_loop_create(pool, link, config) };
+    if (!self.loop)
         return NULL;
-    fc_front_end_set_taps(self.front_end, config->channel_taps);
-    fc_front_end_set_noise(self.front_end, config->noise_power);
-    fc_front_end_set_clip_ratio(self.front_end, fc_clip_ratio(link->config.clip_db));
+    fc_front_end_set_taps(self.loop->front_end, config->channel_taps);
+    fc_front_end_set_noise(self.loop->front_end, config->noise_power);
+    fc_front_end_set_clip_ratio(self.loop->front_end, fc_clip_ratio(link->config.clip_db));
     return FC_KEEP(pool, self);
 }
 
@@ -50,12 +38,6 @@ void fbmcclip_receiver_destroy(fbmcclip_receiver* receiver)
         fc_pool_destroy(receiver->pool);
 }
 
-static void admit_frame(fbmcclip_receiver* receiver)
-{
-    const float clip_ratio = fc_front_end_clip_ratio(receiver->front_end);
-    fc_front_end_take_frame(receiver->front_end, fc_loop_admit(receiver->loop, clip_ratio));
-}
-
 size_t fbmcclip_receiver_execute(fbmcclip_receiver* receiver,
                                  const fbmcclip_complex* samples,
                                  size_t count,
@@ -67,9 +49,9 @@ size_t fbmcclip_receiver_execute(fbmcclip_receiver* receiver,
     size_t frames = 0;
     for (size_t at = 0; at < count; at += link->frame_samples) {
         fc_front_end_write(
-            receiver->front_end, samples + at, fc_min(count - at, link->frame_samples));
-        if (fc_front_end_has_frame(receiver->front_end, false))
-            admit_frame(receiver);
+            receiver->loop->front_end, samples + at, fc_min(count - at, link->frame_samples));
+        if (fc_front_end_has_frame(receiver->loop->front_end, false))
+            fc_loop_admit(receiver->loop);
         if (fc_loop_is_full(receiver->loop)) {
             fc_loop_deliver(receiver->loop,
                             bits + frames * link->info_bits,
@@ -86,8 +68,8 @@ fbmcclip_receiver_flush(fbmcclip_receiver* receiver, uint8_t* bits, fbmcclip_com
 {
     fc_loop* loop = receiver->loop;
     const uint64_t mode = fc_denormals_flush();
-    while (!fc_loop_is_full(loop) && fc_front_end_has_frame(receiver->front_end, true))
-        admit_frame(receiver);
+    while (!fc_loop_is_full(loop) && fc_front_end_has_frame(receiver->loop->front_end, true))
+        fc_loop_admit(receiver->loop);
     const bool due = loop->delivered < loop->arrived;
     if (due)
         fc_loop_deliver(loop, bits, symbols);
@@ -97,16 +79,12 @@ fbmcclip_receiver_flush(fbmcclip_receiver* receiver, uint8_t* bits, fbmcclip_com
     return due;
 }
 
-void fbmcclip_receiver_reset(fbmcclip_receiver* receiver)
-{
-    fc_front_end_reset(receiver->front_end);
-    fc_loop_reset(receiver->loop);
-}
+void fbmcclip_receiver_reset(fbmcclip_receiver* receiver) { fc_loop_reset(receiver->loop); }
 
 fbmcclip_status fbmcclip_receiver_set_channel_taps(fbmcclip_receiver* receiver, fbmcclip_taps taps)
 {
     FC_TRY(fc_check_taps(taps, fc_most_taps(receiver->link)));
-    fc_front_end_set_taps(receiver->front_end, taps);
+    fc_front_end_set_taps(receiver->loop->front_end, taps);
     return fc_ok();
 }
 
@@ -114,20 +92,21 @@ fbmcclip_status fbmcclip_receiver_set_noise_power(fbmcclip_receiver* receiver,
                                                   fbmcclip_optional noise_power)
 {
     FC_TRY(fc_setting_check(fc_receiver_settings, "noise_power", &noise_power));
-    fc_front_end_set_noise(receiver->front_end, noise_power);
+    fc_front_end_set_noise(receiver->loop->front_end, noise_power);
     return fc_ok();
 }
 
 fbmcclip_status fbmcclip_receiver_set_clip_db(fbmcclip_receiver* receiver, double clip_db)
 {
     FC_TRY(fc_check_clip_db(clip_db));
-    fc_front_end_set_clip_ratio(receiver->front_end, fc_clip_ratio(clip_db));
+    fc_front_end_set_clip_ratio(receiver->loop->front_end, fc_clip_ratio(clip_db));
     return fc_ok();
 }
 
 fbmcclip_status fbmcclip_receiver_set_method(fbmcclip_receiver* receiver, const char* method)
 {
     FC_TRY(fc_setting_check(fc_receiver_settings, "method", &method));
+    FC_TRY(fc_method_check(receiver->link, method));
     receiver->loop->method = fc_method_named(method);
     return fc_ok();
 }

@@ -17,9 +17,9 @@ const fc_setting fc_receiver_settings[] = {
     { FIELD(equalizer), FC_NAME, "auto is one-tap for OFDM and spreading-mmse for SMT",
       .choices = fc_equalizer_name },
     { FIELD(demapping), FC_NAME, "How LLRs are computed", .choices = fc_demapping_name },
-    { FIELD(feedback), FC_NAME, "Which of the decoder's LLRs become soft symbols",
+    { FIELD(feedback), FC_NAME, "bnc: which of the decoder's LLRs become soft symbols",
       .choices = fc_feedback_name },
-    { FIELD(tolerance), FC_REAL, "Stop once the replay's gain moves by less than this", 0, 1 },
+    { FIELD(tolerance), FC_REAL, "Stop early once the guess settles to within this", 0, 1 },
     { NULL },
 };
 // clang-format on
@@ -44,5 +44,6 @@ fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_c
         !link->code->has_redundancy)
         return fc_invalid("feedback must be posterior, not extrinsic: the code %s adds nothing",
                           link->code->name);
+    FC_TRY(fc_method_check(link, config->method));
     return fc_equalizer_check(link, config->equalizer);
 }

@@ -21,6 +21,17 @@ FC_DECLARE_LOOP(
 FC_DECLARE_LOOP(
     void, fc_add_scaled, const fc_complex* in, fc_complex factor, fc_complex* out, size_t count);
 
+typedef struct {
+    const fc_complex* items;
+    fc_complex factor;
+} fc_term;
+
+/// out = the sum of two terms
+FC_DECLARE_LOOP(void, fc_combine, const fc_term* terms, fc_complex* out, size_t count);
+
+FC_DECLARE_LOOP(float, fc_total, const float* in, size_t count);
+FC_DECLARE_LOOP(float, fc_dot, const float* a, const float* b, size_t count);
+
 /// Copies, but writes 0 for a sample that is NaN, infinite or too large to square.
 FC_DECLARE_LOOP(void, fc_copy_finite, const fc_complex* in, fc_complex* out, size_t count);
 
@@ -47,6 +58,18 @@ typedef struct {
     size_t delay;
     fc_complex gain;
 } fc_path;
+
+/// Lists the taps that are not 0, and returns how many there are.
+static inline size_t fc_paths_of(fbmcclip_taps taps, fc_path* paths)
+{
+    size_t count = 0;
+    for (size_t delay = 0; delay < taps.count; delay++)
+        if (taps.values[delay] != 0.0F) {
+            paths[count].delay = delay;
+            paths[count++].gain = taps.values[delay];
+        }
+    return count;
+}
 
 /// out[i] = the sum of gain * in[i - delay], so `in` must have a past. Not in place.
 FC_DECLARE_LOOP(void,

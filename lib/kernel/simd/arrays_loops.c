@@ -21,6 +21,33 @@ void FC_THIS_PATH(fc_add_scaled)(const fc_complex* in,
     }
 }
 
+void FC_THIS_PATH(fc_combine)(const fc_term* terms, fc_complex* out, size_t count)
+{
+    const fc_term a = terms[0], b = terms[1];
+    FC_FOR_PIECES (at, n, count, FC_PAIRS) {
+        const fc_vec x = fc_load_pairs(a.items + at, n), y = fc_load_pairs(b.items + at, n);
+        const fc_vec turned = x * cimagf(a.factor) + y * cimagf(b.factor);
+        fc_store_pairs(
+            out + at, x * crealf(a.factor) + y * crealf(b.factor) + fc_times_j(turned), n);
+    }
+}
+
+float FC_THIS_PATH(fc_total)(const float* in, size_t count)
+{
+    fc_vec total = { 0 };
+    FC_FOR_PIECES (at, n, count, FC_WIDTH)
+        total += fc_load_some(in + at, n);
+    return fc_sum(total);
+}
+
+float FC_THIS_PATH(fc_dot)(const float* a, const float* b, size_t count)
+{
+    fc_vec total = { 0 };
+    FC_FOR_PIECES (at, n, count, FC_WIDTH)
+        total += fc_load_some(a + at, n) * fc_load_some(b + at, n);
+    return fc_sum(total);
+}
+
 void FC_THIS_PATH(fc_copy_finite)(const fc_complex* in, fc_complex* out, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {

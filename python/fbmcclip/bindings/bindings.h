@@ -34,5 +34,6 @@ void bind_link(py::module_& module);
 void bind_chain(py::module_& module);
 void bind_stages(py::module_& module);
 void bind_probes(py::module_& module);
+void bind_lab(py::module_& module);
 
 } // namespace gr::fbmcclip::python

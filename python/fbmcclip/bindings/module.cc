@@ -5,7 +5,6 @@
 
 extern "C" {
 #include "channel/channel_settings.h"
-#include "measure/fft_time.h"
 #include "receiver/receiver_settings.h"
 }
 
@@ -79,14 +78,6 @@ py::list describe_settings(const py::object& owner)
     refuse("owner", "one of link, receiver, channel", owner);
 }
 
-double fft_time()
-{
-    link::make(first_preset()); // Shares the planner's lock with GNU Radio.
-    double seconds = 0;
-    check(fc_fft_time(&seconds));
-    return seconds;
-}
-
 } // namespace
 
 void bind_link(py::module_& module)
@@ -148,7 +139,6 @@ PYBIND11_MODULE(fbmcclip_python, module)
         py::arg("owner"),
         "For each setting of 'link', 'receiver' or 'channel', a dict of its name, kind, help, "
         "choices, range and default.");
-    module.def("_fft_time", fft_time);
 
     bind_link(module);
     py::class_<linked_block, gr::block, gr::basic_block, std::shared_ptr<linked_block>>(
@@ -161,4 +151,5 @@ PYBIND11_MODULE(fbmcclip_python, module)
     bind_chain(module);
     bind_stages(module);
     bind_probes(module);
+    bind_lab(module);
 }

@@ -35,8 +35,11 @@ void fbmcclip_channel_execute(fbmcclip_channel* channel,
                               fbmcclip_complex* out,
                               size_t count);
 
+/// How long one draw of a fading channel lasts: a frame, or a symbol for "stvfs". 0 if it is fixed.
+size_t fbmcclip_channel_steady_samples(const fbmcclip_channel* channel);
+
 /// Draws each tap of a fading channel anew, and returns whether the channel fades. Call it before
-/// each frame, the first included: until then the taps are at their mean power.
+/// each steady stretch, the first included: until then the taps are at their mean power.
 bool fbmcclip_channel_fade(fbmcclip_channel* channel);
 
 /// The taps in force, valid until they change.

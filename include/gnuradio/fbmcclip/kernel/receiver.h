@@ -17,7 +17,7 @@ typedef struct {
     const char* equalizer;
     const char* demapping;
     const char* feedback;
-    double tolerance; ///< Stop once the replay's gain moves by less than this; 0 never stops.
+    double tolerance; ///< Stop early once the guess settles to within this; 0 never stops.
 } fbmcclip_receiver_config;
 
 typedef struct fbmcclip_receiver fbmcclip_receiver;

@@ -1,0 +1,232 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "measure/exit_chart.h"
+
+#include "base/random.h"
+#include "channel/noise.h"
+#include "coding/encoder.h"
+#include "receiver/receiver.h"
+
+#include <gnuradio/fbmcclip/kernel/transmitter.h>
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    fc_noise noise;
+    const fc_exit_setup* setup;
+    const double* deviation; ///< Of made-up answers; NULL for the real decoder's.
+    fc_encoder* encoder;
+    uint8_t* bits;
+    uint8_t* coded;
+    float* truth; ///< +-1 for each coded bit, in the demapper's planes; 0 for their padding.
+    float* heard; ///< The demapper's odds.
+    float* scratch;
+    size_t llr_count;
+    fc_exit_point sums[FC_MAX_DECODINGS];
+    size_t counts[FC_MAX_DECODINGS];
+} bench;
+
+/// Each frame has random numbers of its own, so that they can be drawn again at any time.
+static uint64_t seed_of(const bench* self, uint64_t frame)
+{
+    uint64_t state = (uint64_t)self->setup->channel.seed;
+    return fc_random(&state) ^ frame << 32;
+}
+
+static const uint8_t* draw_bits(bench* self, uint64_t frame)
+{
+    uint64_t state = seed_of(self, frame);
+    for (size_t i = 0; i < self->setup->link->info_bits; i++)
+        self->bits[i] = (uint8_t)(fc_random(&state) >> 63);
+    return self->bits;
+}
+
+static void recall_truth(bench* self, const fc_loop* loop, uint64_t frame)
+{
+    fc_encoder_execute(self->encoder, draw_bits(self, frame), self->coded);
+    for (size_t bit = 0; bit < self->setup->link->coded_bits; bit++)
+        self->truth[fc_demapper_place(&loop->demapper, bit)] = self->coded[bit] ? 1 : -1;
+}
+
+static void make_up(bench* self, uint64_t frame, float* odds)
+{
+    const float deviation = (float)*self->deviation;
+    for (size_t i = 0; i < self->llr_count; i++)
+        self->scratch[i] = self->truth[i] * deviation * deviation / 2;
+    fc_noise_seed(&self->noise, ~seed_of(self, frame));
+    fc_noise_add(
+        &self->noise, 2 * deviation * deviation, (fc_complex*)self->scratch, self->llr_count / 2);
+    FC_LOOP(fc_odds_from_llrs)(self->scratch, odds, self->llr_count);
+}
+
+/// 1 - E[log2(1 + exp(-truth * LLR))]. It falls short where LLRs claim more than they know.
+static double information_in(bench* self, const float* odds)
+{
+    FC_LOOP(fc_llrs_from_odds)(odds, self->scratch, self->llr_count);
+    double lost = 0;
+    for (size_t i = 0; i < self->llr_count; i++)
+        if (self->truth[i] != 0)
+            lost += log2f(1 + expf(-self->truth[i] * self->scratch[i]));
+    return 1 - lost / (double)self->setup->link->coded_bits;
+}
+
+static void note(bench* self, size_t decoding, const float* from_decoder)
+{
+    self->sums[decoding].into_decoder += information_in(self, self->heard);
+    self->sums[decoding].from_decoder += information_in(self, from_decoder);
+    self->counts[decoding]++;
+}
+
+static void
+decode_and_measure(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint8_t* bits)
+{
+    bench* self = loop->decode_context;
+    const fc_feedback extrinsic = FC_EXTRINSIC;
+    const uint64_t number = frame->first_symbol / loop->link->frame_symbols;
+    const size_t bytes = self->llr_count * sizeof(float);
+    float* odds = fc_decoder_odds(loop->decoder);
+    recall_truth(self, loop, number);
+    memcpy(self->heard, odds, bytes);
+    if (!self->deviation) {
+        fc_decoder_run(loop->decoder, &extrinsic, NULL);
+        note(self, fc_min(frame->decodings, FC_MAX_DECODINGS - 1), odds);
+        memcpy(odds, self->heard, bytes);
+        fc_decoder_run(loop->decoder, soft, bits);
+        return;
+    }
+    make_up(self, number, odds);
+    if (bits)
+        note(self, 0, odds);
+    for (size_t i = 0; soft && *soft != FC_EXTRINSIC && i < self->llr_count; i++)
+        odds[i] *= self->heard[i];
+    if (soft && *soft == FC_SURVIVOR)
+        FC_LOOP(fc_harden)(odds, self->llr_count);
+}
+
+typedef struct {
+    fbmcclip_transmitter* transmitter;
+    fbmcclip_channel* channel;
+    fbmcclip_receiver* receiver;
+    fc_complex* samples; ///< One frame.
+    uint8_t* received;
+    uint64_t position;
+} chain;
+
+static fbmcclip_status pass_on(chain* all, const fbmcclip_link* link, size_t count)
+{
+    const size_t steady = fbmcclip_channel_steady_samples(all->channel);
+    for (size_t at = 0; at < count; at += link->symbol_samples) {
+        const size_t piece = fc_min(link->symbol_samples, count - at);
+        if (all->position == 0 || (steady > 0 && all->position % steady == 0)) {
+            fbmcclip_channel_fade(all->channel);
+            FC_TRY(fbmcclip_receiver_set_channel_taps(all->receiver,
+                                                      fbmcclip_channel_taps(all->channel)));
+        }
+        fbmcclip_channel_execute(all->channel, all->samples + at, all->samples + at, piece);
+        fbmcclip_receiver_execute(all->receiver, all->samples + at, piece, all->received, NULL);
+        all->position += piece;
+    }
+    return fc_ok();
+}
+
+static fbmcclip_status run_link(bench* self, chain* all)
+{
+    const fc_exit_setup* setup = self->setup;
+    FC_TRY(fbmcclip_transmitter_create(setup->link, &all->transmitter));
+    FC_TRY(fbmcclip_channel_create(setup->link, &setup->channel, &all->channel));
+    const fbmcclip_optional noise_power = { true, setup->channel.noise_power };
+    FC_TRY(fbmcclip_receiver_set_noise_power(all->receiver, noise_power));
+    for (size_t frame = 0; frame < setup->frames; frame++) {
+        const uint8_t* bits = draw_bits(self, frame);
+        FC_TRY(pass_on(
+            all, setup->link, fbmcclip_transmitter_execute(all->transmitter, bits, all->samples)));
+    }
+    for (size_t count = 0;
+         (count = fbmcclip_transmitter_flush(all->transmitter, all->samples)) > 0;)
+        FC_TRY(pass_on(all, setup->link, count));
+    while (fbmcclip_receiver_flush(all->receiver, all->received, NULL) > 0)
+        continue;
+    return fc_ok();
+}
+
+static fbmcclip_status run_decoder(bench* self, chain* all)
+{
+    const fc_loop* loop = all->receiver->loop;
+    const fc_feedback extrinsic = FC_EXTRINSIC;
+    float* odds = fc_decoder_odds(loop->decoder);
+    for (size_t frame = 0; frame < self->setup->frames; frame++) {
+        recall_truth(self, loop, frame);
+        make_up(self, frame, odds);
+        memcpy(self->heard, odds, self->llr_count * sizeof *odds);
+        fc_decoder_run(loop->decoder, &extrinsic, NULL);
+        note(self, 0, odds);
+    }
+    return fc_ok();
+}
+
+/// In the receiver's pool, and joined to its loop.
+static bench* create_bench(const fc_exit_setup* setup, chain* all)
+{
+    const fbmcclip_link* link = setup->link;
+    fc_pool* pool = all->receiver->pool;
+    fc_loop* loop = all->receiver->loop;
+    const bench self = {
+        .setup = setup,
+        .encoder = fc_encoder_create(pool, link),
+        .bits = FC_NEW(pool, uint8_t, link->info_bits),
+        .coded = FC_NEW(pool, uint8_t, link->coded_bits),
+        .truth = FC_NEW(pool, float, loop->demapper.llr_count),
+        .heard = FC_NEW(pool, float, loop->demapper.llr_count),
+        .scratch = FC_NEW(pool, float, loop->demapper.llr_count),
+        .llr_count = loop->demapper.llr_count,
+    };
+    all->samples = FC_NEW(pool, fc_complex, link->frame_samples);
+    all->received = FC_NEW(pool, uint8_t, link->info_bits);
+    if (!self.encoder || !self.bits || !self.coded || !self.truth || !self.heard || !self.scratch ||
+        !all->samples || !all->received)
+        return NULL;
+    loop->decode = decode_and_measure;
+    loop->decode_context = FC_KEEP(pool, self);
+    return loop->decode_context;
+}
+
+static fbmcclip_status measure(const fc_exit_setup* setup,
+                               fbmcclip_status (*run)(bench*, chain*),
+                               const double* deviation,
+                               fc_exit_point* points,
+                               size_t* count)
+{
+    chain all = { 0 };
+    FC_TRY(fbmcclip_receiver_create(setup->link, &setup->receiver, &all.receiver));
+    bench* self = create_bench(setup, &all);
+    fbmcclip_status status = fc_no_memory();
+    if (self) {
+        self->deviation = deviation;
+        status = run(self, &all);
+    }
+    for (*count = 0; self && *count < FC_MAX_DECODINGS && self->counts[*count] > 0; ++*count) {
+        const double frames = (double)self->counts[*count];
+        points[*count] = (fc_exit_point){ self->sums[*count].into_decoder / frames,
+                                          self->sums[*count].from_decoder / frames };
+    }
+    fbmcclip_transmitter_destroy(all.transmitter);
+    fbmcclip_channel_destroy(all.channel);
+    fbmcclip_receiver_destroy(all.receiver);
+    return status;
+}
+
+fbmcclip_status fc_exit_decoder(const fc_exit_setup* setup, double deviation, fc_exit_point* point)
+{
+    size_t count = 0;
+    return measure(setup, run_decoder, &deviation, point, &count);
+}
+
+fbmcclip_status fc_exit_detector(const fc_exit_setup* setup, double deviation, fc_exit_point* point)
+{
+    size_t count = 0;
+    return measure(setup, run_link, &deviation, point, &count);
+}
+
+fbmcclip_status fc_exit_trajectory(const fc_exit_setup* setup, fc_exit_point* points, size_t* count)
+{
+    return measure(setup, run_link, NULL, points, count);
+}

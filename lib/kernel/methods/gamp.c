@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Generalized approximate message passing, with the decoder as the prior.
+//
+// A clipper sends gain * z + d(z). BNC throws d away, but d is a function of the data that spreads
+// each point over all carriers. GAMP cancels what it expects of d, and reads what is then left over
+// as a second observation of the points. That wins back the energy of d, and adds diversity.
+#include "methods/gamp.h"
+
+#include "methods/frame_signal.h"
+#include "receiver/method.h"
+
+#include <math.h>
+#include <string.h>
+#include <volk/volk.h>
+
+/// What the tables and SMT's own interference leave, at best, of a signal of power 1.
+static const float LEAST_POWER = 1e-5F;
+
+/// A guess that follows its observation all the way would leave nothing once that is taken out.
+static const float MOST_FOLLOWING = 0.9F;
+
+/// A misfit within this of 1 may be chance.
+static const float CHANCE_MISFIT = 0.05F;
+
+typedef struct {
+    fc_frame_signal guessed; ///< At the clipper's rate.
+    fc_frame_signal other;   ///< The same, for what needs no neighbors.
+    fc_frame_signal sent;    ///< At the channel's rate.
+    fc_complex* slopes;      ///< For each sample of `guessed`.
+    fc_moments* curve;
+
+    // For each point:
+    fc_evidence evidence;
+    fc_complex* centers;
+    fc_complex* means;
+    float* variances;
+    const float* zeros;
+} workspace;
+
+static fbmcclip_status check(const fbmcclip_link* link, const char* name)
+{
+    if (fc_clippings(link) <= 1)
+        return fc_ok();
+    return fc_invalid("method %s needs a link that clips once, so rounds must be 1, not %zu; bnc "
+                      "works behind any number",
+                      name,
+                      fc_clippings(link));
+}
+
+static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
+{
+    const size_t count = link->frame_points;
+    fc_waveform* clipped = link->waveform->create(pool, link, fc_clipping_rate(link));
+    workspace self = {
+        .curve = FC_NEW(pool, fc_moments, FC_MOMENT_STEPS + 1),
+        .evidence = { .weighted = FC_NEW(pool, fc_complex, count) },
+        .centers = FC_NEW(pool, fc_complex, count),
+        .means = FC_NEW(pool, fc_complex, count),
+        .variances = FC_NEW(pool, float, count),
+        .zeros = FC_NEW(pool, float, count),
+    };
+    if (!clipped || !self.curve || !self.evidence.weighted || !self.centers || !self.means ||
+        !self.variances || !self.zeros ||
+        !fc_frame_signal_init(&self.guessed, pool, link, clipped, fc_reach(clipped->geometry)) ||
+        !fc_frame_signal_init(&self.other, pool, link, clipped, 0) ||
+        !fc_frame_signal_init(
+            &self.sent, pool, link, fc_waveform_create(pool, link), fc_echo_reach(link)))
+        return NULL;
+    fc_clip_moments(1, 1, 0, self.curve); // Makes the table now, and not while streaming.
+    self.slopes = FC_NEW(pool, fc_complex, self.guessed.span);
+    return self.slopes ? FC_KEEP(pool, self) : NULL;
+}
+
+static void guess(fc_loop* loop, fc_frame* frame, uint8_t* bits)
+{
+    const fc_feedback kind = FC_EXTRINSIC;
+    fc_loop_decode(loop, frame, &kind, bits);
+    FC_LOOP(fc_posterior)
+    (&loop->demapper, fc_loop_observation(loop, frame), frame->guess, frame->uncertainty);
+}
+
+// The guess has heard both observations, and must not tell them their own errors back.
+//
+// The second one's pull is taken out, as in any GAMP. The first one's matters when the decoder
+// knows little: the guess then follows the channel's noise, and distortion worked out from noise is
+// more noise. So its pull goes too, as in vector AMP, to the extent that it is noise and not
+// distortion. This is the damping that keeps a hopeless frame from getting worse.
+//
+// Returns the variance of the points around the centers.
+static float find_centers(workspace* self, const fc_loop* loop, const fc_frame* frame)
+{
+    const fc_observation seen = fc_loop_observation(loop, frame);
+    const float points = (float)seen.count;
+    const float noise_share = FC_LOOP(fc_dot)(frame->noise, seen.precisions, seen.count) /
+                              (points * fc_norm(frame->sent.gain));
+    const float following =
+        FC_LOOP(fc_dot)(frame->uncertainty, seen.precisions, seen.count) / points;
+    const float damping = fminf(2 * noise_share, 1);
+    const fc_retraction shares = { 1 - damping, damping / (1 - fminf(following, MOST_FOLLOWING)) };
+    const float taken = FC_LOOP(fc_retract)(frame, seen, self->evidence, shares, self->centers);
+    return (FC_LOOP(fc_total)(frame->uncertainty, seen.count) + taken) / points;
+}
+
+/// The means of a frame's moments, as they count on a carrier.
+typedef struct {
+    float variance;
+    float slope_power;
+} spread;
+
+/// Writes the distortion that the guess leads us to expect on the carriers.
+static spread
+expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, fc_complex* points)
+{
+    const size_t span = self->guessed.span;
+    const float power = (float)self->guessed.waveform->geometry.power;
+    const float level = frame->clip_ratio * sqrtf(power);
+    const float variance = power * find_centers(self, loop, frame);
+    fc_frame_signal_synthesize(&self->guessed, loop, frame, self->centers);
+    fc_clip_moments(level, crealf(frame->sent.gain), variance, self->curve);
+    const fc_moments sums = FC_LOOP(fc_expect_distortion)(
+        self->guessed.samples, level, self->curve, self->other.samples, self->slopes, span);
+    fc_frame_signal_analyze(&self->other, frame, points);
+
+    // Distortion is not white: more of it falls on a carrier than on an empty bin, but at most all.
+    const double in_time = power * fc_clip_distortion_power(frame->clip_ratio);
+    const float share =
+        (float)fmin(frame->sent.distortion / fmax(in_time, 1e-12), 1 / power) / (float)span;
+    return (spread){ share * sums.variance, share * power * sums.slope_power };
+}
+
+/// `points` holds the first observation, at unit gain. Takes from it what leaks in from the points
+/// that the decoder expects, and returns the power that is not expected.
+static float
+cancel_leakage(workspace* self, fc_loop* loop, const fc_frame* frame, fc_complex* points)
+{
+    const size_t count = loop->link->frame_points;
+    const fc_complex unit = 1 / frame->sent.gain;
+    const fc_observation priors_alone = { points, self->zeros, frame->priors, count };
+    FC_LOOP(fc_posterior)(&loop->demapper, priors_alone, self->means, self->variances);
+
+    // What was probably sent: those points, plus the distortion that has just been subtracted.
+    const fc_term distortion[] = { { frame->observed, unit }, { points, -1 } };
+    FC_LOOP(fc_combine)(distortion, points, count);
+    FC_LOOP(fc_add_scaled)(self->means, 1, points, count);
+    fc_frame_signal_synthesize(&self->sent, loop, frame, points);
+    fc_front_end_observe(loop->front_end, frame, self->sent.samples, points);
+
+    const fc_term unexplained[] = { { frame->observed, unit }, { points, -1 } };
+    FC_LOOP(fc_combine)(unexplained, points, count);
+    FC_LOOP(fc_add_scaled)(self->means, 1, points, count);
+    return FC_LOOP(fc_total)(self->variances, count) / (float)count;
+}
+
+static fc_fit weigh_residuals(workspace* self, const fc_loop* loop, fc_observation first)
+{
+    FC_LOOP(fc_posterior)(&loop->demapper, first, self->means, self->variances);
+    return FC_LOOP(fc_weigh_residuals)(first, self->means, self->variances);
+}
+
+/// Traces what the first observation leaves unexplained back through the clipper's slopes.
+static void renew_evidence(workspace* self, fc_loop* loop, const fc_frame* frame, float slope_power)
+{
+    const size_t count = loop->link->frame_points;
+    const fc_observation first = fc_loop_observation(loop, frame);
+    fc_complex* residuals = self->means;
+    fc_fit fit = weigh_residuals(self, loop, first);
+    if (fabsf(fit.misfit - 1) > CHANCE_MISFIT) {
+        // The noise power is off, or the guess is too sure. Posteriors follow the noise and so hide
+        // about half of that, which the step allows for.
+        const float correction = 1 / fmaxf(2 * fit.misfit - 1, 0.5F);
+        volk_32f_s32f_multiply_32f(loop->precisions, loop->precisions, correction, (unsigned)count);
+        fit = weigh_residuals(self, loop, first);
+    }
+    fc_frame_signal_synthesize(&self->other, loop, frame, residuals);
+    FC_LOOP(fc_apply_slopes)
+    (self->guessed.samples, self->slopes, self->other.samples, self->other.span);
+    fc_frame_signal_analyze(&self->other, frame, residuals);
+
+    // Where the noise is worse than believed, the residuals can seem to tell less than nothing.
+    const float usable = fit.sharpness > 0 ? 1 / crealf(frame->sent.gain) : 0;
+    self->evidence.precision = fit.sharpness * slope_power * usable * usable;
+    const fc_term terms[] = { { self->centers, self->evidence.precision }, { residuals, usable } };
+    FC_LOOP(fc_combine)(terms, self->evidence.weighted, count);
+}
+
+static float correct(fc_loop* loop, const fc_frame* frame, void* memory, bool is_first)
+{
+    workspace* self = memory;
+    const size_t count = loop->link->frame_points;
+    const bool distorts = loop->link->reduction->distorts;
+    const fc_complex unit = 1 / frame->sent.gain;
+    const float signal = fc_norm(frame->sent.gain);
+    fc_complex* points = loop->corrected;
+    if (is_first) {
+        self->evidence.precision = 0;
+        memset(self->evidence.weighted, 0, count * sizeof *points);
+    }
+
+    spread left = { 0 };
+    if (distorts) {
+        left = expect_distortion(self, loop, frame, points);
+        const fc_term terms[] = { { frame->observed, unit }, { points, -unit } };
+        FC_LOOP(fc_combine)(terms, points, count);
+    } else {
+        memcpy(points, frame->observed, count * sizeof *points);
+    }
+    const float unexpected = frame->leaks ? cancel_leakage(self, loop, frame, points) : 1;
+    const float distortion = left.variance + LEAST_POWER;
+    const fc_powers_seen powers = { signal, signal * unexpected + distortion, distortion };
+    FC_LOOP(fc_frame_precisions)(frame, powers, loop->precisions, count);
+
+    if (distorts) {
+        renew_evidence(self, loop, frame, left.slope_power);
+        FC_LOOP(fc_add_evidence)(self->evidence, points, loop->precisions, count);
+    }
+    return fc_guess_power(loop, frame);
+}
+
+const fc_method fc_gamp = {
+    .name = "gamp",
+    .uses_priors = true,
+    .cancels_leakage = true,
+    .check = check,
+    .create_workspace = create_workspace,
+    .guess = guess,
+    .correct = correct,
+};

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The steps of GAMP that run on vectors. gamp.c says what they mean.
+#pragma once
+
+#include "distortion/clip_moments.h"
+#include "mapping/demapper.h"
+#include "receiver/frame.h"
+
+/// The second observation of the points, in the form in which observations add up: its precision,
+/// which is one for the frame, and its points times that.
+typedef struct {
+    float precision;
+    fc_complex* weighted;
+} fc_evidence;
+
+/// How much of each pull on the guess to take back.
+typedef struct {
+    float of_evidence;
+    float of_observation;
+} fc_retraction;
+
+/// centers = guess - uncertainty * pull, where an observation pulls by precision * (point - guess).
+/// Returns the energy of what it took back of the pull of `seen`.
+FC_DECLARE_LOOP(float,
+                fc_retract,
+                const fc_frame* frame,
+                fc_observation seen,
+                fc_evidence evidence,
+                fc_retraction shares,
+                fc_complex* centers);
+
+/// Writes each sample's expected distortion and its slopes, and returns the sum of the moments.
+/// `slopes` gets the tangential one as the real part, and excess / |sample|^2 as the imaginary.
+FC_DECLARE_LOOP(fc_moments,
+                fc_expect_distortion,
+                const fc_complex* samples,
+                float level,
+                const fc_moments* curve,
+                fc_complex* distortion,
+                fc_complex* slopes,
+                size_t count);
+
+/// Means over the points of an observation.
+typedef struct {
+    float sharpness; ///< Of (1 - variance * precision) * precision.
+    float misfit;    ///< Of the expected squared error times the precision: 1 if that is right.
+} fc_fit;
+
+/// means = precisions * (points - means)
+FC_DECLARE_LOOP(
+    fc_fit, fc_weigh_residuals, fc_observation seen, fc_complex* means, const float* variances);
+
+/// Scales the part of each residual that lies along its sample, and the part across, by their
+/// slopes.
+FC_DECLARE_LOOP(void,
+                fc_apply_slopes,
+                const fc_complex* samples,
+                const fc_complex* slopes,
+                fc_complex* residuals,
+                size_t count);
+
+/// Merges the evidence into an observation.
+FC_DECLARE_LOOP(void,
+                fc_add_evidence,
+                fc_evidence evidence,
+                fc_complex* points,
+                float* precisions,
+                size_t count);

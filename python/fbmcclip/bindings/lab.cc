@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the lab measures in C. None of it is public.
+#include "bindings.h"
+#include "settings.h"
+
+extern "C" {
+#include "channel/channel_settings.h"
+#include "measure/exit_chart.h"
+#include "measure/fft_time.h"
+#include "receiver/receiver_settings.h"
+}
+
+namespace gr::fbmcclip::python
+{
+
+namespace
+{
+
+using exit_point = std::pair<double, double>;
+
+double fft_time()
+{
+    link::make(link::preset(fc_preset_name(0))); // Shares the planner's lock with GNU Radio.
+    double seconds = 0;
+    check(fc_fft_time(&seconds));
+    return seconds;
+}
+
+class exit_meter
+{
+public:
+    exit_meter(link::sptr link, const py::dict& channel, const py::dict& receiver, size_t frames)
+        : d_link(std::move(link)),
+          d_setup{
+              kernel_of(d_link), fbmcclip_channel_defaults(), fbmcclip_receiver_defaults(), frames
+          },
+          d_channel(fc_channel_settings, &d_setup.channel),
+          d_receiver(fc_receiver_settings, &d_setup.receiver)
+    {
+        d_channel.set_all(channel);
+        d_receiver.set_all(receiver);
+    }
+
+    exit_point decoder(double deviation) const { return measure(fc_exit_decoder, deviation); }
+    exit_point detector(double deviation) const { return measure(fc_exit_detector, deviation); }
+
+    std::vector<exit_point> trajectory() const
+    {
+        std::array<fc_exit_point, FC_MAX_DECODINGS> points{};
+        size_t count = 0;
+        check(fc_exit_trajectory(&d_setup, points.data(), &count));
+        std::vector<exit_point> steps;
+        for (size_t i = 0; i < count; i++)
+            steps.emplace_back(points[i].into_decoder, points[i].from_decoder);
+        return steps;
+    }
+
+private:
+    exit_point measure(decltype(fc_exit_decoder)* half, double deviation) const
+    {
+        fc_exit_point point{};
+        check(half(&d_setup, deviation, &point));
+        return { point.into_decoder, point.from_decoder };
+    }
+
+    const link::sptr d_link;
+    fc_exit_setup d_setup;
+    config_editor d_channel;
+    config_editor d_receiver;
+};
+
+} // namespace
+
+void bind_lab(py::module_& module)
+{
+    using without_gil = py::call_guard<py::gil_scoped_release>;
+    module.def("_fft_time", fft_time);
+    py::class_<exit_meter>(module, "_exit_meter")
+        .def(py::init<link::sptr, const py::dict&, const py::dict&, size_t>())
+        .def("decoder", &exit_meter::decoder, without_gil())
+        .def("detector", &exit_meter::detector, without_gil())
+        .def("trajectory", &exit_meter::trajectory, without_gil());
+}
+
+} // namespace gr::fbmcclip::python
