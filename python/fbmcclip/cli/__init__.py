@@ -11,11 +11,12 @@ from .. import __version__
 from .bench import bench
 from .ber import ber
 from .demo import demo
+from .exit_chart import exit_chart
 from .papr import papr
 from .psd import psd
 
 
-@click.group(commands=[demo, ber, papr, psd, bench])
+@click.group(commands=[demo, ber, papr, psd, exit_chart, bench])
 @click.version_option(__version__, prog_name="fbmcclip")
 def fbmcclip() -> None:
     """Measures clipped OFDM and FBMC/OQAM links, on flowgraphs of the module's own blocks."""

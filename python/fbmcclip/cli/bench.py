@@ -15,7 +15,7 @@ from . import options, output
 
 # What is timed unless flags say otherwise: presets with their channels, and methods.
 CHANNELS = {"bnc-ofdm": "awgn", "bnc-smt": "802.22-b"}
-METHODS = ("plain", "bnc")
+METHODS = ["plain", "bnc", "gamp"]
 
 
 @dataclass(frozen=True)
@@ -46,17 +46,17 @@ class Job:
 
 def jobs_of(flags: dict[str, Any]) -> Iterator[Job]:
     for preset in CHANNELS if flags["preset"] is None else [flags["preset"]]:
-        sent = options.link_of({**flags, "preset": preset})
+        own = {**flags, "preset": preset, "method": flags["method"] or METHODS}
+        sent = options.link_of(own)
         usual = "awgn" if flags["channel_taps"] else CHANNELS.get(preset, "awgn")
         air = {"channel": usual, **options.given("channel", flags)}
-        for method in METHODS if flags["method"] is None else [flags["method"]]:
-            settings = options.with_defaults("receiver", {**flags, "method": method})
+        for settings in options.receivers_of(own):
             yield Job(preset, sent, air, settings)
         yield Job(preset, sent)
 
 
 @click.command()
-@options.setting_flags("receiver")
+@options.receiver_flags
 @options.setting_flags("channel", but=["fading"])
 @options.link_flags
 @options.common_flags
@@ -64,7 +64,7 @@ def bench(**flags: Any) -> None:
     """CPU time of the blocks, against an FFT timed in the same run.
 
     Without --preset and --method, it times bnc-ofdm on awgn and bnc-smt on 802.22-b, each with
-    several methods.
+    plain, bnc and gamp.
     """
     jobs = list(jobs_of(flags))
     with output.progress_bar("Timing") as progress:

@@ -3,12 +3,13 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import click
 
-from .. import describe_settings, link, presets
+from .. import describe_settings, link, presets, receiver
 from . import parsing
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -27,7 +28,7 @@ KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
 }
 
 # The lab sets these itself: it derives the noise from Eb/N0, and tags the receiver with the truth.
-SET_BY_THE_LAB = {
+SET_BY_THE_LAB: dict[Owner, set[str]] = {
     "link": set(),
     "receiver": {"noise_power", "channel_taps"},
     "channel": {"noise_power", "seed"},
@@ -42,6 +43,12 @@ def flag(
 
     dashed = "--" + name.replace("_", "-")
     return click.option(dashed, name, help=text, metavar=metavar, type=str, callback=read, **more)
+
+
+def ebn0_flag(default: str) -> Callable[[Command], Command]:
+    text = "Eb/N0 in dB: a list, or FIRST:LAST:STEP"
+    parse = partial(parsing.sweep, "ebn0")
+    return flag("ebn0", text, "DB,...", parse, default=default, show_default=True)
 
 
 def setting_flags(owner: Owner, but: Sequence[str] = ()) -> Callable[[Command], Command]:
@@ -76,6 +83,23 @@ def with_defaults(owner: Owner, flags: dict[str, Any]) -> dict[str, Any]:
     return given(owner, defaults) | given(owner, flags)
 
 
+def receiver_flags(command: Command) -> Command:
+    """As the receiver's settings, but --method takes several."""
+    method = next(row for row in describe_settings("receiver") if row["name"] == "method")
+    text = f"One or more of {', '.join(method['choices'])}  [default: {method['default']}]"
+    several = flag("method", text, "NAME,...", parsing.items_of)
+    return several(setting_flags("receiver", but=["method"])(command))
+
+
+def receivers_of(flags: dict[str, Any]) -> list[dict[str, Any]]:
+    """The settings for each method, which a receiver has accepted."""
+    methods = dict.fromkeys(flags["method"] or [None])
+    receivers = [with_defaults("receiver", {**flags, "method": method}) for method in methods]
+    for settings in receivers:
+        receiver(link_of(flags), **settings)
+    return receivers
+
+
 def link_flags(command: Command) -> Command:
     text = f"The link that the other flags change: {', '.join(presets())}"
     return flag("preset", text, "NAME", str)(setting_flags("link")(command))
@@ -87,6 +111,15 @@ def preset_of(flags: dict[str, Any]) -> str:
 
 def link_of(flags: dict[str, Any]) -> link:
     return link(preset_of(flags), **given("link", flags))
+
+
+def description_of(flags: dict[str, Any]) -> dict[str, Any]:
+    """What every JSON result says about how it was made."""
+    return {"preset": preset_of(flags), "link": link_of(flags), "seed": flags["seed"]}
+
+
+def title_of(flags: dict[str, Any], air: dict[str, Any]) -> str:
+    return f"{preset_of(flags)} on {'your taps' if 'channel_taps' in air else air['channel']}"
 
 
 def plot_path(text: str) -> Path:
@@ -101,10 +134,11 @@ def plot_path(text: str) -> Path:
 
 
 def common_flags(command: Command) -> Command:
-    for decorator in (
+    decorators: list[Callable[[Command], Command]] = [
         click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not a table"),
         flag("plot", "Save a plot: " + ", ".join(PLOT_FORMATS), "FILE", plot_path),
         flag("seed", "Chooses the data and the noise", "N", default="1", show_default=True),
-    ):
+    ]
+    for decorator in decorators:
         command = decorator(command)
     return command

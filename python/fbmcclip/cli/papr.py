@@ -33,9 +33,8 @@ def papr(**flags: Any) -> None:
         }
 
     if flags["as_json"]:
-        described = {"preset": preset, "link": sent, "seed": flags["seed"]}
         own = asdict(results[sent.reduction])
-        output.print_json({**own, "unclipped": results["none"], **described})
+        output.print_json({**own, "unclipped": results["none"], **options.description_of(flags)})
     else:
         header = [f"{what} at {share}" for what in ("PAPR", "Peak") for share in PROBABILITIES]
         rows = [

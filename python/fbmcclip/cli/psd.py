@@ -30,9 +30,8 @@ def psd(**flags: Any) -> None:
         }
 
     if flags["as_json"]:
-        described = {"preset": preset, "link": sent, "seed": flags["seed"]}
         own = asdict(results[sent.reduction])
-        output.print_json({**own, "unclipped": results["none"], **described})
+        output.print_json({**own, "unclipped": results["none"], **options.description_of(flags)})
     else:
         rows = [
             [name, output.decibels(of.guard_db), output.decibels(of.aclr_db)]

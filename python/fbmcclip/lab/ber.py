@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Bit error rates."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -128,3 +129,13 @@ def measure_ber(
         measure_point(experiment, settings, level, part_of(progress, index, len(jobs)))
         for index, (settings, level) in enumerate(jobs)
     ]
+
+
+def required_ebn0(curve: Sequence[BerPoint], ber: float) -> float | None:
+    """Where a curve first falls through this rate, by a straight line in the logarithm."""
+    points = sorted(curve, key=lambda point: point.ebn0_db)
+    for above, below in zip(points, points[1:]):
+        if above.ber >= ber > below.ber > 0:
+            share = math.log(above.ber / ber) / math.log(above.ber / below.ber)
+            return above.ebn0_db + share * (below.ebn0_db - above.ebn0_db)
+    return None

@@ -12,7 +12,7 @@ from .papr import Peaks, measure_peaks
 from .spectrum import Spectrum, measure_spectrum
 
 PRESETS = ("bnc-ofdm", "bnc-smt")
-REPAIRS = ("bnc",)
+REPAIRS = ("bnc", "gamp")
 ITERATIONS = 3
 EBN0_DB = (5.0, 6.0, 7.0, 8.0, 9.0)
 TABLE_EBN0_DB = 8.0

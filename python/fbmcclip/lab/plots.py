@@ -12,6 +12,7 @@ import numpy as np
 from .bench import Speed
 from .ber import BerPoint
 from .demo import Showcase
+from .exit_chart import ExitChart
 from .papr import Peaks
 from .spectrum import Spectrum
 
@@ -29,8 +30,9 @@ COLORS = {
     "plain": "tab:red",
     "clip-filter": "tab:blue",
     "bnc": "tab:blue",
+    "gamp": "tab:green",
 }
-SPARE_COLORS = [f"tab:{name}" for name in "green orange purple brown pink olive cyan".split()]
+SPARE_COLORS = [f"tab:{name}" for name in "orange purple brown pink olive cyan".split()]
 
 
 def colors_for(names: Sequence[str]) -> dict[str, str]:
@@ -85,6 +87,21 @@ def draw_spectra(axes: Axes, results: Mapping[str, Spectrum], title: str) -> Non
         width = 2.5 if name == "none" else 0.8
         axes.plot(megahertz, spectrum.psd_db, linewidth=width, color=colors[name], label=name)
     finish(axes, title, "Frequency, MHz", "Power density over the passband's, dB")
+
+
+def draw_exit_chart(axes: Axes, chart: ExitChart, title: str) -> None:
+    """The decoder's curve has its axes swapped, so the loop climbs between the two like a stair."""
+    names = [f"{curve.method}, {curve.ebn0_db:g} dB" for curve in chart.detectors]
+    colors = colors_for(names)
+    axes.plot(chart.decoder.output, chart.decoder.input, color="black", label="decoder")
+    for name, curve in zip(names, chart.detectors):
+        axes.plot(curve.input, curve.output, marker=".", color=colors[name], label=name)
+        known = [0.0, *(step.from_decoder for step in curve.trajectory)]
+        heard = [0.0, *(step.into_decoder for step in curve.trajectory)]
+        axes.step(known, heard, "--", where="pre", linewidth=1, color=colors[name])
+    axes.plot([], [], "--", linewidth=1, color="0.45", label="measured trajectory")
+    axes.set(xlim=(-0.01, 1.01), ylim=(0, 1.01))
+    finish(axes, title, "Information from the decoder, bits", "Information into the decoder, bits")
 
 
 def draw_speeds(axes: Axes, results: Mapping[str, Speed], title: str) -> None:
