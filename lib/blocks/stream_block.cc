@@ -188,8 +188,12 @@ void stream_block::begin_burst(uint64_t length)
 
 void stream_block::forward(const tag_t& tag)
 {
-    for (size_t port = 0; port < d_outlets.size(); port++)
-        d_outlets[port].add_tag(d_shape.output_position(d_position, port), tag);
+    const bool in_tail = d_length != ENDLESS && d_shape.is_in_tail(d_position, d_length);
+    for (size_t port = 0; port < d_outlets.size(); port++) {
+        // An output may have no tail. Its last item then takes the tags of the input's.
+        const uint64_t last = in_tail ? d_shape.output_length(d_length, port) - 1 : ENDLESS;
+        d_outlets[port].add_tag(std::min(d_shape.output_position(d_position, port), last), tag);
+    }
 }
 
 void stream_block::write_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)

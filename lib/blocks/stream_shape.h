@@ -41,6 +41,13 @@ struct stream_shape {
         return units > 0 ? units * outputs[port].unit + outputs[port].tail : 0;
     }
 
+    /// Whether an item lies behind the last unit of a burst, in the tail that the unit needs.
+    bool is_in_tail(uint64_t item, uint64_t items) const
+    {
+        const uint64_t body = units_in(items) * input.unit;
+        return body > 0 && item >= body && item - body < input.tail;
+    }
+
     /// The output item that matches an input item. Rounding up where the rate rises, and down
     /// where it falls, brings a tag back to its own bit after a transmitter and a receiver.
     uint64_t output_position(uint64_t item, size_t port) const
