@@ -26,7 +26,8 @@ protected:
     };
     supply supply_at(size_t port);
 
-    /// False when start() resumes a flowgraph that was only locked, whose streams carry on.
+    /// Whether start() finds empty buffers. That is so after an unlock too: GNU Radio then discards
+    /// the items between blocks, so all must start anew to agree again on where a frame begins.
     bool starts_anew() { return nitems_read(0) == 0; }
 
     live<double>& clip_db() { return d_clip_db; }
