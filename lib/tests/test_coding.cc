@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The code `rsc`, against IT++'s encoder and log-MAP decoder.
+#include "support.h"
+
+#include <itpp/comm/rec_syst_conv_code.h>
+#include <itpp/comm/siso.h>
+
+#include <algorithm>
+
+extern "C" {
+#include "coding/air_format.h"
+#include "coding/decoder.h"
+#include "coding/encoder.h"
+}
+
+namespace
+{
+
+/// Coded bits: the shortest frame, odd ones, and ones around the lengths of windows and warm-ups.
+const size_t FRAME_SIZES[] = { 6, 7, 8, 31, 32, 34, 100, 333, 1024, 2046, 2050, 4099, 30000 };
+
+/// The decoder's exponential and logarithm are good to 3e-6, which sets its typical error.
+constexpr double MEAN_TOLERANCE = 1e-5;
+
+/// At the edge of a window, a warm-up stands in for the rest of the frame. Of 460,000 LLRs, that
+/// left the worst 1e-3 off.
+constexpr double WORST_TOLERANCE = 3e-3;
+
+const itpp::ivec GENERATORS = "7 5";
+constexpr int CONSTRAINT_LENGTH = 3;
+
+/// Extrinsic LLRs in the order of the codeword. An odd last bit is no part of it.
+std::vector<double> log_map(const float_vector& llrs)
+{
+    const int steps = static_cast<int>(llrs.size() / 2);
+    itpp::vec intrinsic(2 * steps), of_coded, of_data;
+    for (int i = 0; i < 2 * steps; i++)
+        intrinsic[i] = llrs[i];
+    itpp::SISO siso;
+    siso.set_generators(GENERATORS, CONSTRAINT_LENGTH);
+    siso.set_map_metric("logMAP");
+    siso.rsc(of_coded, of_data, intrinsic, itpp::zeros(steps), true);
+    return { of_coded._data(), of_coded._data() + of_coded.size() };
+}
+
+/// Encoder and decoder for one frame size, seen without the interleaver.
+struct coding : kernel_test {
+    const fbmcclip_link* link = nullptr;
+    std::vector<uint32_t> order;
+
+    void use_frames_of(size_t coded_bits)
+    {
+        in_case("coded bits", coded_bits);
+        static const fc_complex bpsk[] = { -1, 1 };
+        fbmcclip_link_config config = small_preset("bnc-ofdm");
+        config.constellation = { nullptr, bpsk, 2 };
+        config.carriers.count = 1;
+        config.frame_symbols = static_cast<int64_t>(coded_bits);
+        link = make_link(config);
+        order.resize(coded_bits);
+        fc_interleaver_fill(link, order.data());
+    }
+
+    template <typename Items>
+    Items deinterleaved(const Items& sent) const
+    {
+        Items codeword(sent.size());
+        for (size_t i = 0; i < sent.size(); i++)
+            codeword[order[i]] = sent[i];
+        return codeword;
+    }
+
+    bit_vector scrambled(bit_vector bits) const
+    {
+        fc_scramble(fc_scrambler_create(pool, link), bits.data(), bits.data(), bits.size());
+        return bits;
+    }
+
+    bit_vector encode(const bit_vector& bits) const
+    {
+        bit_vector sent(link->coded_bits);
+        fc_encoder_execute(fc_encoder_create(pool, link), bits.data(), sent.data());
+        return deinterleaved(sent);
+    }
+
+    struct decoded {
+        float_vector llrs;
+        bit_vector bits;
+    };
+
+    decoded decode(const float_vector& codeword, fc_feedback feedback) const
+    {
+        decoded out{ float_vector(codeword.size()), bit_vector(link->info_bits) };
+        for (size_t i = 0; i < codeword.size(); i++)
+            out.llrs[i] = codeword[order[i]];
+        fc_decoder* decoder = fc_decoder_create(pool, link, nullptr, feedback);
+        fc_decoder_execute(decoder, out.llrs.data(), out.llrs.data(), out.bits.data());
+        out.llrs = deinterleaved(out.llrs);
+        out.llrs.resize(codeword.size() / 2 * 2);
+        return out;
+    }
+
+    static float_vector certain(const bit_vector& codeword, float magnitude)
+    {
+        float_vector llrs;
+        for (const uint8_t bit : codeword)
+            llrs.push_back(bit ? magnitude : -magnitude);
+        return llrs;
+    }
+
+    /// A random codeword as it comes out of a Gaussian channel, whose LLRs have this mean.
+    float_vector noisy_codeword(float mean)
+    {
+        float_vector llrs = certain(encode(random_bits(link->info_bits)), mean);
+        const float_vector noise = random_reals(llrs.size(), std::sqrt(2 * mean));
+        for (size_t i = 0; i < llrs.size(); i++)
+            llrs[i] += noise[i];
+        return llrs;
+    }
+};
+
+/// The trellis fixes a bit of the shortest frames, and each decoder has its own idea of infinity.
+void check_llrs(std::vector<double> expected, float_vector actual)
+{
+    const float certain = 15;
+    double total_error = 0;
+    for (size_t i = 0; i < expected.size(); i++) {
+        expected[i] = std::clamp<double>(expected[i], -certain, certain);
+        actual.at(i) = std::clamp(actual.at(i), -certain, certain);
+        total_error += std::abs(actual[i] - expected[i]);
+    }
+    CHECK_ALL_NEAR(expected, actual, WORST_TOLERANCE);
+    CHECK_BETWEEN(0, total_error / expected.size(), MEAN_TOLERANCE);
+}
+
+CPPUNIT_TEST_FIXTURE(coding, encoder_equals_itpp)
+{
+    itpp::Rec_Syst_Conv_Code reference;
+    reference.set_generator_polynomials(GENERATORS, CONSTRAINT_LENGTH);
+    for (const size_t size : FRAME_SIZES) {
+        use_frames_of(size);
+        const bit_vector bits = random_bits(size / 2 - 2);
+        itpp::bvec input, tail;
+        itpp::bmat parity;
+        input.set_size(static_cast<int>(bits.size()));
+        std::copy(bits.begin(), bits.end(), input._data());
+        reference.encode_tail(input, tail, parity);
+        const itpp::bvec systematic = itpp::concat(input, tail);
+
+        bit_vector expected(size);
+        for (int step = 0; step < systematic.size(); step++) {
+            expected[2 * step] = systematic[step].value();
+            expected[2 * step + 1] = parity(step, 0).value();
+        }
+        CHECK_ALL_EQUAL(expected, encode(scrambled(bits)));
+    }
+}
+
+CPPUNIT_TEST_FIXTURE(coding, extrinsics_equal_log_map)
+{
+    for (const size_t size : FRAME_SIZES)
+        for (const float mean : { 0.3F, 1.5F, 4.0F }) {
+            use_frames_of(size);
+            const float_vector llrs = noisy_codeword(mean);
+            check_llrs(log_map(llrs), decode(llrs, FC_EXTRINSIC).llrs);
+        }
+}
+
+CPPUNIT_TEST_FIXTURE(coding, posteriors_and_decisions_equal_log_map)
+{
+    for (const size_t size : FRAME_SIZES) {
+        use_frames_of(size);
+        const float_vector llrs = noisy_codeword(1.5F);
+        std::vector<double> posteriors = log_map(llrs);
+        for (size_t i = 0; i < posteriors.size(); i++)
+            posteriors[i] += llrs[i];
+        bit_vector decisions(link->info_bits);
+        for (size_t i = 0; i < decisions.size(); i++)
+            decisions[i] = posteriors[2 * i] > 0;
+
+        const decoded out = decode(llrs, FC_POSTERIOR);
+        check_llrs(posteriors, out.llrs);
+        CHECK_ALL_EQUAL(scrambled(decisions), out.bits);
+    }
+}
+
+CPPUNIT_TEST_FIXTURE(coding, a_clean_codeword_decodes_at_any_magnitude)
+{
+    for (const size_t size : FRAME_SIZES)
+        for (const float magnitude : { 1.0F, 24.0F, 1e3F, 1e30F, INFINITY }) {
+            use_frames_of(size);
+            const bit_vector bits = random_bits(link->info_bits), codeword = encode(bits);
+            const decoded out = decode(certain(codeword, magnitude), FC_POSTERIOR);
+            CHECK_ALL_EQUAL(bits, out.bits);
+            for (size_t i = 0; i < out.llrs.size(); i++)
+                CHECK_BETWEEN(1, codeword[i] ? out.llrs[i] : -out.llrs[i], 200);
+        }
+}
+
+CPPUNIT_TEST_FIXTURE(coding, certain_bits_that_form_no_codeword_give_finite_llrs)
+{
+    for (const size_t size : FRAME_SIZES)
+        for (const fc_feedback feedback : { FC_POSTERIOR, FC_EXTRINSIC }) {
+            use_frames_of(size);
+            const decoded out = decode(certain(random_bits(size), INFINITY), feedback);
+            CHECK_ALL_NEAR(float_vector(out.llrs.size()), out.llrs, 200);
+        }
+}
+
+CPPUNIT_TEST_FIXTURE(coding, one_certain_but_wrong_bit_is_corrected)
+{
+    use_frames_of(100);
+    const bit_vector bits = random_bits(link->info_bits);
+    for (size_t wrong = 0; wrong < link->coded_bits; wrong++) {
+        in_case("wrong bit", wrong);
+        float_vector llrs = certain(encode(bits), INFINITY);
+        llrs[wrong] *= -1;
+        CHECK_ALL_EQUAL(bits, decode(llrs, FC_POSTERIOR).bits);
+    }
+}
+
+CPPUNIT_TEST_FIXTURE(coding, nan_counts_as_an_erasure)
+{
+    use_frames_of(333);
+    float_vector erased = noisy_codeword(4), spoiled = erased;
+    for (size_t i = 0; i < erased.size(); i += 7) {
+        erased[i] = 0;
+        spoiled[i] = NAN;
+    }
+    CHECK_ALL_EQUAL(decode(erased, FC_EXTRINSIC).llrs, decode(spoiled, FC_EXTRINSIC).llrs);
+}
+
+} // namespace
