@@ -1,0 +1,411 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The rules that every block keeps, as one suite. A new block joins it with a line in CASES."""
+
+import copy
+import itertools
+import math
+from typing import Callable, NamedTuple
+
+import numpy as np
+import pytest
+from gnuradio import blocks, gr
+from gnuradio import fbmcclip as fc
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
+
+from support import (
+    Flowgraph, PacedSource, Tag, random_bits, random_noise, run, small_link, source_for,
+    wait_until
+)
+
+
+class Signal(NamedTuple):
+    """What a port carries: its frame and tail on a link, and how to make some of it."""
+
+    frame: Callable
+    make: Callable = None  # Takes the link and a count of items.
+    tail: Callable = lambda link: 0
+
+    def length(self, link, frames):
+        return frames * self.frame(link) + self.tail(link)
+
+
+def noisy_samples(link, count):
+    bits = random_bits((count - link.tail_samples) // link.frame_samples * link.info_bits)
+    return run(bits, fc.transmitter(link)) + random_noise(count, 1e-3)
+
+
+BITS = Signal(lambda link: link.info_bits, lambda _, count: random_bits(count))
+CODED = Signal(lambda link: link.coded_bits, lambda _, count: random_bits(count))
+LLRS = Signal(lambda link: link.coded_bits, lambda _, count: random_noise(count, 20).real)
+POINTS = Signal(lambda link: link.frame_points, lambda _, count: random_noise(count))
+SAMPLES = Signal(lambda link: link.frame_samples, noisy_samples, lambda link: link.tail_samples)
+PEAKS = Signal(lambda link: link.frame_symbols)
+RATES = Signal(lambda link: 1)
+
+# What becomes of a last frame that lacks an item.
+PADDED, DROPPED, UNCOUNTED, PASSED = "padded", "dropped", "uncounted", "passed"
+
+
+class Case:
+    """A block, its link, its first input, its outputs, and what it does with a partial frame.
+
+    `live` has a new value for each setter. `remembers` marks a block whose output rightly depends
+    on all that went before, and `side` is the item size of a second input, which gets zeros.
+    The rest are the block's settings.
+    """
+
+    def __init__(self, block, link, takes, gives, partial, live=(), remembers=False, side=None,
+                 **settings):
+        self.block, self.link, self.takes, self.gives = block, link, takes, gives
+        self.partial, self.live, self.remembers, self.side = partial, dict(live), remembers, side
+        self.settings = settings
+
+    def __str__(self):
+        return "-".join([self.block.__name__, self.link.waveform, *self.settings])
+
+    def on(self, link):
+        other = copy.copy(self)
+        other.link = link
+        return other
+
+    @property
+    def frame(self):
+        return self.takes.frame(self.link)
+
+    @property
+    def spill(self):
+        """How many frames a frame overlaps on each side."""
+        return math.ceil(self.link.tail_samples / self.link.frame_samples)
+
+    def make(self, **settings):
+        return self.block(self.link, **self.settings, **settings)
+
+    def input(self, frames):
+        return self.takes.make(self.link, self.takes.length(self.link, frames))
+
+    def flowgraph(self, source, block):
+        graph = Flowgraph(source, block, outputs=len(self.gives))
+        if self.side:
+            graph.connect(blocks.null_source(self.side), (block, 1))
+        return graph
+
+    def run(self, items, block=None, tags=()):
+        block = block or self.make()
+        graph = self.flowgraph(source_for(block, items, tags), block)
+        graph.run()
+        return graph.take_streams()
+
+    def paced(self, items, tags=()):
+        block = self.make()
+        source = PacedSource(block, items, tags)
+        return self.flowgraph(source, block), source, block
+
+    def frames(self, streams, start, stop=None):
+        """Some frames of the first output; without `stop`, all the rest."""
+        size = self.gives[0].frame(self.link)
+        return streams[0].items[start * size:None if stop is None else stop * size]
+
+
+OFDM, SMT = small_link("bnc-ofdm"), small_link("bnc-smt")
+ECHO = [1, 0, 0.05j]
+LEVEL = dict(link=dict(clip_db=4))
+CLIPPER = dict(LEVEL, clip_db=-1, reference_power=2)
+RECEIVER = dict(LEVEL, method="plain", iterations=0, noise_power=0.5, channel_taps=[1.05])
+CHANNEL = dict(noise_power=0.5, channel_taps=[1j])
+PROFILE = dict(channel="802.22-b", fading="rayleigh")
+
+CASES = [
+    Case(fc.transmitter, OFDM, BITS, [SAMPLES], PADDED, LEVEL),
+    Case(fc.transmitter, SMT, BITS, [SAMPLES], PADDED, LEVEL),
+    Case(fc.receiver, OFDM, SAMPLES, [BITS, POINTS], DROPPED, RECEIVER),
+    Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, RECEIVER, noise_power=1e-3),
+    Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, channel_taps=ECHO),
+    Case(fc.encoder, OFDM, BITS, [CODED], PADDED),
+    Case(fc.decoder, OFDM, LLRS, [BITS, LLRS], DROPPED),
+    Case(fc.mapper, OFDM, CODED, [POINTS], PADDED),
+    Case(fc.llr_demapper, OFDM, POINTS, [LLRS], PASSED, dict(noise_power=0.5)),
+    Case(fc.llr_demapper, OFDM, POINTS, [LLRS], PASSED, side=gr.sizeof_float, demapping="max-log"),
+    Case(fc.ofdm_synthesis, OFDM, POINTS, [SAMPLES], PADDED),
+    Case(fc.ofdm_analysis, OFDM, SAMPLES, [POINTS], DROPPED),
+    Case(fc.smt_synthesis, SMT, POINTS, [SAMPLES], PADDED),
+    Case(fc.smt_analysis, SMT, SAMPLES, [POINTS], DROPPED),
+    Case(fc.clipper, OFDM, SAMPLES, [SAMPLES], PASSED, CLIPPER),
+    Case(fc.clipper, SMT, SAMPLES, [SAMPLES], PASSED, CLIPPER),
+    Case(fc.clip_filter, OFDM, SAMPLES, [SAMPLES], DROPPED, LEVEL),
+    Case(fc.clip_filter, SMT, SAMPLES, [SAMPLES], DROPPED, LEVEL),
+    Case(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, CHANNEL, channel_taps=ECHO),
+    Case(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, PROFILE, True, noise_power=0.1),
+    Case(fc.channel, SMT, SAMPLES, [SAMPLES], PASSED, remembers=True, fading="rayleigh"),
+    Case(fc.papr_probe, OFDM, SAMPLES, [PEAKS], UNCOUNTED, remembers=True),
+    Case(fc.ber_sink, OFDM, BITS, [RATES], UNCOUNTED, remembers=True, side=gr.sizeof_char),
+]
+
+
+def for_cases(applies=lambda case: True):
+    return pytest.mark.parametrize("case", [case for case in CASES if applies(case)], ids=str)
+
+
+for_setters = pytest.mark.parametrize(
+    "case, name", [(case, name) for case in CASES for name in case.live], ids=str
+)
+
+
+def carries_tags(case):
+    """An error rate belongs to two streams, and to no one item of either."""
+    return case.block is not fc.ber_sink
+
+
+def call_setter(case, block, name):
+    value = case.live[name]
+    getattr(block, f"set_{name}")(case.link.replace(**value) if name == "link" else value)
+
+
+def test_every_block_and_setter_is_in_the_suite():
+    types = {getattr(fc, name) for name in fc.__all__ if hasattr(getattr(fc, name), "nitems_read")}
+    assert {case.block for case in CASES} == types
+    for block in types:
+        setters = {name[4:] for name in vars(block) if name.startswith("set_")}
+        assert setters <= {name for case in CASES if case.block is block for name in case.live}
+
+
+@for_cases()
+@pytest.mark.parametrize("frames", [1, 5])
+def test_a_finite_stream_ends_with_its_last_frame(case, frames, capfd):
+    lengths = [len(stream.items) for stream in case.run(case.input(frames))]
+    assert lengths == [signal.length(case.link, frames) for signal in case.gives]
+    assert capfd.readouterr() == ("", "")
+
+
+@for_cases()
+def test_an_empty_stream_ends_with_nothing(case):
+    assert not any(len(stream.items) for stream in case.run([]))
+
+
+@for_cases()
+@pytest.mark.parametrize("frame_symbols, cuts, room", [(1, [1], 1), (4, [7, 1, 300, 64], 13)],
+                         ids=["single", "ragged"])
+def test_the_cut_of_the_stream_does_not_matter(case, frame_symbols, cuts, room):
+    case = case.on(case.link.replace(frame_symbols=frame_symbols))
+    items = case.input(3)
+    tags = [Tag(offset, "mark", offset) for offset in (0, 5, case.frame - 1, case.frame)]
+    graph, source, _ = case.paced(items, tags)
+    graph.start(room)
+    for end in itertools.accumulate(itertools.cycle(cuts)):
+        if end >= len(items):
+            break
+        source.release(end)
+    source.release()
+    graph.wait()
+    assert_equal(graph.take_streams(), case.run(items, tags=tags))
+
+
+@for_cases(lambda case: len(case.gives) > 1)
+def test_an_optional_output_may_stay_open(case):
+    items = case.input(3)
+    assert_array_equal(run(items, case.make()), case.run(items)[0].items)
+
+
+@for_cases(lambda case: case.partial == PADDED)
+def test_a_partial_frame_is_padded_with_zeros(case):
+    items = case.input(3)
+    items[-3:] = 0
+    assert_equal(case.run(items[:-3]), case.run(items))
+
+
+@for_cases(lambda case: case.partial != PADDED)
+def test_a_partial_frame_costs_no_other_and_is_dropped_only_with_a_warning(case, capfd):
+    items = case.input(5)
+    whole, partial = case.run(items), case.run(items[:-1])
+    assert case.gives[0].length(case.link, 4) <= len(partial[0].items) < len(whole[0].items)
+    assert_array_equal(case.frames(partial, 0, 4), case.frames(whole, 0, 4))
+    assert ("dropped the last" in "".join(capfd.readouterr())) == (case.partial == DROPPED)
+
+
+@for_cases()
+def test_frames_may_be_larger_than_buffers(case):
+    large = case.on(case.link.replace(frame_symbols=1000))
+    assert large.link.info_bits > 65536  # The bytes in a buffer.
+    lengths = [len(stream.items) for stream in large.run(large.input(2))]
+    assert lengths == [signal.length(large.link, 2) for signal in large.gives]
+
+
+@for_cases(carries_tags)
+def test_tags_come_out_at_the_matching_position(case):
+    halves = [0, 1, 2, 5, 7]
+    tags = [Tag(half * case.frame // 2, "mark", half) for half in halves]
+    for signal, stream in zip(case.gives, case.run(case.input(4), tags=tags)):
+        size = signal.frame(case.link)
+        assert stream.tagged("mark") == {half * size // 2: half for half in halves}
+
+
+@for_cases(carries_tags)
+def test_a_tag_on_the_last_item_of_a_burst_stays_in_the_burst(case):
+    items = case.input(2)
+    tags = [Tag(0, "length", len(items)), Tag(len(items) - 1, "end", True)]
+    for stream in case.run(items, case.make(length_tag_key="length"), tags):
+        assert len(stream.tagged("end")) == 1
+
+
+@for_cases(carries_tags)
+def test_each_burst_is_a_stream_of_its_own(case):
+    frames = [2, 1, 3]
+    bursts = [case.input(count) for count in frames]
+
+    def length_tags(signal):
+        lengths = [signal.length(case.link, count) for count in frames]
+        return dict(zip(itertools.accumulate([0] + lengths), lengths))
+
+    tags = [Tag(offset, "length", length) for offset, length in length_tags(case.takes).items()]
+    together = case.run(np.concatenate(bursts), case.make(length_tag_key="length"), tags)
+    alone = [case.run(burst) for burst in bursts]
+    for port, stream in enumerate(together):
+        expected = np.concatenate([streams[port].items for streams in alone])
+        assert stream.tagged("length") == length_tags(case.gives[port])
+        assert len(stream.items) == len(expected)
+        assert case.remembers or np.array_equal(stream.items, expected)
+
+
+@for_cases(lambda case: carries_tags(case) and not case.side)
+def test_items_outside_any_burst_are_skipped_with_a_warning(case, capfd):
+    def run_bursts(items, *tags):
+        return case.run(items, case.make(length_tag_key="length"), tags)[0].items
+
+    burst = case.input(2)
+    stray = np.concatenate([burst[:9], burst, burst[:5]])
+    tags = Tag(0, "length", -4), Tag(3, "length", "long"), Tag(9, "length", len(burst))
+    assert_array_equal(run_bursts(stray, *tags), run_bursts(burst, Tag(0, "length", len(burst))))
+    assert "no length tag covers" in "".join(capfd.readouterr())
+
+
+@for_setters
+def test_a_setter_takes_effect_at_the_next_frame(case, name):
+    items = case.input(10)
+    graph, source, block = case.paced(items)
+    graph.start()
+    source.release(4 * case.frame + case.frame // 2)
+    call_setter(case, block, name)
+    source.release()
+    graph.wait()
+
+    changed = case.make()
+    call_setter(case, changed, name)
+    old, new = case.run(items)[-1].items, case.run(items, changed)[-1].items
+    out, size = graph.take_streams()[-1].items, case.gives[-1].frame(case.link)
+    before, after = (5 - 2 * case.spill) * size, (5 + 3 * case.spill) * size
+    assert_array_equal(out[:before], old[:before])
+    assert not np.allclose(out[after:], old[after:], rtol=0, atol=1e-3)
+    if not case.remembers:  # In SMT, a trace of each frame's guess goes on to the next.
+        assert_allclose(out[after:], new[after:], rtol=0, atol=1e-4)
+
+
+@for_setters
+def test_a_setter_that_races_with_the_stream_and_changes_nothing_does_no_harm(case, name):
+    items, calm, raced = case.input(60), case.make(), case.make()
+    call_setter(case, calm, name)
+    call_setter(case, raced, name)
+    graph = case.flowgraph(source_for(raced, items), raced)
+    graph.start(64)
+    while raced.nitems_read(0) < len(items):
+        call_setter(case, raced, name)
+    graph.wait()
+    for stream, expected in zip(graph.take_streams(), case.run(items, calm)):
+        assert_array_equal(stream.items, expected.items)
+
+
+@for_cases()
+def test_a_link_that_changes_more_than_the_level_is_logged_and_ignored(case, capfd):
+    items, block = case.input(2), case.make()
+    block.set_link(case.link.replace(constellation="qpsk"))
+    assert "constellation cannot change" in "".join(capfd.readouterr())
+    assert_equal(case.run(items, block), case.run(items))
+
+
+@for_cases()
+def test_a_stopped_flowgraph_starts_afresh(case):
+    items = case.input(5)
+    graph, source, _ = case.paced(items)
+    graph.start()
+    source.release(2 * case.frame + 7)
+    graph.stop()
+    graph.wait()
+    source.release()
+    for _ in ("after a stop in mid-frame", "after the end of the stream"):
+        source.position = 0
+        graph.take_streams()
+        graph.run()
+        assert_array_equal(graph.sinks[0].data(), case.run(items)[0].items)
+
+
+@for_cases()
+def test_an_unlocked_flowgraph_starts_afresh(case):
+    """It must, as GNU Radio discards the items between the blocks."""
+    items, cut = case.input(5), 2 * case.frame + 7
+    graph, source, _ = case.paced(np.concatenate([items[:cut], items]))
+    graph.start()
+    source.release(cut)
+    graph.lock()
+    graph.unlock()
+    source.release()
+    graph.wait()
+    expected = case.run(items)[0].items
+    assert_array_equal(graph.take_streams()[0].items[-len(expected):], expected)
+
+
+@for_cases(lambda case: case.takes in (LLRS, POINTS, SAMPLES))
+@pytest.mark.parametrize("factor", [np.nan, np.inf, 0, 1e3, 1e18, 3e37])
+def test_bad_input_spoils_only_the_frames_that_it_touches(case, factor):
+    items = case.input(9)
+    clean = case.run(items)
+    with np.errstate(all="ignore"):
+        items[4 * case.frame + case.frame // 4:4 * case.frame + case.frame // 2] *= factor
+    spoiled = case.run(items)
+
+    first, after = 4 - case.spill, 5 + case.spill
+    assert_array_equal(case.frames(spoiled, 0, first), case.frames(clean, 0, first))
+    assert np.isfinite(case.frames(spoiled, after)).all()
+    if case.gives != [PEAKS]:  # They are relative to the mean power so far.
+        assert_array_equal(case.frames(spoiled, after), case.frames(clean, after))
+
+
+def test_the_seed_decides_noise_and_fading():
+    def output(seed):
+        return run(np.ones(2000), fc.channel(OFDM, "802.22-b", 0.1, fading="rayleigh", seed=seed))
+
+    assert_array_equal(output(7), output(7))
+    assert not np.any(output(7) == output(8))
+
+
+@pytest.mark.parametrize("link", [
+    OFDM,
+    fc.link("bnc-ofdm", frame_symbols=200),
+    fc.link("bnc-smt", frame_symbols=200),
+    fc.link("bnc-smt", frame_symbols=1, rounds=8, clip_db=6),
+], ids=["small", "long-ofdm", "long-smt", "deep-smt"])
+def test_one_source_can_feed_both_transmitter_and_ber_sink(link):
+    bits = random_bits(max(5, 200_000 // link.info_bits) * link.info_bits)
+    transmitter, sink = fc.transmitter(link), fc.ber_sink(link)
+    source = source_for(transmitter, bits)
+    graph = gr.top_block()
+    graph.connect(source, transmitter, fc.receiver(link), (sink, 0))
+    graph.connect(source, (sink, 1))
+    graph.run()
+    assert (sink.counts()["bits"], sink.counts()["bit_errors"]) == (len(bits), 0)
+
+
+@pytest.mark.parametrize("link", [OFDM, SMT], ids=["ofdm", "smt"])
+def test_the_ends_of_a_busy_link_agree_again_after_an_unlock(link):
+    link = link.replace(clip_db=6)
+    transmitter, sink = fc.transmitter(link), fc.ber_sink(link)
+    source = source_for(transmitter, random_bits(10_007), repeat=True)
+    graph = gr.top_block()
+    graph.connect(source, transmitter, fc.receiver(link), (sink, 0))
+    graph.connect(source, (sink, 1))
+    graph.start()
+    for _ in range(3):
+        graph.lock()
+        graph.unlock()
+        sink.reset()
+        wait_until(lambda: sink.counts()["frames"] >= 500)
+    graph.stop()
+    graph.wait()
+    assert sink.counts()["bit_errors"] == 0
