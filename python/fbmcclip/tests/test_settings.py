@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A wrong setting raises ValueError, which names the setting and what is accepted."""
+
+import math
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from gnuradio import fbmcclip as fc
+
+from support import PRESETS, small_link
+
+OFDM, SMT = small_link("bnc-ofdm"), small_link("bnc-smt")
+
+OWNERS = {
+    "link": SMT.replace,
+    "receiver": lambda **settings: fc.receiver(SMT, **settings),
+    "channel": lambda **settings: fc.channel(SMT, **settings),
+}
+SETTINGS = [
+    pytest.param(make, setting, id=f"{owner}-{setting['name']}")
+    for owner, make in OWNERS.items()
+    for setting in fc.describe_settings(owner)
+]
+
+
+def refusal(make, *args, **settings):
+    with pytest.raises(ValueError) as caught:
+        make(*args, **settings)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize("make, setting", SETTINGS)
+def test_every_setting_refuses_nonsense(make, setting):
+    nonsense = [math.nan, math.inf, -1e30, 10**400, True, 1j, "nonsense", "", "a\0", "é" * 99,
+                "\ud800", b"x", object(), {1: 2}, [[1]], [math.nan] * 4, ["x"], [None], [1, [2]]]
+    for value in nonsense:
+        assert refusal(make, **{setting["name"]: value}).startswith(f"{setting['name']} must ")
+
+
+@pytest.mark.parametrize("make, setting", [
+    each for each in SETTINGS if each.values[1]["range"] or each.values[1]["choices"]
+])
+def test_a_refusal_tells_the_range_or_the_choices(make, setting):
+    limits = setting["range"] or ()
+    accepted = setting["choices"] or [f"{limit:.16g}" for limit in limits]
+    for value in [limits[0] - 1, 2 * limits[1]] if limits else ["nonsense"]:
+        message = refusal(make, **{setting["name"]: value})
+        assert all(word in message for word in accepted), message
+
+
+@pytest.mark.parametrize("link, settings, message", [
+    (OFDM, dict(fft_size=65), "fft_size must be even"),
+    (OFDM, dict(fft_size=64.5), "fft_size must be a whole number"),
+    (OFDM, dict(carriers=0), "carriers must number from 1 to fft_size (64)"),
+    (OFDM, dict(carriers=[]), "carriers must number from 1 to fft_size (64)"),
+    (OFDM, dict(carriers=65), "carriers must number from 1 to fft_size (64)"),
+    (OFDM, dict(carriers=[1, 32]), "carriers must be bins from -32 to 31"),
+    (OFDM, dict(carriers=[1, 2, 1]), "carriers must list each bin once"),
+    (OFDM, dict(carriers=[0.5]), "carriers must be a count, or a list of whole bins"),
+    (OFDM, dict(cyclic_prefix=65), "cyclic_prefix must be"),
+    (OFDM, dict(constellation=[1, 2, 3]), "constellation must have 2, 4, 8"),
+    (OFDM, dict(constellation=[1, 1]), "constellation must have distinct points"),
+    (OFDM, dict(constellation="qpsk", labeling="msp"), "labeling must be gray unless"),
+    (OFDM, dict(carriers=1, frame_symbols=1), "frame_symbols must be at least 2"),
+    (OFDM, dict(fft_size=32768, frame_symbols=65536), "frame_symbols must be at most"),
+    (OFDM, dict(fftsize=64), "a setting must be one of waveform, sample_rate, fft_size"),
+    (SMT, dict(pulse=np.ones(100)), "pulse must have overlap * fft_size = 256 taps"),
+    (SMT, dict(pulse=np.zeros(256)), "pulse must have finite taps, with an energy"),
+    (SMT, dict(overlap=9), "overlap must be from 2 to 8 with the pulse phydyas"),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_a_link_refuses_settings_that_do_not_fit_together(link, settings, message):
+    assert refusal(link.replace, **settings).startswith(message)
+
+
+@pytest.mark.parametrize("call, message", [
+    (lambda: fc.link("bnc"), "preset must be one of bnc-ofdm, bnc-smt"),
+    (lambda: OFDM.noise_power(math.nan), "ebn0_db must be from"),
+    (lambda: fc.transmitter(None), "link must be a link"),
+    (lambda: fc.receiver("bnc-smt"), "link must be a link"),
+    (lambda: fc.encoder(OFDM).set_link(None), "link must be a link"),
+    (lambda: fc.mapper(OFDM, length_tag_key=3), "length_tag_key must be"),
+    (lambda: fc.smt_synthesis(OFDM), "waveform must be smt"),
+    (lambda: fc.ofdm_analysis(SMT), "waveform must be ofdm"),
+    (lambda: fc.receiver(OFDM, equalizer="spreading-mmse"), "equalizer must be one that"),
+    (lambda: fc.receiver(OFDM, channel_taps=np.ones(65)), "channel_taps must be at most 64"),
+    (lambda: fc.receiver(OFDM.replace(code="none"), feedback="extrinsic"), "feedback must be"),
+    (lambda: fc.receiver(OFDM).set_method("magic"), "method must be one of plain, bnc"),
+    (lambda: fc.receiver(OFDM).set_iterations(-1), "iterations must be from 0"),
+    (lambda: fc.receiver(OFDM).set_noise_power(math.nan), "noise_power must be from 0"),
+    (lambda: fc.receiver(OFDM).set_channel_taps([0]), "channel_taps must be finite"),
+    (lambda: fc.channel(None, "802.22-b"), "link must be given"),
+    (lambda: fc.channel().set_fading("rayleigh"), "link must be given"),
+    (lambda: fc.channel(OFDM, "802.22-b", channel_taps=[1]), "channel must be awgn when"),
+    (lambda: fc.channel(OFDM.replace(sample_rate=1e12), "802.22-c"), "channel must span at most"),
+    (lambda: fc.channel().set_noise_power(-1), "noise_power must be from 0"),
+    (lambda: fc.llr_demapper(OFDM, -1), "noise_power must be from 0"),
+    (lambda: fc.llr_demapper(OFDM, 1, "hard"), "demapping must be one of exact, max-log"),
+    (lambda: fc.clipper(reference_power=1), "clip_db must be given"),
+    (lambda: fc.clipper(clip_db=1), "reference_power must be given"),
+    (lambda: fc.clipper(OFDM, math.nan), "clip_db must be from"),
+    (lambda: fc.clipper(OFDM).set_reference_power(0), "reference_power must be from"),
+    (lambda: fc.ber_sink(frame_bits=0), "frame_bits must be from 1"),
+    (lambda: fc.ber_sink(max_bits=-1), "max_bits must be from 0"),
+    (lambda: fc.papr_probe(), "symbol_samples must be given"),
+    (lambda: fc.papr_probe(OFDM, interpolation=0), "interpolation must be from 1"),
+    (lambda: fc.papr_probe(OFDM).papr_db(2), "probability must be from 0 to 1"),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_blocks_and_setters_refuse_wrong_settings(call, message):
+    assert refusal(call).startswith(message)
+
+
+def test_an_unknown_vector_path_is_refused(monkeypatch):
+    monkeypatch.setenv("FBMCCLIP_SIMD", "mmx")
+    program = "from gnuradio import fbmcclip; fbmcclip.link()"
+    result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "ValueError: FBMCCLIP_SIMD on this CPU must be one of generic" in result.stderr
+
+
+@pytest.mark.parametrize("preset, frame_samples, tail_samples",
+                         [("bnc-ofdm", 16 * 1152, 0), ("bnc-smt", 16 * 1024, 3584)])
+def test_the_sizes_of_the_presets(preset, frame_samples, tail_samples):
+    link = fc.link(preset)
+    assert (link.coded_bits, link.info_bits) == (16 * 768 * 4, 16 * 768 * 2 - 2)
+    assert (link.frame_samples, link.tail_samples) == (frame_samples, tail_samples)
+    assert link.reference_power == 0.75
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_link_is_an_immutable_value(preset):
+    link = small_link(preset, carriers=[-3, 4, 9], pulse=np.hanning(257), constellation=[2, -2j])
+    assert link == fc.link(**link.settings()) == pickle.loads(pickle.dumps(link))
+    assert link != link.replace(clip_db=2)
+    with pytest.raises(AttributeError):
+        link.clip_db = 2
