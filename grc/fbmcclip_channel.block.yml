@@ -14,7 +14,7 @@ parameters:
     label: Channel
     dtype: string
     default: awgn
-    options: [awgn, 802.22-b, 802.22-c]
+    options: [awgn, 802.22-b, 802.22-c, stvfs]
 -   id: noise_power
     label: Noise Power
     dtype: real

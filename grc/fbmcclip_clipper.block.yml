@@ -49,8 +49,7 @@ templates:
             reference_power=${reference_power or None},
             length_tag_key=${length_tag_key})
     callbacks:
-    # A level of the block's own goes before the link's.
-    - set_link(${ link if clip_db() is None else '' })
+    - set_link(${link})
     - set_clip_db(${clip_db})
     - set_reference_power(${reference_power})
 

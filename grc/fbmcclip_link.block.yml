@@ -9,7 +9,7 @@ parameters:
     label: Preset
     dtype: string
     default: bnc-ofdm
-    options: [bnc-ofdm, bnc-smt]
+    options: [bnc-ofdm, bnc-smt, turbo-dar]
 -   id: waveform
     label: Waveform
     dtype: string

@@ -12,7 +12,7 @@ parameters:
     label: Method
     dtype: string
     default: bnc
-    options: [plain, bnc]
+    options: [plain, bnc, gamp, dar, hard-turbo-dar, turbo-dar, bicm-id, td-bicm]
 -   id: iterations
     label: Iterations
     dtype: int

@@ -43,6 +43,8 @@ public:
           d_settings(checked(d_link, config)),
           d_kernel(create_owned(fbmcclip_channel_create, fbmcclip_channel_destroy, d_link, &config))
     {
+        if (link)
+            buffer_frames_of(link->frame_samples());
     }
 
     void set_channel(const std::string& channel) override

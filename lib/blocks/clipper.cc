@@ -42,11 +42,7 @@ public:
         fc_clipper_init(&d_kernel, geometry_of(optional_kernel(link)));
     }
 
-    void set_clip_db(double level) override
-    {
-        check(fc_check_clip_db(level));
-        clip_db().set(level);
-    }
+    void set_clip_db(double level) override { set_own_clip_db(level); }
 
     void set_reference_power(double power) override
     {

@@ -24,7 +24,15 @@ void link_follower::set_link(const link::sptr& link)
             !fc_setting_agrees(setting, &wanted, &d_link->settings()))
             d_logger->warn("{} cannot change in an existing block, which keeps the old value",
                            setting->name);
-    d_clip_db.set(wanted.clip_db);
+    if (!d_has_own_clip_db)
+        d_clip_db.set(wanted.clip_db);
+}
+
+void link_follower::set_own_clip_db(double level)
+{
+    check(fc_check_clip_db(level));
+    d_has_own_clip_db = true;
+    d_clip_db.set(level);
 }
 
 link_follower::supply link_follower::supply_at(size_t port)

@@ -6,6 +6,8 @@
 
 #include <gnuradio/fbmcclip/linked_block.h>
 
+#include <atomic>
+
 namespace gr::fbmcclip
 {
 
@@ -32,9 +34,13 @@ protected:
 
     live<double>& clip_db() { return d_clip_db; }
 
+    /// From then on, the link's level no longer counts.
+    void set_own_clip_db(double level);
+
 private:
     const link::sptr d_link;
     live<double> d_clip_db;
+    std::atomic<bool> d_has_own_clip_db = false;
 };
 
 } // namespace gr::fbmcclip

@@ -27,6 +27,12 @@ stream_block::stream_block(link::sptr link, stream_shape shape, const std::strin
                                d_shape.batch * d_shape.outputs[port].unit);
 }
 
+void stream_block::buffer_frames_of(size_t items)
+{
+    const size_t most = size_t{ 1 } << 16; // Beyond this, it only adds latency.
+    set_min_output_buffer(0, static_cast<long>(std::min(2 * items, most)));
+}
+
 bool stream_block::start()
 {
     if (starts_anew()) {

@@ -83,6 +83,10 @@ protected:
     uint64_t position() const { return d_position; }
     uint64_t remaining() const { return d_length - d_position; }
 
+    /// Asks for an output buffer of two frames, so that the next block can take one whole. Waking a
+    /// thread for each piece of it costs more than most kernels do.
+    void buffer_frames_of(size_t items);
+
     /// Owns the kernel's parts.
     fc_pool* pool() const { return d_pool.get(); }
 

@@ -31,6 +31,7 @@ public:
               fbmcclip_transmitter_create, fbmcclip_transmitter_destroy, link->kernel())),
           d_clips(link->kernel()->reduction->distorts)
     {
+        buffer_frames_of(link->frame_samples());
     }
 
 private:

@@ -137,6 +137,7 @@ struct demapper : fc_demapper {
     {
         float_vector planes(llr_count), llrs(COUNT * given.constellation.bits);
         FC_LOOP(fc_demap)(this, demapping, seen(), planes.data());
+        FC_LOOP(fc_llrs_from_odds)(planes.data(), planes.data(), llr_count);
         for (size_t bit = 0; bit < llrs.size(); bit++)
             llrs[bit] = planes[fc_demapper_place(this, bit)];
         return llrs;
@@ -265,7 +266,9 @@ CPPUNIT_TEST_FIXTURE(mapping, soft_points_are_the_means_under_the_priors_alone)
             given.precisions.assign(COUNT, 0);
             const demapper kernel(given);
             complex_vector means(COUNT);
-            FC_LOOP(fc_soft_map)(&kernel, kernel.priors.data(), means.data(), COUNT);
+            float_vector odds(kernel.llr_count);
+            FC_LOOP(fc_odds_from_llrs)(kernel.priors.data(), odds.data(), odds.size());
+            FC_LOOP(fc_soft_map)(&kernel, odds.data(), means.data(), COUNT);
             CHECK_ALL_NEAR(given.means(), means, POINT_TOLERANCE);
         });
 }

@@ -21,7 +21,7 @@ struct noise_estimator : kernel_test {
         fbmcclip_link_config config = preset("bnc-ofdm");
         config.constellation.name = constellation;
         link = make_link(config);
-        frame = fc_frames_create(pool, link, 1);
+        frame = fc_frames_create(pool, link, 0, 1);
         frame->sent = sent;
         const complex_vector points = random_points(link->constellation, link->frame_points);
         const complex_vector noise = random_noise(link->frame_points);

@@ -21,6 +21,7 @@ public:
                      std::optional<double> reference_power = {},
                      const std::string& length_tag_key = "");
 
+    /// A level of the block's own goes before that of any link.
     virtual void set_clip_db(double clip_db) = 0;
     virtual void set_reference_power(double reference_power) = 0;
 };

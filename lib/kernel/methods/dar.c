@@ -60,6 +60,15 @@ static float restored_share(const fc_loop* loop, const fc_frame* frame, const fc
     return (float)fmin(energy / (double)loop->link->frame_points / lost, 1);
 }
 
+/// A replaced sample is only as good as the guess. A demapper that is not told so grows too sure,
+/// and with labels other than Gray's the loop then drifts away from its EXIT curves.
+static float error_of_peaks(const fc_loop* loop, const fc_frame* frame)
+{
+    const float power = fc_guess_power(loop, frame);
+    const float replaced = expf(-frame->clip_ratio * frame->clip_ratio / power);
+    return replaced * fmaxf(1 - power, 0);
+}
+
 static float correct(fc_loop* loop, const fc_frame* frame, void* memory, bool is_first)
 {
     (void)is_first;
@@ -81,9 +90,8 @@ static float correct(fc_loop* loop, const fc_frame* frame, void* memory, bool is
     // As the peaks come back, the gain rises from the transmitter's to 1 and the distortion goes.
     const float clipped_gain = crealf(frame->sent.gain);
     const float gain = clipped_gain + (1 - clipped_gain) * sqrtf(share);
-    const fc_powers_seen powers = { gain * gain,
-                                    gain * gain,
-                                    frame->sent.distortion * (1 - share) };
+    const float distortion = frame->sent.distortion * (1 - share) + error_of_peaks(loop, frame);
+    const fc_powers_seen powers = { gain * gain, gain * gain, distortion };
     FC_LOOP(fc_unbias)(frame, gain, points, count);
     FC_LOOP(fc_frame_precisions)(frame, powers, loop->precisions, count);
     return gain;

@@ -13,8 +13,8 @@
 static const float NOISE_MISMATCH = 1.5F;
 enum { MOST_DESIGNS = 3 };
 
-/// Leakage below this share, on average, is not worth canceling.
-static const float SLIGHT_LEAKAGE = 1e-6F;
+/// Canceling leakage that is this much weaker than the noise would win 0.04 dB at most.
+static const float SLIGHT_LEAKAGE = 0.01F;
 
 struct fc_front_end {
     const fbmcclip_link* link;
@@ -206,7 +206,7 @@ void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame)
     frame->first_symbol = front_end->next_symbol;
     frame->design_noise = front_end->noise_estimate;
     frame->leaks = FC_LOOP(fc_total)(frame->leakage, link->frame_points) >
-                   SLIGHT_LEAKAGE * (float)link->frame_points;
+                   SLIGHT_LEAKAGE * FC_LOOP(fc_total)(frame->noise, link->frame_points);
     fc_queue_drop(&front_end->samples, link->frame_samples);
     front_end->next_symbol += link->frame_symbols;
 }

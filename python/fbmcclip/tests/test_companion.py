@@ -188,7 +188,7 @@ def test_generated_code_makes_the_block_and_calls_every_setter(canvas, name):
 
     top.tested = mock.Mock(wraps=top.tested)
     top.set_link_level(2)
-    calls = [] if "clip_db" in setters else [mock.call.set_link(fbmcclip.link(preset, clip_db=2))]
+    calls = [mock.call.set_link(fbmcclip.link(preset, clip_db=2))]
     for key in sorted(setters):
         getattr(top, f"set_{key}")(CHANGES[key][1])
         calls.append(getattr(mock.call, f"set_{key}")(CHANGES[key][1]))
