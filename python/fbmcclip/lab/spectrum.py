@@ -53,7 +53,7 @@ def guard_bins(sent: link) -> NDArray[np.int64]:
 
 
 def quiet_fft(window: NDArray[np.float64]) -> gr.block:
-    """A user's first transforms make GNU Radio log an error, about wisdom that it has yet to save."""
+    """A user's first transform makes GNU Radio log an error about wisdom that is not yet saved."""
     logging = gr.logging()
     level = logging.default_level()
     logging.set_default_level(gr.log_levels.critical)
