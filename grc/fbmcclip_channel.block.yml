@@ -85,6 +85,9 @@ documentation: |-
     Channel: a multipath profile of unit energy. Type the ID of a QT GUI Chooser, here or under \
     Fading, to switch while running.
 
+    The channel stvfs has 12 Rayleigh taps, drawn anew for every symbol and tagged each time. Give \
+    the link a Cyclic Prefix of 12. Fading must be none, as stvfs fades by itself.
+
     Noise Power: of a complex sample, linear. For an Eb/N0 in dB, type link.noise_power(ebn0_db).
 
     Channel Taps: your own impulse response in place of a profile, a tap for each sample, used as \

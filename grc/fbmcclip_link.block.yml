@@ -177,6 +177,9 @@ documentation: |-
     cut. Give this block's ID as the Link of the blocks at both ends. Pick a preset, then pick or \
     type over the settings that should differ from it.
 
+    Preset: bnc-ofdm and bnc-smt clip and filter. turbo-dar is coded 16-QAM on 64 OFDM carriers \
+    without a prefix, clipped at 1 dB and not filtered, as the receiver's DAR methods need.
+
     Sample Rate, Cyclic Prefix: these count samples before oversampling. The blocks put out \
     sample_rate * oversampling samples a second.
 
@@ -188,6 +191,10 @@ documentation: |-
 
     Constellation: a name in quotes, a list of points in the order of their labels, or the ID of \
     a Constellation Object. Points are rescaled to unit mean power.
+
+    Labeling: which bits each point carries. mix and msp are for '16qam' and a receiver that \
+    demaps iteratively, such as bicm-id. Both are reconstructions, and may differ from the \
+    Turbo-DAR paper's.
 
     Frame Symbols: the symbols in a frame, which is one codeword.
 

@@ -1,5 +1,5 @@
 id: fbmcclip_receiver
-label: OFDM/FBMC Receiver (Bussgang Noise Cancellation)
+label: OFDM/FBMC Receiver (Bussgang, GAMP, Turbo-DAR, BICM-ID)
 category: '[Clipped OFDM and FBMC]'
 flags: [python]
 
@@ -104,9 +104,19 @@ documentation: |-
     Equalizes, demaps and decodes OFDM or FBMC/OQAM (SMT), and repairs the transmitter's clipping \
     in a loop. It does not synchronize: the first sample must be the first of a frame.
 
-    Method: plain corrects nothing. bnc is Bussgang noise cancellation, which replays the \
-    clipping on the decoder's soft symbols and subtracts the distortion. Type the ID of a QT GUI \
-    Chooser to switch while running.
+    Method: type the ID of a QT GUI Chooser to switch while running.
+    - plain: corrects nothing. Works on every link.
+    - bnc: Bussgang noise cancellation. Replays the clipping on the decoder's soft symbols and \
+    subtracts the distortion. Works on every link.
+    - gamp: generalized approximate message passing. Also reads the distortion as a second \
+    observation of the data. Needs a link that clips once (Rounds 1).
+    - dar: decision-aided reconstruction. Restores the clipped peaks from the nearest symbols. \
+    Needs PAPR Reduction clip.
+    - hard-turbo-dar: restores them from the Viterbi decoder's path. Needs clip and a code.
+    - turbo-dar: restores them from the decoder's soft symbols. Needs clip and a code.
+    - bicm-id: iterative demapping and decoding, with the distortion left as noise. Gains with a \
+    code and the labeling mix or msp, and hardly with gray.
+    - td-bicm: turbo-dar and bicm-id together. Needs clip and a code.
 
     Iterations: the number of corrections, so 3 decodes four times.
 
@@ -118,10 +128,10 @@ documentation: |-
     Equalizer: auto is one-tap for OFDM and spreading-mmse for SMT. The spreading equalizers need \
     SMT.
 
-    Feedback: which of the decoder's LLRs become soft symbols.
+    Feedback: for bnc only. Which of the decoder's LLRs become soft symbols.
 
-    Tolerance: a frame stops iterating once the replay's gain moves by less than this; 0 runs \
-    every iteration.
+    Tolerance: a frame stops iterating once its guess settles to within this; 0 runs every \
+    iteration.
 
     Outputs: one bit a byte and, optionally, the corrected symbols for a constellation view.
 

@@ -153,6 +153,11 @@ def test_documentation_gives_rates_and_tags(name):
     assert "\nRate: " in text and "\nTags: " in text
 
 
+def test_receiver_documents_every_method():
+    listed = re.findall(r"^- ([\w-]+): ", definition("receiver")["documentation"], re.MULTILINE)
+    assert sorted(listed) == sorted(described("receiver")["method"]["choices"])
+
+
 def test_link_offers_every_setting_and_leaves_it_to_the_preset():
     shown = parameters("link")
     assert options(shown.pop("preset")) == fbmcclip.presets()
@@ -353,6 +358,45 @@ def test_transceiver_follows_its_controls(canvas, name):
     assert unrepaired == pytest.approx(clipped, rel=0.4)
     assert unclipped < clipped / 3
     assert echoes > 3 * unclipped
+
+
+def bers(readings, *sinks):
+    return ([reading[f"{sink}_ber"]["ber"] for sink in sinks] for reading in readings)
+
+
+def test_receivers_side_by_side_rank_and_follow_their_controls(canvas):
+    steps = [{}, {"iterations": 0}, {"clip_db": 12}, {"profile": "802.22-b"}, {"ebn0_db": 20}]
+    readings = run_example(canvas, "receivers_side_by_side", steps)
+    (plain, bnc, gamp), idle, unclipped, echoes, quiet = bers(readings, "plain", "bnc", "gamp")
+    assert 5e-3 < plain < 2e-2
+    assert 2 * gamp < bnc < plain / 10
+    assert idle == pytest.approx([plain] * 3, rel=0.4)
+    assert 0 < min(unclipped) and max(unclipped) < plain / 10
+    assert min(echoes) > 3 * max(unclipped)
+    assert max(quiet) < min(echoes) / 10
+
+
+def test_turbo_dar_switches_among_its_methods(canvas):
+    # The BER of each method over that of the uncorrected receiver, at 6 dB.
+    ratios = {
+        "dar": (1.2, 3),
+        "hard-turbo-dar": (0.6, 1.1),
+        "turbo-dar": (0.25, 0.7),
+        "bicm-id": (0.7, 1.3),
+        "td-bicm": (0.25, 0.7),
+        "bnc": (0.15, 0.55),
+        "gamp": (0.02, 0.25),
+    }
+    steps = [{}, {"ebn0_db": 6}, *({"method": method} for method in ratios)]
+    steps += [{"iterations": 0}, {"clip_db": 12}]
+    readings = run_example(canvas, "turbo_dar", steps)
+    start, noisy, *switched, idle, unclipped = bers(readings, "plain", "chosen")
+    assert start[1] < start[0] / 3
+    assert noisy[0] > 2 * start[0]
+    for (method, (low, high)), (plain, chosen) in zip(ratios.items(), switched):
+        assert low < chosen / plain < high, method
+    assert idle == pytest.approx([noisy[0]] * 2, rel=0.4)
+    assert max(unclipped) < noisy[0] / 2
 
 
 def test_stages_make_a_signal_that_the_receiver_decodes(canvas):
