@@ -46,4 +46,4 @@ def ber_interval(counts: Mapping[str, int], fading: bool = False) -> tuple[float
     center = rate + weight / 2
     spread = math.sqrt(weight * rate * (1 - rate) + weight**2 / 4)
     low, high = (center - spread) / (1 + weight), (center + spread) / (1 + weight)
-    return (max(low, 0.0) if errors else 0.0), min(high, 1.0)
+    return (max(low, 0.0) if errors else 0.0), (min(high, 1.0) if errors < bits else 1.0)
