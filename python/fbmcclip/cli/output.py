@@ -15,15 +15,16 @@ from rich.table import Table
 from rich.text import Text
 
 from .. import __version__, link
-from ..lab.flowgraph import Progress
+from ..lab.flowgraph import Progress, no_progress
 
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress]:
     console = Console(stderr=True)
-    with rich.progress.Progress(
-        console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
-    ) as bar:
+    if not console.is_terminal:  # Even a disabled bar would leave an empty line.
+        yield no_progress
+        return
+    with rich.progress.Progress(console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=1)
         yield lambda share: bar.update(task, completed=share)
 
