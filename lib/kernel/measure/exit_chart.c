@@ -128,6 +128,11 @@ static fbmcclip_status pass_on(chain* all, const fbmcclip_link* link, size_t cou
     return fc_ok();
 }
 
+static fbmcclip_status check_interruption(const fc_exit_setup* setup)
+{
+    return setup->is_interrupted && setup->is_interrupted() ? fc_invalid("interrupted") : fc_ok();
+}
+
 static fbmcclip_status run_link(bench* self, chain* all)
 {
     const fc_exit_setup* setup = self->setup;
@@ -136,6 +141,7 @@ static fbmcclip_status run_link(bench* self, chain* all)
     const fbmcclip_optional noise_power = { true, setup->channel.noise_power };
     FC_TRY(fbmcclip_receiver_set_noise_power(all->receiver, noise_power));
     for (size_t frame = 0; frame < setup->frames; frame++) {
+        FC_TRY(check_interruption(setup));
         const uint8_t* bits = draw_bits(self, frame);
         FC_TRY(pass_on(
             all, setup->link, fbmcclip_transmitter_execute(all->transmitter, bits, all->samples)));
@@ -154,6 +160,7 @@ static fbmcclip_status run_decoder(bench* self, chain* all)
     const fc_feedback extrinsic = FC_EXTRINSIC;
     float* odds = fc_decoder_odds(loop->decoder);
     for (size_t frame = 0; frame < self->setup->frames; frame++) {
+        FC_TRY(check_interruption(self->setup));
         recall_truth(self, loop, frame);
         make_up(self, frame, odds);
         memcpy(self->heard, odds, self->llr_count * sizeof *odds);

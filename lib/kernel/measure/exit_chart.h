@@ -17,6 +17,7 @@ typedef struct {
     fbmcclip_channel_config channel; ///< Its seed chooses the data and the priors too.
     fbmcclip_receiver_config receiver;
     size_t frames;
+    bool (*is_interrupted)(void); ///< Asked before each frame, unless NULL.
 } fc_exit_setup;
 
 /// The information, in bits, that goes into the decoder and that comes out of it, as extrinsic.

@@ -26,14 +26,31 @@ double fft_time()
     return seconds;
 }
 
+/// Runs Python's signal handlers, and leaves what they raise for check_measurement().
+bool is_interrupted()
+{
+    const py::gil_scoped_acquire gil;
+    return PyErr_CheckSignals() != 0;
+}
+
+void check_measurement(const fbmcclip_status& status)
+{
+    const py::gil_scoped_acquire gil;
+    if (PyErr_Occurred())
+        throw py::error_already_set();
+    check(status);
+}
+
 class exit_meter
 {
 public:
     exit_meter(link::sptr link, const py::dict& channel, const py::dict& receiver, size_t frames)
         : d_link(std::move(link)),
-          d_setup{
-              kernel_of(d_link), fbmcclip_channel_defaults(), fbmcclip_receiver_defaults(), frames
-          },
+          d_setup{ kernel_of(d_link),
+                   fbmcclip_channel_defaults(),
+                   fbmcclip_receiver_defaults(),
+                   frames,
+                   is_interrupted },
           d_channel(fc_channel_settings, &d_setup.channel),
           d_receiver(fc_receiver_settings, &d_setup.receiver)
     {
@@ -48,7 +65,7 @@ public:
     {
         std::array<fc_exit_point, FC_MAX_DECODINGS> points{};
         size_t count = 0;
-        check(fc_exit_trajectory(&d_setup, points.data(), &count));
+        check_measurement(fc_exit_trajectory(&d_setup, points.data(), &count));
         std::vector<exit_point> steps;
         for (size_t i = 0; i < count; i++)
             steps.emplace_back(points[i].into_decoder, points[i].from_decoder);
@@ -59,7 +76,7 @@ private:
     exit_point measure(decltype(fc_exit_decoder)* half, double deviation) const
     {
         fc_exit_point point{};
-        check(half(&d_setup, deviation, &point));
+        check_measurement(half(&d_setup, deviation, &point));
         return { point.into_decoder, point.from_decoder };
     }
 
