@@ -8,7 +8,15 @@ import numpy as np
 
 from .. import link
 from ..fbmcclip_python import _exit_meter
-from .flowgraph import Progress, Settings, check_count, no_progress, part_of, with_unit_energy
+from .flowgraph import (
+    Progress,
+    Settings,
+    check_count,
+    first_taps,
+    no_progress,
+    part_of,
+    with_unit_energy,
+)
 
 # The deviation of Gaussian LLRs that carry all but 1e-5 of a bit.
 SUREST_DEVIATION = 10
@@ -66,6 +74,7 @@ def measure_exit_chart(
         raise ValueError(f"code must be one with a decoder to chart, such as rsc, not {sent.code}")
     frames = -(-check_count("bits", bits, 1, 1e8) // sent.coded_bits)
     points = check_count("points", points, 2, 101)
+    first_taps(sent, air)  # Refuses a channel that is too long.
     jobs = [
         (settings, level, sent.noise_power(level)) for settings in receivers for level in ebn0_db
     ]

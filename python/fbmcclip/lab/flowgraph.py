@@ -59,12 +59,19 @@ def with_unit_energy(settings: Settings) -> dict[str, Any]:
 
 
 def first_taps(sent: link, settings: Settings) -> list[complex]:
-    """The taps that a channel starts with."""
+    """The taps that a channel starts with. Refuses a profile that no receiver could follow."""
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     graph.connect(blocks.vector_source_c([0]), channel(sent, **settings), sink)
     graph.run()
     tags = {pmt.symbol_to_string(tag.key): tag.value for tag in sink.tags()}
-    return list(pmt.c32vector_elements(tags["channel_taps"]))
+    taps = list(pmt.c32vector_elements(tags["channel_taps"]))
+    most = sent.fft_size * sent.oversampling
+    if len(taps) > most and settings.get("channel_taps") is None:
+        raise ValueError(
+            f"channel must span at most {most} samples at this fft_size, but "
+            f"{settings['channel']} spans {len(taps)} at this sample_rate"
+        )
+    return taps
 
 
 def run(graph: gr.top_block, done: Callable[[], float], progress: Progress) -> None:
