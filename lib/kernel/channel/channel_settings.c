@@ -45,6 +45,11 @@ fbmcclip_status fc_channel_check(const fbmcclip_link* link, fbmcclip_channel_con
         return fc_invalid("fading must be none for the channel %s, which fades by itself, not %s",
                           config->channel,
                           config->fading);
+    if (fc_profile_fades(config->channel) && link->tail_samples > 0)
+        return fc_invalid("channel %s changes with each symbol, so it needs the waveform ofdm, not "
+                          "%s, whose symbols overlap; fading works with both",
+                          config->channel,
+                          link->config.waveform);
     const double length = fc_profile_length(config->channel, link);
     if (length > FC_MAX_CHANNEL_TAPS)
         return fc_invalid("channel must span at most %d samples, but %s spans %.0f at this "
