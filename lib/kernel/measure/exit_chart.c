@@ -21,6 +21,7 @@ typedef struct {
     float* heard; ///< The demapper's odds.
     float* scratch;
     size_t llr_count;
+    size_t first_frame; ///< Of the burst at hand.
     fc_exit_point sums[FC_MAX_DECODINGS];
     size_t counts[FC_MAX_DECODINGS];
 } bench;
@@ -81,7 +82,7 @@ decode_and_measure(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint
 {
     bench* self = loop->decode_context;
     const fc_feedback extrinsic = FC_EXTRINSIC;
-    const uint64_t number = frame->first_symbol / loop->link->frame_symbols;
+    const uint64_t number = self->first_frame + frame->first_symbol / loop->link->frame_symbols;
     const size_t bytes = self->llr_count * sizeof(float);
     float* odds = fc_decoder_odds(loop->decoder);
     recall_truth(self, loop, number);
@@ -108,7 +109,8 @@ typedef struct {
     fbmcclip_receiver* receiver;
     fc_complex* samples; ///< One frame.
     uint8_t* received;
-    uint64_t position;
+    uint64_t position; ///< In the burst.
+    uint64_t tail_start;
 } chain;
 
 static fbmcclip_status pass_on(chain* all, const fbmcclip_link* link, size_t count)
@@ -116,7 +118,8 @@ static fbmcclip_status pass_on(chain* all, const fbmcclip_link* link, size_t cou
     const size_t steady = fbmcclip_channel_steady_samples(all->channel);
     for (size_t at = 0; at < count; at += link->symbol_samples) {
         const size_t piece = fc_min(link->symbol_samples, count - at);
-        if (all->position == 0 || (steady > 0 && all->position % steady == 0)) {
+        const bool fades = steady > 0 && all->position % steady == 0;
+        if (all->position == 0 || (fades && all->position < all->tail_start)) {
             fbmcclip_channel_fade(all->channel);
             FC_TRY(fbmcclip_receiver_set_channel_taps(all->receiver,
                                                       fbmcclip_channel_taps(all->channel)));
@@ -133,14 +136,13 @@ static fbmcclip_status check_interruption(const fc_exit_setup* setup)
     return setup->is_interrupted && setup->is_interrupted() ? fc_invalid("interrupted") : fc_ok();
 }
 
-static fbmcclip_status run_link(bench* self, chain* all)
+static fbmcclip_status run_burst(bench* self, chain* all, size_t first, size_t frames)
 {
     const fc_exit_setup* setup = self->setup;
-    FC_TRY(fbmcclip_transmitter_create(setup->link, &all->transmitter));
-    FC_TRY(fbmcclip_channel_create(setup->link, &setup->channel, &all->channel));
-    const fbmcclip_optional noise_power = { true, setup->channel.noise_power };
-    FC_TRY(fbmcclip_receiver_set_noise_power(all->receiver, noise_power));
-    for (size_t frame = 0; frame < setup->frames; frame++) {
+    self->first_frame = first;
+    all->position = 0;
+    all->tail_start = frames * setup->link->frame_samples;
+    for (size_t frame = first; frame < first + frames; frame++) {
         FC_TRY(check_interruption(setup));
         const uint8_t* bits = draw_bits(self, frame);
         FC_TRY(pass_on(
@@ -151,6 +153,22 @@ static fbmcclip_status run_link(bench* self, chain* all)
         FC_TRY(pass_on(all, setup->link, count));
     while (fbmcclip_receiver_flush(all->receiver, all->received, NULL) > 0)
         continue;
+    fbmcclip_channel_flush(all->channel);
+    return fc_ok();
+}
+
+static fbmcclip_status run_link(bench* self, chain* all)
+{
+    const fc_exit_setup* setup = self->setup;
+    FC_TRY(fbmcclip_transmitter_create(setup->link, &all->transmitter));
+    FC_TRY(fbmcclip_channel_create(setup->link, &setup->channel, &all->channel));
+    const fbmcclip_optional noise_power = { true, setup->channel.noise_power };
+    FC_TRY(fbmcclip_receiver_set_noise_power(all->receiver, noise_power));
+    // Overlapping frames get a burst each where the taps change, or the jump would interfere.
+    const bool fades = fbmcclip_channel_steady_samples(all->channel) > 0;
+    const size_t frames = fades && setup->link->tail_samples > 0 ? 1 : setup->frames;
+    for (size_t first = 0; first < setup->frames; first += frames)
+        FC_TRY(run_burst(self, all, first, frames));
     return fc_ok();
 }
 
