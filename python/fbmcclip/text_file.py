@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Text files, as editors, instruments and spreadsheets save them."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+FilePath = str | os.PathLike[str]
+
+MIB = 2**20
+
+
+@contextmanager
+def errors_at(place: FilePath) -> Iterator[None]:
+    """Whatever goes wrong inside becomes a ValueError that starts with this file or line."""
+    try:
+        yield
+    except OSError as error:
+        raise ValueError(f"{place}: {error.strerror or error}") from error
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+
+
+def read_text(path: FilePath, max_bytes: int) -> str:
+    """The text, without a byte-order mark and with \\n at the ends of its lines."""
+    check_regular(path)
+    with open(path, "rb") as file:
+        data = file.read(max_bytes + 1)
+    check_size(data, max_bytes)
+    text = decode(data)
+    if "\0" in text:
+        raise ValueError("not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_text(path: FilePath, text: str, max_bytes: int) -> None:
+    """Writes UTF-8. The file is replaced whole, or left as it was."""
+    data = text.encode()
+    check_size(data, max_bytes)
+    check_regular(path)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with open(draft, "xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def check_regular(path: FilePath) -> None:
+    """Opening a pipe could wait forever, and a device must not be replaced."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise ValueError("not a regular file")
+
+
+def check_size(data: bytes, max_bytes: int) -> None:
+    if len(data) > max_bytes:
+        raise ValueError(f"larger than the limit of {max_bytes / MIB:g} MiB")
+
+
+def decode(data: bytes) -> str:
+    encoding = marked_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise ValueError(f"byte {error.start} is not valid {error.encoding}") from None
+    damaged_utf8 = data.decode("utf-8", errors="replace")
+    if "°" in damaged_utf8 or "µ" in damaged_utf8:
+        return damaged_utf8
+    # Only ASCII and the signs for degree and micro carry meaning, and the Windows-125x code pages
+    # agree on those.
+    return data.decode("cp1252", errors="replace")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """What a byte-order mark tells, or the zero byte in a first character of UTF-16."""
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8-sig"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if 0 in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None
