@@ -4,7 +4,6 @@
 #include <gnuradio/fbmcclip/clip_filter.h>
 
 extern "C" {
-#include "distortion/clipper.h"
 #include "transmitter/refilter.h"
 }
 
@@ -37,7 +36,7 @@ private:
     size_t process(const buffers& io, size_t count) override
     {
         return fc_refilter_execute(
-            d_kernel, io.in<gr_complex>(), count, d_ratio, io.out<gr_complex>());
+            d_kernel, io.in<gr_complex>(), count, d_levels, io.out<gr_complex>());
     }
 
     size_t flush(const buffers& io) override
@@ -47,20 +46,20 @@ private:
 
     void restart() override { fc_refilter_reset(d_kernel); }
 
-    void begin_frame() override
-    {
-        if (const auto level = announce_clip_db())
-            d_ratio = fc_clip_ratio(*level);
-    }
+    void begin_frame() override { announce(d_used, d_levels); }
 
     fc_refilter* const d_kernel;
-    float d_ratio = 0;
+    const std::vector<fc_level> d_used{ FC_CLIP_DB };
+    fc_levels d_levels{};
 };
 
 } // namespace
 
 clip_filter::sptr clip_filter::make(const link::sptr& link, const std::string& length_tag_key)
 {
+    fbmcclip_link_config filtered = kernel_of(link)->config;
+    filtered.reduction = "clip-filter";
+    link::make(filtered); // Refuses what this reduction cannot work with.
     return gnuradio::make_block_sptr<clip_filter_impl>(link, length_tag_key);
 }
 

@@ -53,6 +53,13 @@ size_t link::info_bits() const { return fbmcclip_link_info_bits(kernel()); }
 size_t link::frame_samples() const { return fbmcclip_link_frame_samples(kernel()); }
 size_t link::tail_samples() const { return fbmcclip_link_tail_samples(kernel()); }
 
+double link::relative_power() const
+{
+    double ratio = 0;
+    check(fbmcclip_link_relative_power(kernel(), &ratio));
+    return ratio;
+}
+
 double link::noise_power(double ebn0_db) const
 {
     double power = 0;

@@ -5,34 +5,40 @@
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
-#include <string_view>
-
 namespace gr::fbmcclip
 {
 
-link_follower::link_follower(link::sptr link)
-    : d_link(std::move(link)), d_clip_db(d_link ? d_link->settings().clip_db : 0)
+link_follower::link_follower(link::sptr link) : d_link(std::move(link))
 {
     set_tag_propagation_policy(TPP_DONT);
+    if (d_link)
+        follow(d_link->settings());
 }
 
 void link_follower::set_link(const link::sptr& link)
 {
     const fbmcclip_link_config& wanted = kernel_of(link)->config;
     for (const fc_setting* setting = fc_link_settings; d_link && setting->name; setting++)
-        if (std::string_view(setting->name) != "clip_db" &&
+        if (fc_choice_index(fc_level_name, setting->name) == FC_LEVEL_COUNT &&
             !fc_setting_agrees(setting, &wanted, &d_link->settings()))
             d_logger->warn("{} cannot change in an existing block, which keeps the old value",
                            setting->name);
-    if (!d_has_own_clip_db)
-        d_clip_db.set(wanted.clip_db);
+    follow(wanted);
 }
 
-void link_follower::set_own_clip_db(double level)
+void link_follower::follow(const fbmcclip_link_config& settings)
 {
-    check(fc_check_clip_db(level));
-    d_has_own_clip_db = true;
-    d_clip_db.set(level);
+    d_levels.edit([&](live_levels& all) {
+        for (size_t i = 0; i < all.size(); i++)
+            if (!all[i].is_own)
+                all[i].value = fc_level_setting(&settings, static_cast<fc_level>(i));
+    });
+}
+
+void link_follower::set_own_level(fc_level level, double value)
+{
+    check(fc_level_check(level, value));
+    d_levels.edit([&](live_levels& all) { all[level] = { value, true }; });
 }
 
 link_follower::supply link_follower::supply_at(size_t port)

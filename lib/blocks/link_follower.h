@@ -6,12 +6,16 @@
 
 #include <gnuradio/fbmcclip/linked_block.h>
 
-#include <atomic>
+#include <array>
+
+extern "C" {
+#include "link/levels.h"
+}
 
 namespace gr::fbmcclip
 {
 
-/// The base of every block's implementation: keeps the link, and takes in new clipping levels.
+/// The base of every block's implementation: keeps the link, and takes in new levels.
 class link_follower : virtual public linked_block
 {
 public:
@@ -32,15 +36,19 @@ protected:
     /// the items between blocks, so all must start anew to agree again on where a frame begins.
     bool starts_anew() { return nitems_read(0) == 0; }
 
-    live<double>& clip_db() { return d_clip_db; }
-
-    /// From then on, the link's level no longer counts.
-    void set_own_clip_db(double level);
+    struct live_level {
+        double value;
+        bool is_own; ///< Set on the block, after which the link's no longer counts.
+    };
+    using live_levels = std::array<live_level, FC_LEVEL_COUNT>;
+    live<live_levels>& levels() { return d_levels; }
+    void set_own_level(fc_level level, double value);
 
 private:
+    void follow(const fbmcclip_link_config& settings);
+
     const link::sptr d_link;
-    live<double> d_clip_db;
-    std::atomic<bool> d_has_own_clip_db = false;
+    live<live_levels> d_levels{ {} };
 };
 
 } // namespace gr::fbmcclip

@@ -6,7 +6,7 @@
 #include <cmath>
 
 extern "C" {
-#include "distortion/clipper.h"
+#include "distortion/sample_stage.h"
 #include "measure/peak_meter.h"
 }
 

@@ -17,6 +17,10 @@ namespace
 
 using settings = with_taps<fbmcclip_receiver_config>;
 
+constexpr std::array SET_LEVEL{ fbmcclip_receiver_set_clip_db,
+                                fbmcclip_receiver_set_bound,
+                                fbmcclip_receiver_set_input_backoff_db };
+
 stream_shape shape_of(const fbmcclip_link* link)
 {
     stream_shape shape{ { link->frame_samples, link->tail_samples },
@@ -107,9 +111,10 @@ private:
             if (!d_tagged.channel_taps)
                 check(fbmcclip_receiver_set_channel_taps(kernel, config.channel_taps));
         });
-        clip_db().pick_up(position() == 0, [&](double level) {
-            if (!d_tagged.clip_db)
-                check(fbmcclip_receiver_set_clip_db(kernel, level));
+        levels().pick_up(position() == 0, [&](const live_levels& all) {
+            for (size_t level = 0; level < all.size(); level++)
+                if (!d_tagged.levels[level])
+                    check(SET_LEVEL[level](kernel, all[level].value));
         });
     }
 
@@ -123,10 +128,11 @@ private:
         } else if (pmt::eq(tag.key, tags::noise_power())) {
             const fbmcclip_optional power{ true, tags::number_in(tag.value) };
             d_tagged.noise_power |= accepted(fbmcclip_receiver_set_noise_power(kernel, power));
-        } else if (pmt::eq(tag.key, tags::clip_db())) {
-            const double level = tags::number_in(tag.value);
-            d_tagged.clip_db |= accepted(fbmcclip_receiver_set_clip_db(kernel, level));
         }
+        for (size_t level = 0; level < FC_LEVEL_COUNT; level++)
+            if (pmt::eq(tag.key, tags::level(level)))
+                d_tagged.levels[level] |=
+                    accepted(SET_LEVEL[level](kernel, tags::number_in(tag.value)));
     }
 
     const fbmcclip_link* const d_link;
@@ -136,7 +142,8 @@ private:
 
     /// Which settings the stream has taken over.
     struct {
-        bool channel_taps, noise_power, clip_db;
+        bool channel_taps, noise_power;
+        std::array<bool, FC_LEVEL_COUNT> levels;
     } d_tagged{};
 };
 

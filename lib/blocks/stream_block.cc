@@ -273,16 +273,18 @@ void stream_block::flush_once()
     d_flushing = false;
 }
 
-std::optional<double> stream_block::announce_clip_db()
+bool stream_block::announce_if_new(fc_level level, double value)
 {
-    std::optional<double> news;
-    clip_db().pick_up(d_position == 0, [&](double level) {
-        if (d_position == 0 || level != d_announced_clip_db)
-            news = d_announced_clip_db = level;
-    });
-    if (news)
-        write_tag(tags::clip_db(), pmt::from_double(*news));
-    return news;
+    const bool is_new = std::exchange(d_announced[level], value) != value || d_position == 0;
+    if (is_new)
+        write_tag(tags::level(level), pmt::from_double(value));
+    return is_new;
+}
+
+void stream_block::announce(const std::vector<fc_level>& used, fc_levels& levels)
+{
+    announce(used,
+             [&](fc_level level, double value) { return fc_levels_set(&levels, level, value); });
 }
 
 bool stream_block::accepted(const fbmcclip_status& status)

@@ -72,9 +72,20 @@ protected:
     /// Tags the output that matches the next input item.
     void write_tag(const pmt::pmt_t& key, const pmt::pmt_t& value);
 
-    /// For a block that clips, in begin_frame(): returns a new level if there is one, and tags it.
-    /// Each burst starts with such a tag.
-    std::optional<double> announce_clip_db();
+    /// In begin_frame(): hands each new value of these levels to `apply`, and tags it. Each burst
+    /// starts with such tags.
+    template <typename Apply>
+    void announce(const std::vector<fc_level>& used, Apply apply)
+    {
+        levels().pick_up(d_position == 0, [&](const live_levels& all) {
+            for (const fc_level level : used)
+                if (announce_if_new(level, all[level].value))
+                    check(apply(level, all[level].value));
+        });
+    }
+
+    /// The same for a kernel that takes its levels with each call.
+    void announce(const std::vector<fc_level>& used, fc_levels& levels);
 
     /// Logs why a tag was refused, if it was, and returns whether it was accepted.
     bool accepted(const fbmcclip_status& status);
@@ -101,6 +112,7 @@ private:
     void feed(const void* items, const void* side_items, size_t count);
     void end_burst();
     void flush_once();
+    bool announce_if_new(fc_level level, double value);
     template <typename Kernel>
     size_t run(const void* items, const void* side_items, Kernel kernel);
     bool drain();
@@ -121,7 +133,7 @@ private:
     uint64_t d_length = 0; ///< Of the burst; 0 between bursts.
     bool d_flushing = false;
     bool d_warned_of_gap = false;
-    double d_announced_clip_db = 0;
+    std::array<double, FC_LEVEL_COUNT> d_announced{};
 };
 
 } // namespace gr::fbmcclip

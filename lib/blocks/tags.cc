@@ -1,7 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tags.h"
 
+#include <array>
 #include <cmath>
+
+extern "C" {
+#include "link/levels.h"
+}
 
 namespace gr::fbmcclip::tags
 {
@@ -18,10 +23,14 @@ const pmt::pmt_t& noise_power()
     return key;
 }
 
-const pmt::pmt_t& clip_db()
+const pmt::pmt_t& level(size_t index)
 {
-    static const pmt::pmt_t key = pmt::intern("clip_db");
-    return key;
+    static const std::array<pmt::pmt_t, FC_LEVEL_COUNT> keys{
+        pmt::intern(fc_level_name(FC_CLIP_DB)),
+        pmt::intern(fc_level_name(FC_BOUND)),
+        pmt::intern(fc_level_name(FC_INPUT_BACKOFF_DB))
+    };
+    return keys.at(index);
 }
 
 double number_in(const pmt::pmt_t& value)

@@ -12,7 +12,7 @@ namespace gr::fbmcclip::tags
 
 const pmt::pmt_t& channel_taps();
 const pmt::pmt_t& noise_power();
-const pmt::pmt_t& clip_db();
+const pmt::pmt_t& level(size_t index); ///< By fc_level.
 
 /// NaN, which every range check refuses, if the value is no real number.
 double number_in(const pmt::pmt_t& value);

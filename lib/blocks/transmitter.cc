@@ -21,6 +21,22 @@ stream_shape shape_of(const fbmcclip_link* link)
              leftover::padded };
 }
 
+constexpr std::array SET_LEVEL{ fbmcclip_transmitter_set_clip_db,
+                                fbmcclip_transmitter_set_bound,
+                                fbmcclip_transmitter_set_input_backoff_db };
+
+std::vector<fc_level> levels_used_by(const fbmcclip_link* link)
+{
+    std::vector<fc_level> used;
+    if (link->reduction->distorts)
+        used.push_back(FC_CLIP_DB);
+    if (link->reduction->bounds_points)
+        used.push_back(FC_BOUND);
+    if (link->predistorts)
+        used.push_back(FC_INPUT_BACKOFF_DB);
+    return used;
+}
+
 class transmitter_impl : public transmitter, public stream_block
 {
 public:
@@ -29,7 +45,7 @@ public:
           stream_block(link, shape_of(kernel_of(link)), length_tag_key),
           d_kernel(create_owned(
               fbmcclip_transmitter_create, fbmcclip_transmitter_destroy, link->kernel())),
-          d_clips(link->kernel()->reduction->distorts)
+          d_used(levels_used_by(link->kernel()))
     {
         buffer_frames_of(link->frame_samples());
     }
@@ -49,12 +65,13 @@ private:
 
     void begin_frame() override
     {
-        if (const auto level = d_clips ? announce_clip_db() : std::nullopt)
-            check(fbmcclip_transmitter_set_clip_db(d_kernel.get(), *level));
+        announce(d_used, [&](fc_level level, double value) {
+            return SET_LEVEL[level](d_kernel.get(), value);
+        });
     }
 
     const owned<fbmcclip_transmitter> d_kernel;
-    const bool d_clips;
+    const std::vector<fc_level> d_used;
 };
 
 } // namespace

@@ -4,8 +4,12 @@
 
 #include <gnuradio/fbmcclip/ofdm_analysis.h>
 #include <gnuradio/fbmcclip/ofdm_synthesis.h>
+#include <gnuradio/fbmcclip/scfdma_analysis.h>
+#include <gnuradio/fbmcclip/scfdma_synthesis.h>
 #include <gnuradio/fbmcclip/smt_analysis.h>
 #include <gnuradio/fbmcclip/smt_synthesis.h>
+#include <gnuradio/fbmcclip/tdma_analysis.h>
+#include <gnuradio/fbmcclip/tdma_synthesis.h>
 
 extern "C" {
 #include "transmitter/modulator.h"
@@ -42,7 +46,7 @@ private:
 
     size_t process(const buffers& io, size_t) override
     {
-        return fc_modulator_step(d_kernel, { io.in<gr_complex>(), 0 }, io.out<gr_complex>());
+        return fc_modulator_step(d_kernel, { io.in<gr_complex>(), {} }, io.out<gr_complex>());
     }
 
     size_t flush(const buffers& io) override
@@ -127,6 +131,29 @@ smt_synthesis::sptr smt_synthesis::make(const link::sptr& link, const std::strin
 smt_analysis::sptr smt_analysis::make(const link::sptr& link, const std::string& length_tag_key)
 {
     return make_for<analysis<smt_analysis>>(fc_smt, "smt_analysis", link, length_tag_key);
+}
+
+scfdma_synthesis::sptr scfdma_synthesis::make(const link::sptr& link,
+                                              const std::string& length_tag_key)
+{
+    return make_for<synthesis<scfdma_synthesis>>(
+        fc_scfdma, "scfdma_synthesis", link, length_tag_key);
+}
+
+scfdma_analysis::sptr scfdma_analysis::make(const link::sptr& link,
+                                            const std::string& length_tag_key)
+{
+    return make_for<analysis<scfdma_analysis>>(fc_scfdma, "scfdma_analysis", link, length_tag_key);
+}
+
+tdma_synthesis::sptr tdma_synthesis::make(const link::sptr& link, const std::string& length_tag_key)
+{
+    return make_for<synthesis<tdma_synthesis>>(fc_tdma, "tdma_synthesis", link, length_tag_key);
+}
+
+tdma_analysis::sptr tdma_analysis::make(const link::sptr& link, const std::string& length_tag_key)
+{
+    return make_for<analysis<tdma_analysis>>(fc_tdma, "tdma_analysis", link, length_tag_key);
 }
 
 } // namespace gr::fbmcclip

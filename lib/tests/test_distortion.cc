@@ -31,8 +31,10 @@ struct distortion : kernel_test {
     {
         const fbmcclip_link* link = make_link(config);
         complex_vector scratch(link->carriers);
-        return fc_bussgang_calibrate(
-            link, fc_replay_create(pool, link), fc_clip_ratio(config.clip_db), scratch.data());
+        const fc_calibration run{
+            link, fc_replay_create(pool, link), fc_calibration_symbols(link), scratch.data()
+        };
+        return fc_calibrate(run, fc_levels_of(link), nullptr);
     }
 };
 

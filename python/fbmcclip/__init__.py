@@ -10,6 +10,7 @@
 A wrong setting raises ValueError, with a message that names it and what is accepted.
 """
 
+from .amplifier_table import read_amplifier
 from .fbmcclip_python import (
     __version__,
     ber_sink,
@@ -25,13 +26,21 @@ from .fbmcclip_python import (
     ofdm_analysis,
     ofdm_synthesis,
     papr_probe,
+    predistorter,
     presets,
+    rcfbd,
     receiver,
+    scfdma_analysis,
+    scfdma_synthesis,
     simd_path,
     smt_analysis,
     smt_synthesis,
+    sspa,
+    tdma_analysis,
+    tdma_synthesis,
     transmitter,
 )
+from .link_file import load_link, save_link
 
 __all__ = [
     "__version__",
@@ -44,14 +53,24 @@ __all__ = [
     "encoder",
     "link",
     "llr_demapper",
+    "load_link",
     "mapper",
     "ofdm_analysis",
     "ofdm_synthesis",
     "papr_probe",
+    "predistorter",
     "presets",
+    "rcfbd",
+    "read_amplifier",
     "receiver",
+    "save_link",
+    "scfdma_analysis",
+    "scfdma_synthesis",
     "simd_path",
     "smt_analysis",
     "smt_synthesis",
+    "sspa",
+    "tdma_analysis",
+    "tdma_synthesis",
     "transmitter",
 ]

@@ -30,6 +30,9 @@ public:
     size_t frame_samples() const;
     size_t tail_samples() const;
 
+    /// The mean power after clipping and the amplifier, over the unclipped one.
+    double relative_power() const;
+
     /// The noise power of a sample that gives this Eb/N0; see fbmcclip_link_noise_power().
     double noise_power(double ebn0_db) const;
 

@@ -16,7 +16,8 @@ namespace gr::fbmcclip
 class FBMCCLIP_API linked_block : virtual public gr::block
 {
 public:
-    /// Follows a changed `clip_db`. Any other change is logged and ignored.
+    /// Follows a changed `clip_db`, `bound` or `input_backoff_db`. Any other change is logged and
+    /// ignored.
     virtual void set_link(const link::sptr& link) = 0;
 };
 

@@ -11,8 +11,8 @@ namespace gr::fbmcclip
 
 /// Samples in, one bit a byte out; an optional second output gives the corrected symbols.
 ///
-/// It follows the tags `channel_taps`, `noise_power` and `clip_db`. Once one of them has come, the
-/// setting of the same name no longer counts.
+/// It follows the tags `channel_taps`, `noise_power`, `clip_db`, `bound` and `input_backoff_db`.
+/// Once one of them has come, the setting of the same name no longer counts.
 class FBMCCLIP_API receiver : virtual public linked_block
 {
 public:

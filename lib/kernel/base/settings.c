@@ -80,6 +80,8 @@ static fbmcclip_status check(const fc_setting* setting, void* field)
         return check_name_if_given(setting, &((fbmcclip_pulse*)field)->name);
     case FC_CONSTELLATION:
         return check_name_if_given(setting, &((fbmcclip_constellation*)field)->name);
+    case FC_AMPLIFIER:
+        return check_name_if_given(setting, &((fbmcclip_amplifier*)field)->name);
     case FC_TAPS:
     case FC_CARRIERS:
         break; // What a list may hold depends on other settings, so its owner checks it.
@@ -123,7 +125,10 @@ static contents contents_of(const fc_setting* setting, const void* config)
     const fbmcclip_carriers* carriers = field;
     const fbmcclip_pulse* pulse = field;
     const fbmcclip_constellation* points = field;
+    const fbmcclip_amplifier* table = field;
     switch (setting->kind) {
+    case FC_AMPLIFIER:
+        return (contents){ table->name, table->count, table->rows, sizeof *table->rows };
     case FC_OPTIONAL:
         return (contents){ NULL, number->given, &number->value, sizeof(double) };
     case FC_NAME:

@@ -14,6 +14,7 @@ typedef enum {
     FC_CARRIERS,      ///< fbmcclip_carriers
     FC_PULSE,         ///< fbmcclip_pulse
     FC_CONSTELLATION, ///< fbmcclip_constellation
+    FC_AMPLIFIER,     ///< fbmcclip_amplifier
 } fc_setting_kind;
 
 /// The names to choose from, by index; NULL past the last.

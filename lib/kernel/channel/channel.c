@@ -49,10 +49,11 @@ static void stop_fading(fbmcclip_channel* channel)
 static void adopt(fbmcclip_channel* channel, const fbmcclip_channel_config* config)
 {
     channel->fading = (fc_fading)fc_choice_index(fc_fading_name, config->fading);
-    channel->steady_samples = channel->fading == FC_FIXED ? 0 : channel->link->frame_samples;
-    if (fc_profile_fades(config->channel)) {
+    const fbmcclip_link* link = channel->link; // Without one, nothing fades.
+    channel->steady_samples = link && channel->fading != FC_FIXED ? link->frame_samples : 0;
+    if (link && fc_profile_fades(config->channel)) {
         channel->fading = FC_RAYLEIGH_NORMALIZED;
-        channel->steady_samples = channel->link->symbol_samples;
+        channel->steady_samples = link->symbol_samples;
     }
     channel->noise_power = (float)config->noise_power;
     channel->seed = (uint64_t)config->seed;

@@ -6,34 +6,34 @@
 bool fc_clip_analyzer_init(fc_clip_analyzer* self,
                            fc_pool* pool,
                            const fbmcclip_link* link,
-                           fc_waveform* waveform)
+                           fc_waveform* waveform,
+                           fc_sample_stage stage)
 {
-    *self = (fc_clip_analyzer){ .points = FC_NEW(pool, fc_complex, link->carriers) };
-    if (!self->points || !fc_analyzer_init(&self->analyzer, pool, waveform))
-        return false;
-    fc_clipper_init(&self->clipper, waveform->geometry);
-    return true;
+    *self =
+        (fc_clip_analyzer){ .stage = stage, .points = FC_NEW(pool, fc_complex, link->carriers) };
+    return self->points && fc_analyzer_init(&self->analyzer, pool, waveform);
 }
 
 void fc_clip_analyzer_reset(fc_clip_analyzer* self, uint64_t index)
 {
-    fc_clipper_reset(&self->clipper);
+    fc_sample_stage_reset(&self->stage);
     fc_analyzer_reset(&self->analyzer, index);
     self->first_index = index;
 }
 
-fc_symbol fc_clip_analyzer_execute(
-    fc_clip_analyzer* self, const fc_complex* samples, size_t count, float ratio, fc_symbol source)
+fc_symbol fc_clip_analyzer_execute(fc_clip_analyzer* self,
+                                   const fc_complex* samples,
+                                   size_t count,
+                                   fc_symbol source)
 {
-    const uint64_t newest = self->first_index + self->clipper.position / self->clipper.period;
+    const uint64_t newest = self->first_index + self->stage.position / self->stage.period;
     self->sources[newest % FC_COUNT(self->sources)] = source;
     fc_complex* clipped = fc_queue_append(&self->analyzer.samples, count);
-    fc_clipper_execute(&self->clipper, samples, ratio, clipped, count);
+    fc_sample_stage_execute(&self->stage, samples, source.levels, clipped, count);
 
     const fc_symbol oldest = self->sources[self->analyzer.index % FC_COUNT(self->sources)];
     fc_complex* points = oldest.points ? self->points : NULL;
-    return (fc_symbol){ fc_analyzer_step(&self->analyzer, points) ? points : NULL,
-                        oldest.clip_ratio };
+    return (fc_symbol){ fc_analyzer_step(&self->analyzer, points) ? points : NULL, oldest.levels };
 }
 
 typedef struct {
@@ -53,15 +53,17 @@ static fc_symbol step(fc_reducer* reducer, fc_symbol symbol)
 {
     clip_round* self = (clip_round*)reducer;
     const fc_complex* samples = fc_synthesizer_step(&self->synthesizer, symbol.points);
-    return fc_clip_analyzer_execute(
-        &self->analyzer, samples, self->analyzer.clipper.period, symbol.clip_ratio, symbol);
+    return fc_clip_analyzer_execute(&self->analyzer, samples, self->analyzer.stage.period, symbol);
 }
 
-static fc_reducer* create_round(fc_pool* pool, const fbmcclip_link* link, fc_waveform* waveform)
+fc_reducer* fc_round_create(fc_pool* pool,
+                            const fbmcclip_link* link,
+                            fc_waveform* waveform,
+                            fc_sample_stage stage)
 {
     clip_round* self = FC_NEW(pool, clip_round, 1);
     if (!self || !fc_synthesizer_init(&self->synthesizer, pool, waveform) ||
-        !fc_clip_analyzer_init(&self->analyzer, pool, link, waveform))
+        !fc_clip_analyzer_init(&self->analyzer, pool, link, waveform, stage))
         return NULL;
     self->base = (fc_reducer){ fc_reach(waveform->geometry), reset, step };
     return &self->base;
@@ -72,8 +74,10 @@ fc_clip_rounds_create(fc_pool* pool, const fbmcclip_link* link, fc_sampling samp
 {
     fc_reducer* all = fc_passing_reducer_create(pool, link);
     fc_waveform* waveform = rounds > 0 ? link->waveform->create(pool, link, sampling) : NULL;
+    const fc_sample_stage stage =
+        fc_sample_stage_of(link->waveform->geometry(&link->config, sampling), true);
     for (size_t i = 0; i < rounds; i++)
-        all = fc_reducers_in_series(pool, all, create_round(pool, link, waveform));
+        all = fc_reducers_in_series(pool, all, fc_round_create(pool, link, waveform, stage));
     return all;
 }
 

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "distortion/reduction.h"
 
+#include "amplifier/predistorter.h"
 #include "distortion/clip_filter.h"
+#include "distortion/rcfbd.h"
 
 static const fc_reduction REDUCTIONS[] = {
     { "none", false, false, fc_passing_reducer_create },
     { "clip", true, true, fc_passing_reducer_create },
     { "clip-filter", true, false, fc_clip_filter_create },
+    { "rcfbd", true, false, fc_rcfbd_reducer_create, fc_rcfbd_check, true },
+    { "rcfbd-momentum", true, false, fc_rcfbd_reducer_create, fc_rcfbd_check, true },
 };
 FC_DEFINE_CHOICES(fc_reduction_name, REDUCTIONS, REDUCTIONS[index].name)
 
@@ -15,21 +19,22 @@ const fc_reduction* fc_reduction_named(const char* name)
     return &REDUCTIONS[fc_choice_index(fc_reduction_name, name)];
 }
 
-size_t fc_clippings(const fbmcclip_link* link)
+fc_reducer* fc_link_reducer_create(fc_pool* pool, const fbmcclip_link* link)
 {
-    if (!link->reduction->distorts)
-        return 0;
-    return link->reduction->clips_samples ? 1 : (size_t)link->config.rounds;
+    fc_reducer* reducer = link->reduction->create(pool, link);
+    return link->predistorts
+               ? fc_reducers_in_series(pool, fc_predistorter_create(pool, link), reducer)
+               : reducer;
 }
 
-// Clipping has no memory, so a prefix would only repeat what it does to the symbol.
 fc_sampling fc_clipping_rate(const fbmcclip_link* link)
 {
     const fc_sampling sent = { .oversampling = (size_t)link->config.oversampling };
-    return link->reduction->clips_samples ? sent : fc_clip_sampling(link);
+    return link->reduction->distorts && !link->reduction->clips_samples ? fc_clip_sampling(link)
+                                                                        : sent;
 }
 
-static void reset_nothing(fc_reducer* self, uint64_t index)
+void fc_reset_nothing(fc_reducer* self, uint64_t index)
 {
     (void)self;
     (void)index;
@@ -44,7 +49,7 @@ static fc_symbol pass(fc_reducer* self, fc_symbol symbol)
 fc_reducer* fc_passing_reducer_create(fc_pool* pool, const fbmcclip_link* link)
 {
     (void)link;
-    const fc_reducer reducer = { 0, reset_nothing, pass };
+    const fc_reducer reducer = { 0, fc_reset_nothing, pass };
     return FC_KEEP(pool, reducer);
 }
 

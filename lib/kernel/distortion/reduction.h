@@ -2,12 +2,13 @@
 // The interface of a peak reduction. A new reduction is one file, and a line in reduction.c.
 #pragma once
 
+#include "link/levels.h"
 #include "waveform/waveform.h"
 
-/// A symbol on its way through the transmitter, with the level that it is to be clipped at.
+/// A symbol on its way through the transmitter, with the levels that it is sent at.
 typedef struct {
     const fc_complex* points; ///< One for each carrier, or NULL for silence.
-    float clip_ratio;
+    fc_levels levels;
 } fc_symbol;
 
 /// Changes symbols so that their signal has lower peaks. One symbol goes in for each that comes
@@ -28,14 +29,23 @@ typedef struct fc_reduction {
     bool distorts;
     bool clips_samples; ///< Whether the synthesized samples are clipped as they are sent.
     fc_reducer* (*create)(fc_pool* pool, const fbmcclip_link* link);
+
+    /// Refuses a link that it cannot work on. NULL if there is none.
+    fbmcclip_status (*check)(const fbmcclip_link* link);
+    bool bounds_points; ///< Whether each point stays near its place, at a gain of 1.
 } fc_reduction;
 
 const char* fc_reduction_name(size_t index);
 const fc_reduction* fc_reduction_named(const char* name);
 
-/// How often the link's signal is clipped, and at what rate.
-size_t fc_clippings(const fbmcclip_link* link);
+/// All that the link's transmitter does to symbols: predistortion, and then its reduction.
+fc_reducer* fc_link_reducer_create(fc_pool* pool, const fbmcclip_link* link);
+
+/// The rate of the link's first nonlinearity, without a prefix.
 fc_sampling fc_clipping_rate(const fbmcclip_link* link);
+
+/// The `reset` of a reducer without memory.
+void fc_reset_nothing(fc_reducer* self, uint64_t index);
 
 /// The reducer that changes nothing.
 fc_reducer* fc_passing_reducer_create(fc_pool* pool, const fbmcclip_link* link);

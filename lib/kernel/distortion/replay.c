@@ -3,15 +3,30 @@
 
 #include "base/random.h"
 #include "distortion/clip_filter.h"
+#include "mapping/centroids.h"
 
 #include <math.h>
 
 fc_reducer* fc_replay_create(fc_pool* pool, const fbmcclip_link* link)
 {
-    // Clipping the samples that are sent, and analyzing them, is one more round at their rate.
-    fc_reducer* rounds =
-        fc_clip_rounds_create(pool, link, fc_clipping_rate(link), link->reduction->clips_samples);
-    return fc_reducers_in_series(pool, link->reduction->create(pool, link), rounds);
+    return fc_replay_behind(pool, link, fc_link_reducer_create(pool, link));
+}
+
+// Clipping or amplifying the samples that are sent, and analyzing them, is one more round at their
+// rate. Neither has memory, so a prefix would only repeat what they do to the symbol.
+fc_reducer* fc_replay_behind(fc_pool* pool, const fbmcclip_link* link, fc_reducer* reducer)
+{
+    if (!link->reduction->clips_samples && !link->has_amplifier)
+        return reducer;
+    const fc_sampling rate = { .oversampling = (size_t)link->config.oversampling };
+    fc_waveform* waveform = link->waveform->create(pool, link, rate);
+    fc_sample_stage sent;
+    if (!waveform || !fc_amplifying_stage_init(&sent, pool, link))
+        return NULL;
+    fc_sample_stage stage = fc_sample_stage_of(waveform->geometry, link->reduction->clips_samples);
+    stage.amplifier = sent.amplifier;
+    stage.received = link;
+    return fc_reducers_in_series(pool, reducer, fc_round_create(pool, link, waveform, stage));
 }
 
 fc_bussgang fc_bussgang_fit(const fc_correlation* sums, size_t count)
@@ -29,33 +44,43 @@ size_t fc_calibration_symbols(const fbmcclip_link* link)
     return fc_max(((size_t)1 << 19) / (size_t)link->config.fft_size, 32);
 }
 
+/// The state starts as the symbol's number.
+static size_t next_label(const fbmcclip_link* link, uint64_t* state)
+{
+    return fc_random(state) >> (64 - link->constellation.bits);
+}
+
 void fc_calibration_points(const fbmcclip_link* link, size_t symbol, fc_complex* points)
 {
     uint64_t state = symbol;
     for (size_t i = 0; i < link->carriers; i++)
-        points[i] =
-            link->constellation.points[fc_random(&state) >> (64 - link->constellation.bits)];
+        points[i] = link->constellation.points[next_label(link, &state)];
 }
 
-fc_bussgang fc_bussgang_calibrate(const fbmcclip_link* link,
-                                  fc_reducer* replay,
-                                  float clip_ratio,
-                                  fc_complex* scratch)
+fc_bussgang fc_calibrate(fc_calibration run, fc_levels levels, fc_complex* centroids)
 {
-    if (!link->reduction->distorts)
-        return (fc_bussgang){ 1, 0 };
-    // The first `delay` symbols lack neighbors on their left, so they are not counted.
-    const size_t symbols = fc_calibration_symbols(link), settled = 2 * replay->delay;
+    const fbmcclip_link* link = run.link;
+    fc_reducer* replay = run.replay;
+    const size_t symbols = link->distorts ? run.symbols : 0;
+    const size_t settled = 2 * replay->delay; // The first symbols out lack neighbors on their left.
     fc_correlation sums = { 0 };
+    fc_centroid_sums clusters = { 0 };
     replay->reset(replay, 0);
     for (size_t symbol = 0; symbol < settled + symbols; symbol++) {
-        fc_calibration_points(link, symbol, scratch);
-        const fc_symbol out = replay->step(replay, (fc_symbol){ scratch, clip_ratio });
+        fc_calibration_points(link, symbol, run.scratch);
+        const fc_symbol out = replay->step(replay, (fc_symbol){ run.scratch, levels });
         if (symbol < settled)
             continue;
-        if (replay->delay > 0)
-            fc_calibration_points(link, symbol - replay->delay, scratch);
-        FC_LOOP(fc_correlate)(out.points, scratch, link->carriers, &sums);
+        uint64_t state = symbol - replay->delay;
+        for (size_t i = 0; i < link->carriers; i++) {
+            const size_t label = next_label(link, &state);
+            fc_centroid_add(&clusters, label, out.points[i]);
+            run.scratch[i] = link->constellation.points[label];
+        }
+        FC_LOOP(fc_correlate)(out.points, run.scratch, link->carriers, &sums);
     }
-    return fc_bussgang_fit(&sums, symbols * link->carriers);
+    const fc_bussgang all = fc_bussgang_fit(&sums, symbols * link->carriers);
+    if (centroids)
+        fc_centroids_of(&clusters, &link->constellation, all.gain, centroids);
+    return all;
 }

@@ -19,6 +19,8 @@ static const equalizer_type EQUALIZERS[] = {
     { &fc_smt, "one-tap", fc_smt_one_tap_create },
     { &fc_smt, "spreading-phase", fc_spreading_phase_create },
     { &fc_smt, "spreading-mmse", fc_spreading_mmse_create },
+    { &fc_scfdma, "one-tap", fc_scfdma_one_tap_create },
+    { &fc_tdma, "one-tap", fc_tdma_one_tap_create },
 };
 
 static const equalizer_type* find(const fbmcclip_link* link, const char* name)

@@ -39,6 +39,8 @@ fc_equalizer* fc_ofdm_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
 fc_equalizer* fc_smt_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
 fc_equalizer* fc_spreading_phase_create(fc_pool* pool, const fbmcclip_link* link);
 fc_equalizer* fc_spreading_mmse_create(fc_pool* pool, const fbmcclip_link* link);
+fc_equalizer* fc_scfdma_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
+fc_equalizer* fc_tdma_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
 
 // For the equalizers themselves:
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/link.h"
 
+#include "amplifier/models.h"
 #include "coding/code.h"
 #include "distortion/reduction.h"
 #include "link/carriers.h"
@@ -9,6 +10,7 @@
 #include "waveform/waveform.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 static fbmcclip_status check_settings(fbmcclip_link_config* config)
 {
@@ -21,13 +23,17 @@ static fbmcclip_status check_settings(fbmcclip_link_config* config)
     FC_TRY(fc_carriers_check(config->carriers, config->fft_size));
     FC_TRY(fc_pulse_check_taps(config->pulse));
     FC_TRY(fc_constellation_check(config->constellation, config->labeling));
+    FC_TRY(fc_amplifier_check(config->amplifier));
+    if (strcmp(config->predistortion, "none") != 0 && fc_amplifier_is(config->amplifier, "none"))
+        return fc_invalid("predistortion must be none on a link without an amplifier, not %s",
+                          config->predistortion);
     return fc_waveform_named(config->waveform)->check(config);
 }
 
 static fbmcclip_status derive_sizes(fbmcclip_link* link)
 {
     const fbmcclip_link_config* config = &link->config;
-    const fc_geometry geometry = link->waveform->geometry(config, fc_output_sampling(config));
+    const fc_geometry geometry = fc_link_geometry(link);
     link->carriers = (size_t)config->carriers.count;
     link->frame_symbols = (size_t)config->frame_symbols;
 
@@ -74,7 +80,12 @@ static bool own_lists(fbmcclip_link* link, fc_pool* pool)
     own->points =
         own->name ? NULL : fc_pool_copy(pool, own->points, own->count, sizeof(fc_complex));
 
-    return link->bins && (pulse->name || pulse->taps) && (own->name || own->points);
+    fbmcclip_amplifier* table = &config->amplifier;
+    table->rows =
+        table->name ? NULL : fc_pool_copy(pool, table->rows, table->count, sizeof *table->rows);
+
+    return link->bins && (pulse->name || pulse->taps) && (own->name || own->points) &&
+           (table->name || table->rows);
 }
 
 fbmcclip_link* fc_link_copy(fc_pool* pool, const fbmcclip_link* link)
@@ -95,7 +106,12 @@ fbmcclip_status fbmcclip_link_create(const fbmcclip_link_config* config, fbmccli
     draft.code = fc_code_named(config->code);
     draft.reduction = fc_reduction_named(config->reduction);
     fc_constellation_init(&draft.constellation, config->constellation, config->labeling);
+    draft.has_amplifier = !fc_amplifier_is(config->amplifier, "none");
+    draft.predistorts = strcmp(config->predistortion, "none") != 0;
+    draft.distorts = draft.reduction->distorts || draft.has_amplifier;
     FC_TRY(derive_sizes(&draft));
+    if (draft.reduction->check)
+        FC_TRY(draft.reduction->check(&draft));
 
     fc_pool* pool = fc_pool_create();
     *link = fc_link_copy(pool, &draft);

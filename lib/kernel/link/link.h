@@ -16,6 +16,9 @@ struct fbmcclip_link {
     const struct fc_code_type* code;
     const struct fc_reduction* reduction;
     fc_constellation constellation;
+    bool has_amplifier;
+    bool predistorts;
+    bool distorts; ///< Whether there is a reduction or an amplifier.
 
     const int64_t* bins; ///< Ascending.
     size_t carriers;
@@ -31,13 +34,12 @@ struct fbmcclip_link {
 
 #define FC_MAX_FRAME_SIZE 16777216 // Of coded bits, and of samples.
 
+#define FC_MAX_ROUNDS 32
+
 extern const fc_setting fc_link_settings[];
 const char* fc_preset_name(size_t index);
 
 fbmcclip_link* fc_link_copy(fc_pool* pool, const fbmcclip_link* link);
-
-/// Checks a clipping level as the link's setting is checked.
-fbmcclip_status fc_check_clip_db(double clip_db);
 
 /// Fails for NULL.
 fbmcclip_status fc_check_link(const fbmcclip_link* link);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The settings of a link, with their ranges, and the presets.
+#include "amplifier/models.h"
 #include "coding/code.h"
+#include "distortion/rcfbd.h"
 #include "distortion/reduction.h"
 #include "link/carriers.h"
 #include "link/link.h"
@@ -8,20 +10,24 @@
 #include "waveform/pulse_shapes.h"
 #include "waveform/waveform.h"
 
+static const char* const PREDISTORTIONS[] = { "none", "static" };
+static FC_DEFINE_CHOICES(predistortion_name, PREDISTORTIONS, PREDISTORTIONS[index])
+
 #define FIELD(name) FC_FIELD(fbmcclip_link_config, name)
 
 // clang-format off
 const fc_setting fc_link_settings[] = {
-    { FIELD(waveform), FC_NAME, "OFDM, or FBMC/OQAM (smt)", .choices = fc_waveform_name },
+    { FIELD(waveform), FC_NAME, "smt is FBMC/OQAM", .choices = fc_waveform_name },
     { FIELD(sample_rate), FC_REAL, "Samples a second, before oversampling", 1, 1e12 },
     { FIELD(fft_size), FC_INTEGER, "Carrier spacings in the sample rate; even",
       16, FC_MAX_FFT_SIZE },
     { FIELD(carriers), FC_CARRIERS, "A count, placed around an empty DC bin, or signed bins" },
-    { FIELD(cyclic_prefix), FC_INTEGER, "OFDM: samples of prefix, before oversampling",
+    { FIELD(cyclic_prefix), FC_INTEGER, "OFDM, SC-FDMA: samples of prefix, before oversampling",
       0, FC_MAX_FFT_SIZE },
     { FIELD(pulse), FC_PULSE, "SMT: the pulse, by name or as taps", .choices = fc_pulse_name },
-    { FIELD(overlap), FC_INTEGER, "SMT: the pulse's length in symbols", 2, FC_MAX_OVERLAP },
-    { FIELD(roll_off), FC_REAL, "SMT: excess bandwidth of the rrc pulse", 0.01, 1 },
+    { FIELD(overlap), FC_INTEGER, "SMT, TDMA: the pulse's length in symbols",
+      2, FC_MAX_OVERLAP },
+    { FIELD(roll_off), FC_REAL, "SMT, TDMA: excess bandwidth of the rrc pulse", 0.01, 1 },
     { FIELD(oversampling), FC_INTEGER, "Samples sent for each at the sample rate", 1, 16 },
     { FIELD(constellation), FC_CONSTELLATION, "By name, or as points in the order of their labels",
       .choices = fc_constellation_name },
@@ -31,16 +37,27 @@ const fc_setting fc_link_settings[] = {
     { FIELD(interleaver_seed), FC_INTEGER, "Chooses the bit interleaver", 0, FC_MAX_SEED },
     { FIELD(reduction), FC_NAME, "How peaks are cut", .choices = fc_reduction_name },
     { FIELD(clip_db), FC_REAL, "Clipping level in dB over the unclipped mean power", -20, 40 },
-    { FIELD(clip_oversampling), FC_INTEGER, "clip-filter: oversampling while clipping", 1, 16 },
-    { FIELD(rounds), FC_INTEGER, "clip-filter: how often to clip and filter", 1, 32 },
+    { FIELD(clip_oversampling), FC_INTEGER, "clip-filter, rcfbd: oversampling while clipping",
+      1, 16 },
+    { FIELD(rounds), FC_INTEGER, "clip-filter, rcfbd: how often to clip and filter",
+      1, FC_MAX_ROUNDS },
+    { FIELD(bound), FC_REAL, "rcfbd: how far a point may move, in half-distances between points",
+      0, 4 },
+    { FIELD(schedule), FC_NAME, "rcfbd: whether level and bound vary from round to round",
+      .choices = fc_schedule_name },
+    { FIELD(amplifier), FC_AMPLIFIER, "What follows the transmitter: a model, or a measured table",
+      .choices = fc_amplifier_name },
+    { FIELD(rapp_smoothness), FC_REAL, "rapp: the higher, the sharper its knee", 0.5, 100 },
+    { FIELD(rapp_phase_deg), FC_REAL, "rapp: the phase shift at saturation", -90, 90 },
+    { FIELD(saleh_phase_deg), FC_REAL, "saleh: the phase shift far beyond saturation", -90, 90 },
+    { FIELD(saleh_phase_knee), FC_REAL, "saleh: the higher, the sooner the phase shifts", 0, 100 },
+    { FIELD(input_backoff_db), FC_REAL, "The amplifier's saturation in dB over the unclipped mean",
+      -20, 60 },
+    { FIELD(predistortion), FC_NAME, "static moves the points against the amplifier's warping",
+      .choices = predistortion_name },
     { NULL },
 };
 // clang-format on
-
-fbmcclip_status fc_check_clip_db(double clip_db)
-{
-    return fc_setting_check(fc_link_settings, "clip_db", &clip_db);
-}
 
 /// Table 1 of Kollár and Horváth (2012).
 static fbmcclip_link_config bnc_ofdm(void)
@@ -64,6 +81,15 @@ static fbmcclip_link_config bnc_ofdm(void)
         .clip_db = 1,
         .clip_oversampling = 1,
         .rounds = 1,
+        .bound = 0.5,
+        .schedule = "varying",
+        .amplifier = { .name = "none" },
+        .rapp_smoothness = 2.66, // With the phase, a fit to Dimitrov's Ka-band amplifier.
+        .rapp_phase_deg = 11.6,
+        .saleh_phase_deg = 25.2,   // Saleh's tube of 1981: 4.0033 / 9.1040 rad,
+        .saleh_phase_knee = 1.976, // and 9.1040 / (4 * 1.1517).
+        .input_backoff_db = 3,
+        .predistortion = "none",
     };
 }
 
@@ -87,13 +113,51 @@ static fbmcclip_link_config turbo_dar(void)
     return config;
 }
 
+/// Uncoded OFDM on all bins, into an amplifier.
+static fbmcclip_link_config amplified(int64_t fft_size, int64_t oversampling, const char* amplifier)
+{
+    fbmcclip_link_config config = turbo_dar();
+    config.fft_size = config.carriers.count = fft_size;
+    config.oversampling = oversampling;
+    config.code = "none";
+    config.reduction = "none";
+    config.clip_oversampling = 2;
+    config.amplifier.name = amplifier;
+    return config;
+}
+
+/// The simulations of the RCFBD report.
+static fbmcclip_link_config rcfbd(void)
+{
+    fbmcclip_link_config config = amplified(128, 4, "limiter");
+    config.reduction = "rcfbd";
+    config.clip_db = 3;
+    config.rounds = 8;
+    return config;
+}
+
+/// Dimitrov's satellite return link, for one user.
+static fbmcclip_link_config satellite(const char* waveform, double roll_off)
+{
+    fbmcclip_link_config config = amplified(64, 8, "rapp");
+    config.waveform = waveform;
+    config.roll_off = roll_off;
+    config.overlap = 16;
+    return config;
+}
+
+static fbmcclip_link_config sat_tdma20(void) { return satellite("tdma", 0.2); }
+static fbmcclip_link_config sat_tdma5(void) { return satellite("tdma", 0.05); }
+static fbmcclip_link_config sat_scfdma(void) { return satellite("scfdma", 1); }
+static fbmcclip_link_config sat_ofdma(void) { return satellite("ofdm", 1); }
+
 static const struct {
     const char* name;
     fbmcclip_link_config (*settings)(void);
 } PRESETS[] = {
-    { "bnc-ofdm", bnc_ofdm },
-    { "bnc-smt", bnc_smt },
-    { "turbo-dar", turbo_dar },
+    { "bnc-ofdm", bnc_ofdm },     { "bnc-smt", bnc_smt },       { "turbo-dar", turbo_dar },
+    { "rcfbd", rcfbd },           { "sat-tdma20", sat_tdma20 }, { "sat-tdma5", sat_tdma5 },
+    { "sat-scfdma", sat_scfdma }, { "sat-ofdma", sat_ofdma },
 };
 
 FC_DEFINE_CHOICES(fc_preset_name, PRESETS, PRESETS[index].name)

@@ -60,6 +60,10 @@ FC_DECLARE_LOOP(void,
                 fc_complex* means,
                 size_t count);
 
+/// The label of each point, by the likelier value of each bit.
+FC_DECLARE_LOOP(
+    void, fc_decide, const fc_demapper* demapper, const float* odds, uint8_t* labels, size_t count);
+
 /// Variances count as no smaller than this, so that the demapper cannot overflow.
 #define FC_LEAST_VARIANCE 1e-9F
 

@@ -262,3 +262,18 @@ void FC_THIS_PATH(fc_soft_map)(const fc_demapper* demapper,
 {
     FOR_SHAPE_OF(demapper, soft_map, odds, means, count)
 }
+
+void FC_THIS_PATH(fc_decide)(const fc_demapper* demapper,
+                             const float* restrict odds,
+                             uint8_t* restrict labels,
+                             size_t count)
+{
+    const size_t axes = demapper->splits ? 2 : 1;
+    memset(labels, 0, count);
+    for (size_t axis = 0; axis < axes; axis++)
+        for (size_t bit = 0; bit < demapper->lane_bits; bit++) {
+            const float* plane = odds + bit * demapper->stride + axis;
+            for (size_t i = 0; i < count; i++)
+                labels[i] = (uint8_t)(labels[i] << 1 | (plane[axes * i] > 1));
+        }
+}

@@ -6,6 +6,7 @@
 #include "coding/encoder.h"
 #include "receiver/receiver.h"
 
+#include <gnuradio/fbmcclip/kernel/sspa.h>
 #include <gnuradio/fbmcclip/kernel/transmitter.h>
 #include <math.h>
 #include <string.h>
@@ -105,6 +106,7 @@ decode_and_measure(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint
 
 typedef struct {
     fbmcclip_transmitter* transmitter;
+    fbmcclip_sspa* sspa;
     fbmcclip_channel* channel;
     fbmcclip_receiver* receiver;
     fc_complex* samples; ///< One frame.
@@ -116,6 +118,7 @@ typedef struct {
 static fbmcclip_status pass_on(chain* all, const fbmcclip_link* link, size_t count)
 {
     const size_t steady = fbmcclip_channel_steady_samples(all->channel);
+    fbmcclip_sspa_execute(all->sspa, all->samples, all->samples, count);
     for (size_t at = 0; at < count; at += link->symbol_samples) {
         const size_t piece = fc_min(link->symbol_samples, count - at);
         const bool fades = steady > 0 && all->position % steady == 0;
@@ -161,6 +164,7 @@ static fbmcclip_status run_link(bench* self, chain* all)
 {
     const fc_exit_setup* setup = self->setup;
     FC_TRY(fbmcclip_transmitter_create(setup->link, &all->transmitter));
+    FC_TRY(fbmcclip_sspa_create(setup->link, &all->sspa));
     FC_TRY(fbmcclip_channel_create(setup->link, &setup->channel, &all->channel));
     const fbmcclip_optional noise_power = { true, setup->channel.noise_power };
     FC_TRY(fbmcclip_receiver_set_noise_power(all->receiver, noise_power));
@@ -234,6 +238,7 @@ static fbmcclip_status measure(const fc_exit_setup* setup,
                                           self->sums[*count].from_decoder / frames };
     }
     fbmcclip_transmitter_destroy(all.transmitter);
+    fbmcclip_sspa_destroy(all.sspa);
     fbmcclip_channel_destroy(all.channel);
     fbmcclip_receiver_destroy(all.receiver);
     return status;

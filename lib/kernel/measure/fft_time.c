@@ -7,7 +7,7 @@
 #include <math.h>
 #include <time.h>
 
-enum { SIZE = 1024, RUNS = 15, TRANSFORMS = 5000 };
+enum { RUNS = 15, POINTS = 5000000 };
 
 static double cpu_seconds(void)
 {
@@ -16,19 +16,20 @@ static double cpu_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-fbmcclip_status fc_fft_time(double* seconds)
+fbmcclip_status fc_fft_time(size_t size, double* seconds)
 {
     fc_pool* pool = fc_pool_create();
-    const fc_fft* fft = fc_fft_create_reference(pool, SIZE);
+    const fc_fft* fft = fc_fft_create_reference(pool, size);
     uint64_t state = 0;
-    for (size_t i = 0; fft && i < SIZE; i++)
+    for (size_t i = 0; fft && i < size; i++)
         fft->in[i] = (fc_complex)cexp(I * 2 * FC_PI * fc_random_uniform(&state));
+    const size_t transforms = fc_divide_up(POINTS, size);
     *seconds = INFINITY;
     for (int run = 0; fft && run < RUNS; run++) {
         const double start = cpu_seconds();
-        for (int i = 0; i < TRANSFORMS; i++)
+        for (size_t i = 0; i < transforms; i++)
             fc_fft_execute(fft);
-        *seconds = fmin(*seconds, (cpu_seconds() - start) / TRANSFORMS);
+        *seconds = fmin(*seconds, (cpu_seconds() - start) / (double)transforms);
     }
     const fbmcclip_status status = fft ? fc_ok() : fc_no_memory();
     fc_pool_destroy(pool);

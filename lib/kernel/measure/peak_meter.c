@@ -74,7 +74,7 @@ static float measure_symbol(fc_peak_meter* meter)
     fc_queue_drop(&meter->samples, count);
     meter->unmeasured -= count;
 
-    const double peak_db = fmin(fmax(10 * log10(peak), -RANGE_DB), RANGE_DB);
+    const double peak_db = fmin(fmax(10 * log10((double)peak), -RANGE_DB), RANGE_DB);
     meter->histogram[lround((peak_db + RANGE_DB) * BINS_PER_DB)]++;
     meter->symbols++;
     meter->energy += fmin(sums.energy_a, (double)count * pow(10, RANGE_DB / 10.0));

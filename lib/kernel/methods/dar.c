@@ -21,6 +21,10 @@ typedef struct {
 
 static fbmcclip_status check_peaks(const fbmcclip_link* link, const char* name)
 {
+    if (link->has_amplifier)
+        return fc_invalid("method %s needs a link without an amplifier, which bends the samples "
+                          "that it would keep; bnc works on every link",
+                          name);
     if (link->reduction->clips_samples)
         return fc_ok();
     return fc_invalid("method %s needs the reduction clip, not %s: it restores samples that were "
@@ -65,16 +69,17 @@ static float restored_share(const fc_loop* loop, const fc_frame* frame, const fc
 static float error_of_peaks(const fc_loop* loop, const fc_frame* frame)
 {
     const float power = fc_guess_power(loop, frame);
-    const float replaced = expf(-frame->clip_ratio * frame->clip_ratio / power);
+    const float replaced = expf(-frame->levels.clip_ratio * frame->levels.clip_ratio / power);
     return replaced * fmaxf(1 - power, 0);
 }
 
-static float correct(fc_loop* loop, const fc_frame* frame, void* memory, bool is_first)
+static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
 {
     (void)is_first;
-    const workspace* self = memory;
+    const workspace* self = fc_loop_workspace(loop);
     const size_t count = loop->link->frame_points, span = self->guessed.span;
-    const float level = frame->clip_ratio * (float)sqrt(self->guessed.waveform->geometry.power);
+    const float level =
+        frame->levels.clip_ratio * (float)sqrt(self->guessed.waveform->geometry.power);
     fc_complex* points = loop->corrected;
 
     fc_frame_signal_synthesize(&self->guessed, loop, frame, frame->guess);
@@ -97,17 +102,6 @@ static float correct(fc_loop* loop, const fc_frame* frame, void* memory, bool is
     return gain;
 }
 
-static void guess_nearest(fc_loop* loop, fc_frame* frame, uint8_t* bits)
-{
-    // Max-log odds favor the bits of the nearest point.
-    float* odds = fc_decoder_odds(loop->decoder);
-    FC_LOOP(fc_demap)(&loop->demapper, FC_MAX_LOG, fc_loop_observation(loop, frame), odds);
-    FC_LOOP(fc_harden)(odds, loop->demapper.llr_count);
-    FC_LOOP(fc_soft_map)(&loop->demapper, odds, frame->guess, loop->link->frame_points);
-    if (bits)
-        fc_loop_decode(loop, frame, NULL, bits);
-}
-
 // Deciding bit by bit and encoding again would diverge: the code is recursive.
 static void guess_survivor(fc_loop* loop, fc_frame* frame, uint8_t* bits)
 {
@@ -118,7 +112,7 @@ const fc_method fc_dar = {
     .name = "dar",
     .check = check_peaks,
     .create_workspace = create_workspace,
-    .guess = guess_nearest,
+    .guess = fc_guess_nearest,
     .correct = correct,
 };
 

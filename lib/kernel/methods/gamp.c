@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Generalized approximate message passing, with the decoder as the prior.
 //
-// A clipper sends gain * z + d(z). BNC throws d away, but d is a function of the data that spreads
-// each point over all carriers. GAMP cancels what it expects of d, and reads what is then left over
-// as a second observation of the points. That wins back the energy of d, and adds diversity.
+// A clipper or an amplifier sends gain * z + d(z). BNC throws d away, but d is a function of the
+// data that spreads each point over all carriers. GAMP cancels what it expects of d, and reads what
+// is then left over as a second observation of the points. That wins back the energy of d, and adds
+// diversity.
 #include "methods/gamp.h"
 
 #include "methods/frame_signal.h"
@@ -23,10 +24,12 @@ static const float MOST_FOLLOWING = 0.9F;
 static const float CHANCE_MISFIT = 0.05F;
 
 typedef struct {
-    fc_frame_signal guessed; ///< At the clipper's rate.
-    fc_frame_signal other;   ///< The same, for what needs no neighbors.
-    fc_frame_signal sent;    ///< At the channel's rate.
-    fc_complex* slopes;      ///< For each sample of `guessed`.
+    fc_frame_signal guessed;       ///< At the nonlinearity's rate.
+    fc_frame_signal other;         ///< The same, for what needs no neighbors.
+    fc_frame_signal sent;          ///< At the channel's rate.
+    fc_slopes slopes;              ///< For each sample of `guessed`.
+    const fc_amplifier* amplifier; ///< NULL for a clipper.
+    const fc_moment_table* table;
     fc_moments* curve;
 
     // For each point:
@@ -39,12 +42,20 @@ typedef struct {
 
 static fbmcclip_status check(const fbmcclip_link* link, const char* name)
 {
-    if (fc_clippings(link) <= 1)
-        return fc_ok();
-    return fc_invalid("method %s needs a link that clips once, so rounds must be 1, not %zu; bnc "
-                      "works behind any number",
-                      name,
-                      fc_clippings(link));
+    const fc_reduction* reduction = link->reduction;
+    const bool has_rounds =
+        reduction->distorts && !reduction->clips_samples && link->config.rounds > 1;
+    if (has_rounds || reduction->bounds_points || link->predistorts ||
+        (reduction->distorts && link->has_amplifier))
+        return fc_invalid("method %s needs a single nonlinearity: clip, clip-filter with rounds 1, "
+                          "or an amplifier alone; bnc works behind any chain",
+                          name);
+    if (link->distorts && link->waveform->is_single_carrier)
+        return fc_invalid("method %s needs Gaussian samples, which the waveform %s lacks; try "
+                          "imi-centroid or bnc",
+                          name,
+                          link->waveform->name);
+    return fc_ok();
 }
 
 static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
@@ -66,9 +77,13 @@ static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
         !fc_frame_signal_init(
             &self.sent, pool, link, fc_waveform_create(pool, link), fc_echo_reach(link)))
         return NULL;
-    fc_clip_moments(1, 1, 0, self.curve); // Makes the table now, and not while streaming.
-    self.slopes = FC_NEW(pool, fc_complex, self.guessed.span);
-    return self.slopes ? FC_KEEP(pool, self) : NULL;
+    self.amplifier = link->has_amplifier ? fc_amplifier_create(pool, link) : NULL;
+    self.table = link->distorts ? fc_moment_table_create(pool, self.amplifier) : NULL;
+    self.slopes.tangential = FC_NEW(pool, fc_complex, self.guessed.span);
+    self.slopes.excess = FC_NEW(pool, fc_complex, self.guessed.span);
+    const bool has_tables =
+        (self.amplifier || !link->has_amplifier) && (self.table || !link->distorts);
+    return has_tables && self.slopes.tangential && self.slopes.excess ? FC_KEEP(pool, self) : NULL;
 }
 
 static void guess(fc_loop* loop, fc_frame* frame, uint8_t* bits)
@@ -101,31 +116,31 @@ static float find_centers(workspace* self, const fc_loop* loop, const fc_frame* 
     return (FC_LOOP(fc_total)(frame->uncertainty, seen.count) + taken) / points;
 }
 
-/// The means of a frame's moments, as they count on a carrier.
-typedef struct {
-    float variance;
-    float slope_power;
-} spread;
-
-/// Writes the distortion that the guess leads us to expect on the carriers.
-static spread
+/// Writes the distortion that the guess leads us to expect on the carriers, and returns the means
+/// of its moments as they count there.
+static fc_spread
 expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, fc_complex* points)
 {
     const size_t span = self->guessed.span;
     const float power = (float)self->guessed.waveform->geometry.power;
-    const float level = frame->clip_ratio * sqrtf(power);
+    const float ratio = self->amplifier ? frame->levels.saturation_ratio : frame->levels.clip_ratio;
+    const fc_operating_point point = { ratio * sqrtf(power),
+                                       fc_amplifier_turn(
+                                           self->amplifier, loop->link, frame->levels),
+                                       frame->sent.gain };
     const float variance = power * find_centers(self, loop, frame);
     fc_frame_signal_synthesize(&self->guessed, loop, frame, self->centers);
-    fc_clip_moments(level, crealf(frame->sent.gain), variance, self->curve);
-    const fc_moments sums = FC_LOOP(fc_expect_distortion)(
-        self->guessed.samples, level, self->curve, self->other.samples, self->slopes, span);
+    fc_moment_curve(self->table, point, variance, self->curve);
+    const fc_spread sums = FC_LOOP(fc_expect_distortion)(
+        self->guessed.samples, point.level, self->curve, self->other.samples, self->slopes, span);
     fc_frame_signal_analyze(&self->other, frame, points);
 
     // Distortion is not white: more of it falls on a carrier than on an empty bin, but at most all.
-    const double in_time = power * fc_clip_distortion_power(frame->clip_ratio);
+    const double in_time =
+        power * fc_gaussian_response(self->amplifier, ratio, INFINITY).distortion;
     const float share =
         (float)fmin(frame->sent.distortion / fmax(in_time, 1e-12), 1 / power) / (float)span;
-    return (spread){ share * sums.variance, share * power * sums.slope_power };
+    return (fc_spread){ share * sums.variance, share * power * sums.slope_power };
 }
 
 /// `points` holds the first observation, at unit gain. Takes from it what leaks in from the points
@@ -157,7 +172,7 @@ static fc_fit weigh_residuals(workspace* self, const fc_loop* loop, fc_observati
     return FC_LOOP(fc_weigh_residuals)(first, self->means, self->variances);
 }
 
-/// Traces what the first observation leaves unexplained back through the clipper's slopes.
+/// Traces what the first observation leaves unexplained back through the nonlinearity's slopes.
 static void renew_evidence(workspace* self, fc_loop* loop, const fc_frame* frame, float slope_power)
 {
     const size_t count = loop->link->frame_points;
@@ -177,17 +192,17 @@ static void renew_evidence(workspace* self, fc_loop* loop, const fc_frame* frame
     fc_frame_signal_analyze(&self->other, frame, residuals);
 
     // Where the noise is worse than believed, the residuals can seem to tell less than nothing.
-    const float usable = fit.sharpness > 0 ? 1 / crealf(frame->sent.gain) : 0;
-    self->evidence.precision = fit.sharpness * slope_power * usable * usable;
+    const fc_complex usable = fit.sharpness > 0 ? 1 / conjf(frame->sent.gain) : 0;
+    self->evidence.precision = fit.sharpness * slope_power * fc_norm(usable);
     const fc_term terms[] = { { self->centers, self->evidence.precision }, { residuals, usable } };
     FC_LOOP(fc_combine)(terms, self->evidence.weighted, count);
 }
 
-static float correct(fc_loop* loop, const fc_frame* frame, void* memory, bool is_first)
+static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
 {
-    workspace* self = memory;
+    workspace* self = fc_loop_workspace(loop);
     const size_t count = loop->link->frame_points;
-    const bool distorts = loop->link->reduction->distorts;
+    const bool distorts = loop->link->distorts;
     const fc_complex unit = 1 / frame->sent.gain;
     const float signal = fc_norm(frame->sent.gain);
     fc_complex* points = loop->corrected;
@@ -196,7 +211,7 @@ static float correct(fc_loop* loop, const fc_frame* frame, void* memory, bool is
         memset(self->evidence.weighted, 0, count * sizeof *points);
     }
 
-    spread left = { 0 };
+    fc_spread left = { 0 };
     if (distorts) {
         left = expect_distortion(self, loop, frame, points);
         const fc_term terms[] = { { frame->observed, unit }, { points, -unit } };

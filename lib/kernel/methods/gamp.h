@@ -2,7 +2,7 @@
 // The steps of GAMP that run on vectors. gamp.c says what they mean.
 #pragma once
 
-#include "distortion/clip_moments.h"
+#include "distortion/moments.h"
 #include "mapping/demapper.h"
 #include "receiver/frame.h"
 
@@ -29,15 +29,26 @@ FC_DECLARE_LOOP(float,
                 fc_retraction shares,
                 fc_complex* centers);
 
-/// Writes each sample's expected distortion and its slopes, and returns the sum of the moments.
-/// `slopes` gets the tangential one as the real part, and excess / |sample|^2 as the imaginary.
-FC_DECLARE_LOOP(fc_moments,
+/// For each sample, as in fc_moments.
+typedef struct {
+    fc_complex* tangential;
+    fc_complex* excess;
+} fc_slopes;
+
+/// Sums or means of the moments of the same names.
+typedef struct {
+    float variance;
+    float slope_power;
+} fc_spread;
+
+/// Writes each sample's expected distortion and its slopes, and returns the sums over the samples.
+FC_DECLARE_LOOP(fc_spread,
                 fc_expect_distortion,
                 const fc_complex* samples,
                 float level,
                 const fc_moments* curve,
                 fc_complex* distortion,
-                fc_complex* slopes,
+                fc_slopes slopes,
                 size_t count);
 
 /// Means over the points of an observation.
@@ -55,7 +66,7 @@ FC_DECLARE_LOOP(
 FC_DECLARE_LOOP(void,
                 fc_apply_slopes,
                 const fc_complex* samples,
-                const fc_complex* slopes,
+                fc_slopes slopes,
                 fc_complex* residuals,
                 size_t count);
 

@@ -24,16 +24,15 @@ float FC_THIS_PATH(fc_retract)(const fc_frame* frame,
     return fc_sum(energy);
 }
 
-fc_moments FC_THIS_PATH(fc_expect_distortion)(const fc_complex* samples,
-                                              float level,
-                                              const fc_moments* curve,
-                                              fc_complex* distortion,
-                                              fc_complex* slopes,
-                                              size_t count)
+fc_spread FC_THIS_PATH(fc_expect_distortion)(const fc_complex* samples,
+                                             float level,
+                                             const fc_moments* curve,
+                                             fc_complex* distortion,
+                                             fc_slopes slopes,
+                                             size_t count)
 {
     enum { TILE = 256 };
-    typedef float entry __attribute__((vector_size(sizeof(fc_moments)), aligned(4), may_alias));
-    entry total = { 0 };
+    fc_vec total = { 0 };
     FC_FOR_PIECES (start, length, count, TILE) {
         int32_t steps[2 * TILE];
         FC_FOR_PIECES (at, n, length, FC_PAIRS) {
@@ -42,25 +41,25 @@ fc_moments FC_THIS_PATH(fc_expect_distortion)(const fc_complex* samples,
             fc_store(steps + 2 * at,
                      (fc_vec) __builtin_convertvector(share * FC_MOMENT_STEPS, fc_ivec));
         }
-        entry sum = { 0 };
+        fc_spread spreads[TILE];
         FC_UNROLL
         for (size_t i = 0; i < length; i++) {
             const fc_moments* found = &curve[steps[2 * i]];
-            memcpy(slopes + start + i, found, sizeof *slopes);
-            sum += *(const entry*)found;
+            memcpy(slopes.tangential + start + i, &found->tangential, sizeof(fc_complex));
+            memcpy(slopes.excess + start + i, &found->excess, sizeof(fc_complex));
+            memcpy(
+                spreads + i, (const char*)found + offsetof(fc_moments, variance), sizeof *spreads);
         }
-        total += sum;
         FC_FOR_PIECES (at, n, length, FC_PAIRS) {
-            const fc_vec z = fc_load_pairs(samples + start + at, n);
-            const fc_vec slope = fc_load_pairs(slopes + start + at, n);
-            const fc_vec tangential = FC_SHUFFLE(slope, slope, FC_REAL_PART);
-            const fc_vec excess = slope / (fc_powers(z) + FLT_EPSILON * level * level);
-            fc_store_pairs(distortion + start + at, tangential * z, n);
-#define REAL_THEN_IMAGINARY(i) ((i) + (i) % 2 * FC_WIDTH)
-            fc_store_pairs(slopes + start + at, FC_SHUFFLE(slope, excess, REAL_THEN_IMAGINARY), n);
+            const fc_vec tangential = fc_load_pairs(slopes.tangential + start + at, n);
+            fc_store_pairs(distortion + start + at,
+                           fc_multiply(fc_load_pairs(samples + start + at, n), tangential),
+                           n);
+            total += fc_load_some(spreads + at, 2 * n);
         }
     }
-    return (fc_moments){ total[0], total[1], total[2], total[3] };
+    const fc_vec zero = { 0 };
+    return (fc_spread){ fc_sum(fc_evens(total, zero)), fc_sum(fc_odds(total, zero)) };
 }
 
 fc_fit
@@ -79,19 +78,19 @@ FC_THIS_PATH(fc_weigh_residuals)(fc_observation seen, fc_complex* means, const f
     return (fc_fit){ fc_sum(sharpness) / lanes, fc_sum(misfit) / lanes };
 }
 
+// conj(tangential) residual + Re(conj(excess z) residual) z / |z|^2
 void FC_THIS_PATH(fc_apply_slopes)(const fc_complex* samples,
-                                   const fc_complex* slopes,
+                                   fc_slopes slopes,
                                    fc_complex* residuals,
                                    size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
-        const fc_vec z = fc_load_pairs(samples + at, n), slope = fc_load_pairs(slopes + at, n);
-        const fc_vec residual = fc_load_pairs(residuals + at, n), products = residual * z;
-        const fc_vec along = (products + fc_swap_parts(products)) * z;
-        fc_store_pairs(residuals + at,
-                       FC_SHUFFLE(slope, slope, FC_REAL_PART) * residual +
-                           FC_SHUFFLE(slope, slope, FC_IMAGINARY_PART) * along,
-                       n);
+        const fc_vec z = fc_load_pairs(samples + at, n),
+                     residual = fc_load_pairs(residuals + at, n);
+        const fc_vec products = residual * fc_multiply(z, fc_load_pairs(slopes.excess + at, n));
+        const fc_vec along = (products + fc_swap_parts(products)) / (fc_powers(z) + FLT_MIN) * z;
+        const fc_vec tangential = fc_conjugate(fc_load_pairs(slopes.tangential + at, n));
+        fc_store_pairs(residuals + at, fc_multiply(residual, tangential) + along, n);
     }
 }
 

@@ -11,8 +11,9 @@ fc_frame* fc_frames_create(fc_pool* pool, const fbmcclip_link* link, size_t llr_
         frame->guess = FC_NEW(pool, fc_complex, link->frame_points);
         frame->uncertainty = FC_NEW(pool, float, link->frame_points);
         frame->priors = FC_NEW(pool, float, llr_count);
-        if (!frame->observed || !frame->noise || !frame->leakage || !frame->guess ||
-            !frame->uncertainty || !frame->priors)
+        frame->labels = FC_NEW(pool, uint8_t, link->frame_points);
+        if (!frame->labels || !frame->observed || !frame->noise || !frame->leakage ||
+            !frame->guess || !frame->uncertainty || !frame->priors)
             return NULL;
     }
     return frames;

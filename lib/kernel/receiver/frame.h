@@ -6,8 +6,8 @@
 
 typedef struct {
     uint64_t first_symbol;
-    float clip_ratio;
-    fc_bussgang sent; ///< What the transmitter does at that ratio.
+    fc_levels levels;
+    fc_bussgang sent; ///< What the transmitter does at those levels.
 
     fc_complex* observed; ///< The equalizer's output: what was sent, distortion included.
     float* noise;         ///< The noise power in it.
@@ -20,6 +20,7 @@ typedef struct {
     fc_complex* guess;               ///< The points that were probably sent.
     float* uncertainty;              ///< Their variances, for the methods that need them.
     float* priors;                   ///< The decoder's extrinsic LLRs, in planes; likewise.
+    uint8_t* labels;                 ///< Those of a hard guess.
 } fc_frame;
 
 /// `count` frames, each with room for `llr_count` priors.

@@ -21,12 +21,14 @@ struct fc_front_end {
     fc_equalizer* equalizer;
     fc_noise_estimator* estimator;
     fc_schedule* schedule;
-    fc_queue samples;      ///< From the start of the next frame.
-    uint64_t received;     ///< Samples in this burst.
-    uint64_t next_symbol;  ///< The first of the next frame.
-    size_t latest_timing;  ///< Of the channel that was set last.
-    size_t longest_timing; ///< Of all channels in this burst.
-    float noise_estimate;  ///< That the equalizer is designed for, where the noise is unknown.
+    const fc_amplifier* amplifier; ///< Or NULL.
+    fc_complex turn;               ///< Undoes its mean phase.
+    fc_queue samples;              ///< From the start of the next frame.
+    uint64_t received;             ///< Samples in this burst.
+    uint64_t next_symbol;          ///< The first of the next frame.
+    size_t latest_timing;          ///< Of the channel that was set last.
+    size_t longest_timing;         ///< Of all channels in this burst.
+    float noise_estimate; ///< That the equalizer is designed for, where the noise is unknown.
 
     fc_path* paths;     ///< Room for a channel,
     fc_complex* echoed; ///< and for what it makes of a frame.
@@ -59,13 +61,16 @@ fc_front_end* fc_front_end_create(fc_pool* pool,
         .equalizer = fc_equalizer_create(pool, link, equalizer),
         .estimator = fc_noise_estimator_create(pool, link),
         .schedule = fc_schedule_create(pool, most_symbols, fc_most_taps(link)),
+        .amplifier = link->has_amplifier ? fc_amplifier_create(pool, link) : NULL,
         .paths = FC_NEW(pool, fc_path, fc_most_taps(link)),
         .echoed = FC_NEW(pool, fc_complex, link->frame_samples + link->tail_samples),
     };
-    if (!self.equalizer || !self.estimator || !self.schedule || !self.paths || !self.echoed ||
+    if (!self.equalizer || !self.estimator || !self.schedule || !self.paths ||
+        (link->has_amplifier && !self.amplifier) || !self.echoed ||
         !fc_queue_init(&self.samples, pool, most_samples))
         return NULL;
     fc_front_end_set_taps(&self, (fbmcclip_taps){ 0 });
+    fc_front_end_set_levels(&self, fc_levels_of(link));
     return FC_KEEP(pool, self);
 }
 
@@ -99,14 +104,18 @@ void fc_front_end_set_noise(fc_front_end* front_end, fbmcclip_optional noise_pow
     fc_schedule_set_noise(front_end->schedule, arriving_symbol(front_end), noise_power);
 }
 
-void fc_front_end_set_clip_ratio(fc_front_end* front_end, float clip_ratio)
+void fc_front_end_set_levels(fc_front_end* front_end, fc_levels levels)
 {
-    fc_schedule_set_clip_ratio(front_end->schedule, arriving_symbol(front_end), clip_ratio);
+    fc_schedule_set_levels(front_end->schedule, arriving_symbol(front_end), levels);
+    front_end->turn = fc_amplifier_turn(front_end->amplifier, front_end->link, levels);
 }
 
 void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size_t count)
 {
-    FC_LOOP(fc_copy_finite)(samples, fc_queue_append(&front_end->samples, count), count);
+    fc_complex* newest = fc_queue_append(&front_end->samples, count);
+    FC_LOOP(fc_copy_finite)(samples, newest, count);
+    if (front_end->turn != 1)
+        FC_LOOP(fc_scale)(newest, front_end->turn, newest, count);
     front_end->received += count;
 }
 
@@ -127,9 +136,9 @@ static const fc_conditions* conditions_of(const fc_front_end* self, size_t symbo
     return fc_schedule_at(self->schedule, self->next_symbol + symbol);
 }
 
-float fc_front_end_clip_ratio(const fc_front_end* front_end)
+fc_levels fc_front_end_levels(const fc_front_end* front_end)
 {
-    return conditions_of(front_end, 0)->clip_ratio;
+    return conditions_of(front_end, 0)->levels;
 }
 
 static float noise_power_of(const fc_conditions* conditions, float estimate)

@@ -23,7 +23,7 @@ void fc_front_end_reset(fc_front_end* front_end);
 /// Each applies from the symbol period of the next sample. No taps mean a single tap of 1.
 void fc_front_end_set_taps(fc_front_end* front_end, fbmcclip_taps taps);
 void fc_front_end_set_noise(fc_front_end* front_end, fbmcclip_optional noise_power);
-void fc_front_end_set_clip_ratio(fc_front_end* front_end, float clip_ratio);
+void fc_front_end_set_levels(fc_front_end* front_end, fc_levels levels);
 
 /// Takes up to a frame of samples. A frame that is then ready must be taken before the next call.
 void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size_t count);
@@ -31,8 +31,8 @@ void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size
 /// Once the burst has `ended`, echoes that its end cut off are no longer waited for.
 bool fc_front_end_has_frame(const fc_front_end* front_end, bool ended);
 
-/// The level at which the next frame was clipped.
-float fc_front_end_clip_ratio(const fc_front_end* front_end);
+/// The levels at which the next frame was sent.
+fc_levels fc_front_end_levels(const fc_front_end* front_end);
 
 /// Fills in what is observed of the frame. The caller has set `sent`.
 void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame);

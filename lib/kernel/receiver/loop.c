@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/loop.h"
 
-#include "distortion/clipper.h"
 #include "receiver/method.h"
 
 #include <math.h>
 #include <string.h>
+
+static const char* const SHRINKAGES[] = { "auto", "none", "power", "gain" };
+FC_DEFINE_CHOICES(fc_shrinkage_name, SHRINKAGES, SHRINKAGES[index])
 
 static size_t ring_size(const fc_loop* loop) { return loop->look_back + 1 + loop->look_ahead; }
 
@@ -14,11 +16,21 @@ static fc_frame* frame_at(const fc_loop* loop, uint64_t index)
     return &loop->frames[index % ring_size(loop)];
 }
 
-static void calibrate(fc_loop* loop, float clip_ratio)
+static void calibrate(fc_loop* loop, fc_levels levels)
 {
-    loop->calibration =
-        fc_bussgang_calibrate(loop->link, loop->replay, clip_ratio, loop->corrected);
-    loop->calibrated_at = clip_ratio;
+    const fc_calibration run = {
+        loop->link, loop->replay, fc_calibration_symbols(loop->link), loop->corrected
+    };
+    loop->calibration = fc_calibrate(run, levels, loop->centroids);
+    loop->calibrated_for = levels;
+}
+
+static fc_shrinkage shrinkage_of(const fbmcclip_link* link, const char* name)
+{
+    const fc_shrinkage chosen = (fc_shrinkage)fc_choice_index(fc_shrinkage_name, name);
+    if (chosen != FC_SHRINKAGE_AUTO)
+        return chosen;
+    return link->reduction->bounds_points ? FC_SHRINKAGE_NONE : FC_SHRINKAGE_GAIN;
 }
 
 static void run_decoder(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint8_t* bits)
@@ -34,8 +46,10 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
     fc_reducer* replay = fc_replay_create(pool, link);
     if (!loop || !replay)
         return NULL;
-    const size_t reach =
-        fc_max(replay->delay, fc_divide_up(link->tail_samples, link->symbol_samples));
+    // Each round reaches further, but a pulse's ends are so weak that two rounds' reach is enough.
+    const size_t overlapping = fc_reach(fc_link_geometry(link));
+    const size_t context = fc_min(replay->delay, 2 * overlapping),
+                 reach = fc_max(context, overlapping);
     *loop = (fc_loop){
         .link = link,
         .method = fc_method_named(config->method),
@@ -43,7 +57,10 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
         .tolerance = config->tolerance,
         .demapping = (fc_demapping)fc_choice_index(fc_demapping_name, config->demapping),
         .feedback = (fc_feedback)fc_choice_index(fc_feedback_name, config->feedback),
+        .shrinkage = shrinkage_of(link, config->shrinkage),
+        .training_frames = (uint64_t)config->training_frames,
         .replay = replay,
+        .context = context,
         .workspaces = fc_workspaces_create(pool, link),
         .decode = run_decoder,
         .corrected = FC_NEW(pool, fc_complex, link->frame_points),
@@ -58,7 +75,7 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
     if (!loop->workspaces || !loop->corrected || !loop->precisions || !loop->front_end ||
         !loop->decoder || !loop->frames)
         return NULL;
-    calibrate(loop, fc_clip_ratio(link->config.clip_db));
+    calibrate(loop, fc_levels_of(link));
     return loop;
 }
 
@@ -71,9 +88,9 @@ void fc_loop_reset(fc_loop* loop)
 void fc_loop_admit(fc_loop* loop)
 {
     fc_frame* frame = frame_at(loop, loop->arrived++);
-    frame->clip_ratio = fc_front_end_clip_ratio(loop->front_end);
-    if (frame->clip_ratio != loop->calibrated_at)
-        calibrate(loop, frame->clip_ratio);
+    frame->levels = fc_front_end_levels(loop->front_end);
+    if (!fc_levels_equal(frame->levels, loop->calibrated_for))
+        calibrate(loop, frame->levels);
     frame->sent = loop->calibration;
     frame->decodings = 0;
     frame->guesser = NULL;
@@ -95,10 +112,10 @@ fc_symbol fc_loop_guess_at(const fc_loop* loop, int64_t index)
     const size_t symbols = loop->link->frame_symbols;
     const uint64_t number = (uint64_t)index / symbols;
     if (index < 0 || number < oldest_frame(loop) || number >= loop->arrived)
-        return (fc_symbol){ NULL, frame_at(loop, loop->arrived - 1)->clip_ratio };
+        return (fc_symbol){ NULL, frame_at(loop, loop->arrived - 1)->levels };
     const fc_frame* frame = frame_at(loop, number);
     const size_t first = (uint64_t)index % symbols * loop->link->carriers;
-    return (fc_symbol){ frame->guesser ? frame->guess + first : NULL, frame->clip_ratio };
+    return (fc_symbol){ frame->guesser ? frame->guess + first : NULL, frame->levels };
 }
 
 fc_observation fc_loop_observation(const fc_loop* loop, const fc_frame* frame)
@@ -110,10 +127,24 @@ fc_observation fc_loop_observation(const fc_loop* loop, const fc_frame* frame)
                              loop->link->frame_points };
 }
 
-float* fc_loop_decode(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint8_t* bits)
+void* fc_loop_workspace(const fc_loop* loop)
+{
+    return loop->workspaces[fc_method_index(loop->method)];
+}
+
+float* fc_loop_demap(fc_loop* loop, const fc_frame* frame, fc_demapping demapping)
 {
     float* odds = fc_decoder_odds(loop->decoder);
-    FC_LOOP(fc_demap)(&loop->demapper, loop->demapping, fc_loop_observation(loop, frame), odds);
+    if (loop->method->demap)
+        loop->method->demap(loop, frame, demapping, odds);
+    else
+        FC_LOOP(fc_demap)(&loop->demapper, demapping, fc_loop_observation(loop, frame), odds);
+    return odds;
+}
+
+float* fc_loop_decode(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint8_t* bits)
+{
+    float* odds = fc_loop_demap(loop, frame, loop->demapping);
     loop->decode(loop, frame, soft, bits);
     frame->decodings++;
     if (soft && loop->method->uses_priors) {
@@ -123,13 +154,23 @@ float* fc_loop_decode(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, u
     return odds;
 }
 
+static fc_complex divisor_of(const fc_loop* loop, const fc_frame* frame)
+{
+    const fc_complex gain = frame->sent.gain;
+    if (loop->shrinkage == FC_SHRINKAGE_GAIN || loop->method->demap)
+        return gain;
+    const float power =
+        loop->shrinkage == FC_SHRINKAGE_POWER ? fc_norm(gain) + frame->sent.distortion : 1;
+    return sqrtf(power) * gain / cabsf(gain);
+}
+
 /// The first pass treats all the distortion as noise.
 static void start_uncorrected(fc_loop* loop, const fc_frame* frame)
 {
     const size_t count = loop->link->frame_points;
     const float signal = fc_norm(frame->sent.gain);
     const fc_powers_seen powers = { signal, signal, frame->sent.distortion };
-    FC_LOOP(fc_scale)(frame->observed, 1 / frame->sent.gain, loop->corrected, count);
+    FC_LOOP(fc_scale)(frame->observed, 1 / divisor_of(loop, frame), loop->corrected, count);
     FC_LOOP(fc_frame_precisions)(frame, powers, loop->precisions, count);
 }
 
@@ -154,14 +195,13 @@ static void iterate(fc_loop* loop, fc_frame* frame, bool has_neighbors)
         guess_first(loop, frame_at(loop, index));
     guess_first(loop, frame);
 
-    void* workspace = loop->workspaces[fc_method_index(loop->method)];
     if (loop->method->uses_priors) // The neighbors have overwritten what these start from.
         start_uncorrected(loop, frame);
     float figure = 1;
     for (size_t iteration = 0;; iteration++) {
         const float previous = figure;
         if (loop->method->correct)
-            figure = loop->method->correct(loop, frame, workspace, iteration == 0);
+            figure = loop->method->correct(loop, frame, iteration == 0);
         else
             figure = fc_guess_power(loop, frame);
         if (iteration + 1 == loop->iterations || fabsf(figure - previous) < loop->tolerance)
@@ -174,8 +214,8 @@ void fc_loop_deliver(fc_loop* loop, uint8_t* bits, fc_complex* symbols)
 {
     const fc_method* method = loop->method;
     fc_frame* frame = frame_at(loop, loop->delivered);
-    const bool iterates = method->guess && loop->iterations > 0 &&
-                          (loop->link->reduction->distorts || method->uses_priors);
+    const bool iterates =
+        method->guess && loop->iterations > 0 && (loop->link->distorts || method->uses_priors);
     const bool has_neighbors = iterates && method->correct &&
                                (loop->look_ahead > 0 || (method->cancels_leakage && frame->leaks));
     if (iterates) {

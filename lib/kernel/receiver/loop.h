@@ -11,6 +11,16 @@
 
 #include <gnuradio/fbmcclip/kernel/receiver.h>
 
+/// What the first pass divides the observation by: nothing, the root of its relative power, or its
+/// gain.
+typedef enum {
+    FC_SHRINKAGE_AUTO,
+    FC_SHRINKAGE_NONE,
+    FC_SHRINKAGE_POWER,
+    FC_SHRINKAGE_GAIN
+} fc_shrinkage;
+const char* fc_shrinkage_name(size_t index);
+
 typedef struct fc_loop fc_loop;
 struct fc_loop {
     const fbmcclip_link* link;
@@ -19,9 +29,12 @@ struct fc_loop {
     double tolerance;
     fc_demapping demapping;
     fc_feedback feedback;
+    fc_shrinkage shrinkage;
+    uint64_t training_frames;
 
     fc_front_end* front_end;
     fc_reducer* replay;
+    size_t context; ///< Neighbors on each side that are replayed with a frame.
     fc_demapper demapper;
     fc_decoder* decoder;
     void** workspaces; ///< For each method that has one, by its index.
@@ -35,13 +48,15 @@ struct fc_loop {
     fc_complex* corrected;
     float* precisions;
 
-    fc_frame* frames;    ///< A ring: the frame at hand and its neighbors.
-    size_t look_back;    ///< Frames.
-    size_t look_ahead;   ///< Frames.
-    uint64_t arrived;    ///< Frames of this burst that have entered,
-    uint64_t delivered;  ///< and that have left. This is the index of the frame at hand.
-    float calibrated_at; ///< The clipping ratio that `calibration` is for.
+    fc_frame* frames;   ///< A ring: the frame at hand and its neighbors.
+    size_t look_back;   ///< Frames.
+    size_t look_ahead;  ///< Frames.
+    uint64_t arrived;   ///< Frames of this burst that have entered,
+    uint64_t delivered; ///< and that have left. This is the index of the frame at hand.
+
+    fc_levels calibrated_for;
     fc_bussgang calibration;
+    fc_complex centroids[FC_MAX_POINTS];
 };
 
 fc_loop*
@@ -64,6 +79,12 @@ fc_symbol fc_loop_guess_at(const fc_loop* loop, int64_t index);
 
 /// `corrected` and `precisions`, with the frame's priors if the method uses them and it has any.
 fc_observation fc_loop_observation(const fc_loop* loop, const fc_frame* frame);
+
+/// That of the current method.
+void* fc_loop_workspace(const fc_loop* loop);
+
+/// Returns the odds of the frame's coded bits.
+float* fc_loop_demap(fc_loop* loop, const fc_frame* frame, fc_demapping demapping);
 
 /// Demaps and decodes. Writes `bits` unless that is NULL, and returns the decoder's odds of the
 /// kind `soft`, or the demapper's if that is NULL.

@@ -4,7 +4,8 @@
 static const fc_method PLAIN = { .name = "plain" };
 
 static const fc_method* const METHODS[] = {
-    &PLAIN, &fc_bnc, &fc_gamp, &fc_dar, &fc_hard_turbo_dar, &fc_turbo_dar, &fc_bicm_id, &fc_td_bicm,
+    &PLAIN,        &fc_bnc,     &fc_gamp,    &fc_dar, &fc_hard_turbo_dar,
+    &fc_turbo_dar, &fc_bicm_id, &fc_td_bicm, &fc_imi, &fc_imi_centroid,
 };
 FC_DEFINE_CHOICES(fc_method_name, METHODS, METHODS[index]->name)
 
@@ -40,22 +41,4 @@ void** fc_workspaces_create(fc_pool* pool, const fbmcclip_link* link)
             return NULL;
     }
     return workspaces;
-}
-
-void fc_guess_from(fc_loop* loop, fc_frame* frame, fc_feedback kind, uint8_t* bits)
-{
-    const float* odds = fc_loop_decode(loop, frame, &kind, bits);
-    FC_LOOP(fc_soft_map)(&loop->demapper, odds, frame->guess, loop->link->frame_points);
-}
-
-void fc_guess_from_extrinsics(fc_loop* loop, fc_frame* frame, uint8_t* bits)
-{
-    fc_guess_from(loop, frame, FC_EXTRINSIC, bits);
-}
-
-float fc_guess_power(const fc_loop* loop, const fc_frame* frame)
-{
-    fc_correlation sums = { 0 };
-    FC_LOOP(fc_correlate)(frame->guess, frame->guess, loop->link->frame_points, &sums);
-    return (float)(sums.energy_a / (double)loop->link->frame_points);
 }

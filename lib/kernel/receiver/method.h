@@ -15,17 +15,20 @@ typedef struct fc_method {
     /// Memory of its own, or NULL if it needs none. Methods with the same function share it.
     void* (*create_workspace)(fc_pool* pool, const fbmcclip_link* link);
 
+    /// In place of the link's own demapper, in its planes. NULL for that one.
+    void (*demap)(fc_loop* loop, const fc_frame* frame, fc_demapping demapping, float* odds);
+
     /// From `loop->corrected`, renews the frame's guess, and writes its bits unless that is NULL.
     /// NULL for a method that does not iterate.
     void (*guess)(fc_loop* loop, fc_frame* frame, uint8_t* bits);
 
     /// From the guesses, writes `loop->corrected` and `loop->precisions` for the frame at hand.
     /// Returns a figure near 1 that settles as the guesses do. NULL if it corrects nothing.
-    float (*correct)(fc_loop* loop, const fc_frame* frame, void* workspace, bool is_first);
+    float (*correct)(fc_loop* loop, const fc_frame* frame, bool is_first);
 } fc_method;
 
 extern const fc_method fc_bnc, fc_gamp, fc_dar, fc_hard_turbo_dar, fc_turbo_dar, fc_bicm_id,
-    fc_td_bicm;
+    fc_td_bicm, fc_imi, fc_imi_centroid;
 
 const char* fc_method_name(size_t index);
 const fc_method* fc_method_named(const char* name);
@@ -42,5 +45,15 @@ void** fc_workspaces_create(fc_pool* pool, const fbmcclip_link* link);
 void fc_guess_from(fc_loop* loop, fc_frame* frame, fc_feedback kind, uint8_t* bits);
 void fc_guess_from_extrinsics(fc_loop* loop, fc_frame* frame, uint8_t* bits);
 
+/// The nearest points, with their labels. It decodes only for the bits.
+void fc_guess_nearest(fc_loop* loop, fc_frame* frame, uint8_t* bits);
+
 /// The mean power of the guess, which nears 1 as it gets sure.
 float fc_guess_power(const fc_loop* loop, const fc_frame* frame);
+
+/// Runs the guesses through the transmitter. Leaves the observation less what came out in
+/// `loop->corrected`, and returns how that relates to the guess.
+fc_bussgang fc_subtract_replay(fc_loop* loop, const fc_frame* frame);
+
+/// After that: puts back the part of the replay that was no distortion, and scales to unit gain.
+void fc_restore_points(fc_loop* loop, const fc_frame* frame, fc_term wanted, fc_bussgang replayed);

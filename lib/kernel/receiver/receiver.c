@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The public receiver: a front end that feeds the loop.
 #include "receiver/receiver.h"
-#include "distortion/clipper.h"
 #include "receiver/method.h"
 #include "receiver/receiver_settings.h"
 #include "simd/denormals.h"
@@ -11,12 +10,13 @@ create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config*
 {
     if (!link)
         return NULL;
-    const fbmcclip_receiver self = { pool, link, fc_loop_create(pool, link, config) };
+    const fbmcclip_receiver self = {
+        pool, link, fc_loop_create(pool, link, config), fc_levels_of(link)
+    };
     if (!self.loop)
         return NULL;
     fc_front_end_set_taps(self.loop->front_end, config->channel_taps);
     fc_front_end_set_noise(self.loop->front_end, config->noise_power);
-    fc_front_end_set_clip_ratio(self.loop->front_end, fc_clip_ratio(link->config.clip_db));
     return FC_KEEP(pool, self);
 }
 
@@ -96,11 +96,27 @@ fbmcclip_status fbmcclip_receiver_set_noise_power(fbmcclip_receiver* receiver,
     return fc_ok();
 }
 
+static fbmcclip_status set_level(fbmcclip_receiver* receiver, fc_level level, double value)
+{
+    FC_TRY(fc_levels_set(&receiver->levels, level, value));
+    fc_front_end_set_levels(receiver->loop->front_end, receiver->levels);
+    return fc_ok();
+}
+
 fbmcclip_status fbmcclip_receiver_set_clip_db(fbmcclip_receiver* receiver, double clip_db)
 {
-    FC_TRY(fc_check_clip_db(clip_db));
-    fc_front_end_set_clip_ratio(receiver->loop->front_end, fc_clip_ratio(clip_db));
-    return fc_ok();
+    return set_level(receiver, FC_CLIP_DB, clip_db);
+}
+
+fbmcclip_status fbmcclip_receiver_set_bound(fbmcclip_receiver* receiver, double bound)
+{
+    return set_level(receiver, FC_BOUND, bound);
+}
+
+fbmcclip_status fbmcclip_receiver_set_input_backoff_db(fbmcclip_receiver* receiver,
+                                                       double input_backoff_db)
+{
+    return set_level(receiver, FC_INPUT_BACKOFF_DB, input_backoff_db);
 }
 
 fbmcclip_status fbmcclip_receiver_set_method(fbmcclip_receiver* receiver, const char* method)

@@ -7,4 +7,5 @@ struct fbmcclip_receiver {
     fc_pool* pool;
     const fbmcclip_link* link;
     fc_loop* loop;
+    fc_levels levels; ///< As last set.
 };

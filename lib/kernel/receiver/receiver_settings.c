@@ -20,6 +20,10 @@ const fc_setting fc_receiver_settings[] = {
     { FIELD(feedback), FC_NAME, "bnc: which of the decoder's LLRs become soft symbols",
       .choices = fc_feedback_name },
     { FIELD(tolerance), FC_REAL, "Stop early once the guess settles to within this", 0, 1 },
+    { FIELD(shrinkage), FC_NAME, "What uncorrected points are divided by; auto is gain, but for rcfbd",
+      .choices = fc_shrinkage_name },
+    { FIELD(training_frames), FC_INTEGER, "imi-centroid: frames of zero bits that start each burst",
+      0, 1e6 },
     { NULL },
 };
 // clang-format on
@@ -32,6 +36,7 @@ fbmcclip_receiver_config fbmcclip_receiver_defaults(void)
         .equalizer = "auto",
         .demapping = "exact",
         .feedback = "posterior",
+        .shrinkage = "auto",
     };
 }
 

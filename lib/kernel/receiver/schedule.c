@@ -64,9 +64,9 @@ void fc_schedule_set_noise(fc_schedule* schedule, uint64_t symbol, fbmcclip_opti
     extend(schedule, symbol)->noise_power = noise_power;
 }
 
-void fc_schedule_set_clip_ratio(fc_schedule* schedule, uint64_t symbol, float clip_ratio)
+void fc_schedule_set_levels(fc_schedule* schedule, uint64_t symbol, fc_levels levels)
 {
-    extend(schedule, symbol)->clip_ratio = clip_ratio;
+    extend(schedule, symbol)->levels = levels;
 }
 
 void fc_schedule_restart(fc_schedule* schedule)

@@ -32,7 +32,8 @@ FC_INLINE fc_vec fc_to_floats(fc_ivec whole) { return __builtin_convertvector(wh
 /// To within -limit and limit; NaN becomes 0.
 FC_INLINE fc_vec fc_clamp(fc_vec x, float limit)
 {
-    return fc_where(x == x, fc_smaller(fc_larger(x, fc_splat(-limit)), fc_splat(limit)));
+    return fc_where(x >= -__builtin_inff(),
+                    fc_smaller(fc_larger(x, fc_splat(-limit)), fc_splat(limit)));
 }
 
 /// To within 1 / limit and limit.

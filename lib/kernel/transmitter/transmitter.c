@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/encoder.h"
-#include "distortion/clipper.h"
 #include "simd/denormals.h"
 #include "transmitter/modulator.h"
 
@@ -13,7 +12,7 @@ struct fbmcclip_transmitter {
     fc_modulator* modulator;
     uint8_t* coded;     ///< One frame.
     fc_complex* points; ///< One symbol.
-    float clip_ratio;
+    fc_levels levels;
 };
 
 static fbmcclip_transmitter* create(fc_pool* pool, const fbmcclip_link* link)
@@ -27,7 +26,7 @@ static fbmcclip_transmitter* create(fc_pool* pool, const fbmcclip_link* link)
         .modulator = fc_link_modulator_create(pool, link),
         .coded = FC_NEW(pool, uint8_t, link->coded_bits),
         .points = FC_NEW(pool, fc_complex, link->carriers),
-        .clip_ratio = fc_clip_ratio(link->config.clip_db),
+        .levels = fc_levels_of(link),
     };
     return self.encoder && self.modulator && self.coded && self.points ? FC_KEEP(pool, self) : NULL;
 }
@@ -54,7 +53,7 @@ size_t fbmcclip_transmitter_execute(fbmcclip_transmitter* transmitter,
 {
     const fbmcclip_link* link = transmitter->link;
     const size_t symbol_bits = link->carriers * link->constellation.bits;
-    const fc_symbol symbol = { transmitter->points, transmitter->clip_ratio };
+    const fc_symbol symbol = { transmitter->points, transmitter->levels };
     const uint64_t mode = fc_denormals_flush();
     fc_encoder_execute(transmitter->encoder, bits, transmitter->coded);
     size_t count = 0;
@@ -81,7 +80,16 @@ void fbmcclip_transmitter_reset(fbmcclip_transmitter* transmitter)
 
 fbmcclip_status fbmcclip_transmitter_set_clip_db(fbmcclip_transmitter* transmitter, double clip_db)
 {
-    FC_TRY(fc_check_clip_db(clip_db));
-    transmitter->clip_ratio = fc_clip_ratio(clip_db);
-    return fc_ok();
+    return fc_levels_set(&transmitter->levels, FC_CLIP_DB, clip_db);
+}
+
+fbmcclip_status fbmcclip_transmitter_set_bound(fbmcclip_transmitter* transmitter, double bound)
+{
+    return fc_levels_set(&transmitter->levels, FC_BOUND, bound);
+}
+
+fbmcclip_status fbmcclip_transmitter_set_input_backoff_db(fbmcclip_transmitter* transmitter,
+                                                          double input_backoff_db)
+{
+    return fc_levels_set(&transmitter->levels, FC_INPUT_BACKOFF_DB, input_backoff_db);
 }

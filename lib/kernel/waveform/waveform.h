@@ -49,12 +49,15 @@ typedef struct fc_waveform_type {
     fbmcclip_status (*check)(const fbmcclip_link_config* config);
     fc_geometry (*geometry)(const fbmcclip_link_config* config, fc_sampling sampling);
     fc_waveform* (*create)(fc_pool* pool, const fbmcclip_link* link, fc_sampling sampling);
+
+    bool is_single_carrier; ///< Its samples are then far from Gaussian.
 } fc_waveform_type;
 
-extern const fc_waveform_type fc_ofdm, fc_smt;
+extern const fc_waveform_type fc_ofdm, fc_smt, fc_scfdma, fc_tdma;
 
 const char* fc_waveform_name(size_t index);
 const fc_waveform_type* fc_waveform_named(const char* name);
 
 /// The link's waveform as it is sent.
+fc_geometry fc_link_geometry(const fbmcclip_link* link);
 fc_waveform* fc_waveform_create(fc_pool* pool, const fbmcclip_link* link);

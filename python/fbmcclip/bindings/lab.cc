@@ -18,11 +18,11 @@ namespace
 
 using exit_point = std::pair<double, double>;
 
-double fft_time()
+double fft_time(size_t size)
 {
     link::make(link::preset(fc_preset_name(0))); // Shares the planner's lock with GNU Radio.
     double seconds = 0;
-    check(fc_fft_time(&seconds));
+    check(fc_fft_time(size, &seconds));
     return seconds;
 }
 
@@ -91,7 +91,7 @@ private:
 void bind_lab(py::module_& module)
 {
     using without_gil = py::call_guard<py::gil_scoped_release>;
-    module.def("_fft_time", fft_time);
+    module.def("_fft_time", fft_time, py::arg("size") = 1024);
     py::class_<exit_meter>(module, "_exit_meter")
         .def(py::init<link::sptr, const py::dict&, const py::dict&, size_t>())
         .def("decoder", &exit_meter::decoder, without_gil())

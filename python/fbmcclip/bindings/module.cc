@@ -14,13 +14,6 @@ namespace gr::fbmcclip::python
 namespace
 {
 
-link::sptr edited(fbmcclip_link_config config, const py::dict& changes)
-{
-    config_editor editor(fc_link_settings, &config);
-    editor.set_all(changes);
-    return link::make(config);
-}
-
 fbmcclip_link_config first_preset() { return link::preset(fc_preset_name(0)); }
 
 py::dict settings_of(const link& self) { return read_settings(fc_link_settings, &self.settings()); }
@@ -109,6 +102,9 @@ void bind_link(py::module_& module)
             "__eq__",
             [](const link& a, const link& b) { return settings_of(a).equal(settings_of(b)); },
             py::is_operator())
+        .def("relative_power",
+             &link::relative_power,
+             "The mean power after clipping and the amplifier, over the unclipped one.")
         .def("__hash__", [](const link& self) { return self.info_bits() ^ self.frame_samples(); })
         .def("__repr__", represent)
         .def(py::pickle(&settings_of,
@@ -147,9 +143,10 @@ PYBIND11_MODULE(fbmcclip_python, module)
             "set_link",
             [](linked_block& self, const py::object& link) { self.set_link(to_link(link)); },
             py::arg("link"),
-            "Follows a changed clip_db. Any other change is logged and ignored.");
+            "Follows a changed clip_db, bound or input_backoff_db. Other changes are ignored.");
     bind_chain(module);
     bind_stages(module);
+    bind_amplifier(module);
     bind_probes(module);
     bind_lab(module);
 }

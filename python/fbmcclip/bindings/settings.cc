@@ -53,6 +53,8 @@ const char* kind_name(fc_setting_kind kind)
         return "list";
     case FC_CARRIERS:
         return "count-or-list";
+    case FC_AMPLIFIER:
+        return "name-or-table";
     default:
         return "name-or-list";
     }
@@ -124,6 +126,17 @@ void config_editor::set(const std::string& name, py::handle value)
         field_of<fbmcclip_pulse>(setting, d_config) =
             name_or_list<fbmcclip_pulse, float>(setting, value, "a list of real taps");
         break;
+    case FC_AMPLIFIER: {
+        const std::string forms = accepted + ", a CSV file, or rows of (input, output, phase_deg)";
+        auto& amplifier = field_of<fbmcclip_amplifier>(setting, d_config);
+        if (py::isinstance<py::str>(value) && !is_table_file(value)) {
+            amplifier = { keep(to_name(setting.name, value, forms)).c_str(), nullptr, 0 };
+        } else {
+            const auto& rows = keep(to_amplifier_rows(value, forms));
+            amplifier = { nullptr, rows.data(), rows.size() };
+        }
+        break;
+    }
     case FC_CONSTELLATION: {
         const bool from_gnuradio = py::hasattr(value, "dimensionality");
         if (from_gnuradio && value.attr("dimensionality")().cast<int>() != 1)
@@ -140,6 +153,13 @@ void config_editor::set_all(const py::dict& values)
 {
     for (const auto& [name, value] : values)
         set(py::str(name), value);
+}
+
+link::sptr edited(fbmcclip_link_config config, const py::dict& changes)
+{
+    config_editor editor(fc_link_settings, &config);
+    editor.set_all(changes);
+    return link::make(config);
 }
 
 py::object read_setting(const fc_setting& setting, const void* config)
@@ -166,6 +186,15 @@ py::object read_setting(const fc_setting& setting, const void* config)
     case FC_PULSE: {
         const auto& pulse = field_of<fbmcclip_pulse>(setting, config);
         return pulse.name ? py::str(pulse.name) : list_of(pulse.taps, pulse.count);
+    }
+    case FC_AMPLIFIER: {
+        const auto& amplifier = field_of<fbmcclip_amplifier>(setting, config);
+        py::list rows;
+        for (size_t i = 0; !amplifier.name && i < amplifier.count; i++) {
+            const fbmcclip_amplifier_row& row = amplifier.rows[i];
+            rows.append(py::make_tuple(row.input, row.output, row.phase_deg));
+        }
+        return amplifier.name ? py::object(py::str(amplifier.name)) : rows;
     }
     default: {
         const auto& points = field_of<fbmcclip_constellation>(setting, config);

@@ -31,6 +31,9 @@ private:
     std::vector<std::shared_ptr<void>> d_kept;
 };
 
+/// A link of these settings with some changed.
+link::sptr edited(fbmcclip_link_config config, const py::dict& changes);
+
 py::object read_setting(const fc_setting& setting, const void* config);
 py::dict read_settings(const fc_setting* table, const void* config);
 

@@ -10,8 +10,12 @@
 #include <gnuradio/fbmcclip/mapper.h>
 #include <gnuradio/fbmcclip/ofdm_analysis.h>
 #include <gnuradio/fbmcclip/ofdm_synthesis.h>
+#include <gnuradio/fbmcclip/scfdma_analysis.h>
+#include <gnuradio/fbmcclip/scfdma_synthesis.h>
 #include <gnuradio/fbmcclip/smt_analysis.h>
 #include <gnuradio/fbmcclip/smt_synthesis.h>
+#include <gnuradio/fbmcclip/tdma_analysis.h>
+#include <gnuradio/fbmcclip/tdma_synthesis.h>
 
 namespace gr::fbmcclip::python
 {
@@ -110,6 +114,14 @@ void bind_stages(py::module_& module)
         module, "smt_synthesis", "A point for each carrier in, a period of SMT (FBMC/OQAM) out.");
     bind_plain_block<smt_analysis>(
         module, "smt_analysis", "Undoes smt_synthesis. It does not equalize.");
+    bind_plain_block<scfdma_synthesis>(
+        module, "scfdma_synthesis", "A point for each carrier in, an SC-FDMA symbol out.");
+    bind_plain_block<scfdma_analysis>(
+        module, "scfdma_analysis", "Undoes scfdma_synthesis. It does not equalize.");
+    bind_plain_block<tdma_synthesis>(
+        module, "tdma_synthesis", "Blocks of fft_size points in, root-raised-cosine pulses out.");
+    bind_plain_block<tdma_analysis>(
+        module, "tdma_analysis", "The matched filter for tdma_synthesis.");
     bind_clipper(module);
     bind_plain_block<clip_filter>(
         module, "clip_filter", "Clips synthesized samples, and keeps what falls on the carriers.");

@@ -35,6 +35,21 @@ bool narrow(std::complex<double> number, int64_t& item)
     return whole;
 }
 
+py::array
+numbers_in(const char* setting, py::handle value, const std::string& accepted, int dimensions)
+{
+    const Py_ssize_t length = PyObject_Length(value.ptr());
+    PyErr_Clear();
+    if (length < 0 || length > LONGEST_LIST)
+        refuse(setting, accepted, value);
+    py::array given = py::array::ensure(value);
+    const std::string numeric_kinds = "iufc";
+    if (!given || given.ndim() != dimensions ||
+        numeric_kinds.find(given.dtype().kind()) == std::string::npos)
+        refuse(setting, accepted, value);
+    return given;
+}
+
 } // namespace
 
 void refuse(const std::string& setting, const std::string& accepted, py::handle value)
@@ -71,16 +86,7 @@ std::string to_name(const char* setting, py::handle value, const std::string& ac
 template <typename Item>
 std::vector<Item> to_list(const char* setting, py::handle value, const std::string& accepted)
 {
-    const Py_ssize_t length = PyObject_Length(value.ptr());
-    PyErr_Clear();
-    if (length < 0 || length > LONGEST_LIST)
-        refuse(setting, accepted, value);
-    const py::array given = py::array::ensure(value);
-    const std::string numeric_kinds = "iufc";
-    if (!given || given.ndim() != 1 ||
-        numeric_kinds.find(given.dtype().kind()) == std::string::npos)
-        refuse(setting, accepted, value);
-    const py::array_t<std::complex<double>> numbers(given);
+    const py::array_t<std::complex<double>> numbers(numbers_in(setting, value, accepted, 1));
     std::vector<Item> items(numbers.size());
     for (size_t i = 0; i < items.size(); i++)
         if (!narrow(numbers.at(i), items[i]))
@@ -91,6 +97,30 @@ std::vector<Item> to_list(const char* setting, py::handle value, const std::stri
 template std::vector<int64_t> to_list(const char*, py::handle, const std::string&);
 template std::vector<float> to_list(const char*, py::handle, const std::string&);
 template std::vector<std::complex<float>> to_list(const char*, py::handle, const std::string&);
+
+bool is_table_file(py::handle value)
+{
+    if (!py::isinstance<py::str>(value))
+        return py::hasattr(value, "__fspath__");
+    return value.attr("lower")()
+        .attr("endswith")(py::make_tuple(".csv", ".tsv", ".txt"))
+        .cast<bool>();
+}
+
+std::vector<fbmcclip_amplifier_row> to_amplifier_rows(py::handle value, const std::string& accepted)
+{
+    auto table = py::reinterpret_borrow<py::object>(value);
+    if (is_table_file(value))
+        table = py::module_::import("gnuradio.fbmcclip").attr("read_amplifier")(value);
+    const py::array given = numbers_in("amplifier", table, accepted, 2);
+    if (given.shape(1) != 3 || given.dtype().kind() == 'c')
+        refuse("amplifier", accepted, value);
+    const py::array_t<double> numbers(given);
+    std::vector<fbmcclip_amplifier_row> rows(numbers.shape(0));
+    for (size_t i = 0; i < rows.size(); i++)
+        rows[i] = { numbers.at(i, 0), numbers.at(i, 1), numbers.at(i, 2) };
+    return rows;
+}
 
 std::optional<double> to_optional_real(const char* setting, py::handle value)
 {

@@ -29,6 +29,13 @@ std::string to_name(const char* setting, py::handle value, const std::string& ac
 template <typename Item>
 std::vector<Item> to_list(const char* setting, py::handle value, const std::string& accepted);
 
+/// Whether it is a path, or a string that ends as the name of a table's file does.
+bool is_table_file(py::handle value);
+
+/// From such a file, or from rows of three numbers.
+std::vector<fbmcclip_amplifier_row> to_amplifier_rows(py::handle value,
+                                                      const std::string& accepted);
+
 // For these, None is no value.
 std::optional<double> to_optional_real(const char* setting, py::handle value);
 std::optional<int64_t> to_optional_integer(const char* setting, py::handle value);

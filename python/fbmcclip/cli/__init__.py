@@ -13,10 +13,12 @@ from .ber import ber
 from .demo import demo
 from .exit_chart import exit_chart
 from .papr import papr
+from .plan import plan
 from .psd import psd
+from .td import td
 
 
-@click.group(commands=[demo, ber, papr, psd, exit_chart, bench])
+@click.group(commands=[demo, ber, papr, psd, exit_chart, td, plan, bench])
 @click.version_option(__version__, prog_name="fbmcclip")
 def fbmcclip() -> None:
     """Measures clipped OFDM and FBMC/OQAM links, on flowgraphs of the module's own blocks."""

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 
 import click
 
-from .. import describe_settings, link, presets, receiver
+from .. import describe_settings, link, load_link, presets, receiver
 from . import parsing
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -25,6 +25,7 @@ KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
     "list": (parsing.number_list, "X,X,..."),
     "count-or-list": (parsing.carriers, "N|A:B,..."),
     "name-or-list": (parsing.name_or_list, "NAME|X,X,..."),
+    "name-or-table": (str, "NAME|FILE.csv"),
 }
 
 # The lab sets these itself: it derives the noise from Eb/N0, and tags the receiver with the truth.
@@ -33,6 +34,9 @@ SET_BY_THE_LAB: dict[Owner, set[str]] = {
     "receiver": {"noise_power", "channel_taps"},
     "channel": {"noise_power", "seed"},
 }
+
+# Flags whose value may be left out.
+BARE_FLAGS = {"shrinkage": "power"}
 
 
 def flag(
@@ -62,7 +66,10 @@ def setting_flags(owner: Owner, but: Sequence[str] = ()) -> Callable[[Command], 
             if owner != "link" and setting["default"] is not None:
                 text += f"  [default: {setting['default']}]"
             parse, metavar = KINDS[setting["kind"]]
-            command = flag(setting["name"], text, metavar, parse)(command)
+            bare = BARE_FLAGS.get(setting["name"])
+            more = {"is_flag": False, "flag_value": bare} if bare else {}
+            text += f"; {bare} if the flag stands alone" if bare else ""
+            command = flag(setting["name"], text, metavar, parse, **more)(command)
         return command
 
     return add
@@ -102,15 +109,23 @@ def receivers_of(flags: dict[str, Any]) -> list[dict[str, Any]]:
 
 def link_flags(command: Command) -> Command:
     text = f"The link that the other flags change: {', '.join(presets())}"
-    return flag("preset", text, "NAME", str)(setting_flags("link")(command))
+    from_file = flag("link", "A link file, in place of a preset", "FILE.yaml", str)
+    return flag("preset", text, "NAME", str)(from_file(setting_flags("link")(command)))
 
 
 def preset_of(flags: dict[str, Any]) -> str:
-    return presets()[0] if flags["preset"] is None else str(flags["preset"])
+    """Or the name of the link file."""
+    if flags["link"] is not None and flags["preset"] is not None:
+        raise ValueError("preset must be left out when a link file is given, which may name one")
+    return str(
+        next(name for name in (flags["link"], flags["preset"], presets()[0]) if name is not None)
+    )
 
 
 def link_of(flags: dict[str, Any]) -> link:
-    return link(preset_of(flags), **given("link", flags))
+    name = preset_of(flags)
+    base = link(name) if flags["link"] is None else load_link(name)
+    return base.replace(**given("link", flags))
 
 
 def description_of(flags: dict[str, Any]) -> dict[str, Any]:
@@ -122,15 +137,25 @@ def title_of(flags: dict[str, Any], air: dict[str, Any]) -> str:
     return f"{preset_of(flags)} on {'your taps' if 'channel_taps' in air else air['channel']}"
 
 
-def plot_path(text: str) -> Path:
+def writable_path(name: str, text: str) -> Path:
     """Is checked before the measurement, which may be long."""
     path = Path(text)
-    if path.suffix.lower() not in PLOT_FORMATS:
-        raise ValueError(f"plot must be a file ending in {', '.join(PLOT_FORMATS)}, not {text!r}")
     writable = os.access(path if path.exists() else path.parent, os.W_OK)
     if path.is_dir() or not path.parent.is_dir() or not writable:
-        raise ValueError(f"plot must be a file that can be written, not {text!r}")
+        raise ValueError(f"{name} must be a file that can be written, not {text!r}")
     return path
+
+
+def plot_path(text: str) -> Path:
+    if Path(text).suffix.lower() not in PLOT_FORMATS:
+        raise ValueError(f"plot must be a file ending in {', '.join(PLOT_FORMATS)}, not {text!r}")
+    return writable_path("plot", text)
+
+
+def goal_flags(command: Command) -> Command:
+    text = "Take the signal's power at the amplifier's output or its input"
+    command = flag("snr_at", text, "NAME", str, default="output", show_default=True)(command)
+    return flag("target_ber", "The error rate", "X", default="1e-3", show_default=True)(command)
 
 
 def common_flags(command: Command) -> Command:

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Results go to standard output, and progress to standard error."""
 
-import dataclasses
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -34,7 +33,7 @@ def plain_data(value: Any) -> Any:
         return value.settings()
     if isinstance(value, complex):
         return [value.real, value.imag]
-    return dataclasses.asdict(value)
+    return vars(value)
 
 
 def print_json(result: dict[str, Any]) -> None:

@@ -4,11 +4,12 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import channel, link, receiver, transmitter
+from .. import channel, link, rcfbd, receiver, sspa, transmitter
 from ..fbmcclip_python import _fft_time
 from .flowgraph import Progress, Settings, first_taps, no_progress, random_signal, with_unit_energy
 
@@ -20,63 +21,99 @@ LOOPED_SAMPLES = 1 << 16
 
 @dataclass(frozen=True)
 class Speed:
-    """The CPU time of a whole flowgraph: the block, its source and its sink."""
+    """The CPU time of a block's thread, which includes what the scheduler spends on it."""
 
     fft_times: float  # For each symbol.
     microseconds: float  # For each symbol.
     megasamples_per_second: float  # On one core, oversampling included.
     fft_microseconds: float
+    flowgraph_fft_times: float  # With the source and the sink.
 
 
-def seconds_per_item(graph: gr.top_block, items: Callable[[], int], progress: Progress) -> float:
-    """The best of several windows of a running flowgraph, as for the FFT that it is compared to."""
+def thread_clock(block: gr.block) -> Callable[[], float]:
+    """Of a running block. Where there are no Linux threads to find, that of the process."""
+    name = f"{block.name()}{block.unique_id()}"
+    for task in Path("/proc/self/task").glob("*"):
+        own = (task / "comm").read_text().strip()
+        if own == name:
+            clock = ~int(task.name) << 3 | 6  # As pthread_getcpuclockid makes it.
+            return lambda: time.clock_gettime(clock)
+    return time.process_time
 
-    def next_step(after: int) -> tuple[float, int]:
+
+def seconds_per_item(
+    graph: gr.top_block, block: gr.block, progress: Progress
+) -> tuple[float, float]:
+    """Of the block, and of all. Each is the best of several windows, as the FFT's time is."""
+
+    def await_output() -> int:
         """Output comes in frames, so a window starts and ends just after one."""
-        while (count := items()) <= after:
-            time.sleep(0.002)
-        return time.process_time(), count
+        before = block.nitems_written(0)
+        while (count := int(block.nitems_written(0))) == before:
+            time.sleep(0.001)
+        return count
 
-    costs = []
     graph.start()
     try:
-        start, first = next_step(0)
-        for window in range(WINDOWS):
+        await_output()
+        own_time, readings = thread_clock(block), []
+        for window in range(WINDOWS + 1):
+            readings.append((await_output(), own_time(), time.process_time()))
             time.sleep(WINDOW_SECONDS)
-            end, last = next_step(items())
-            costs.append((end - start) / (last - first))
-            start, first = end, last
-            progress((window + 1) / WINDOWS)
+            progress(window / WINDOWS)
     finally:
         graph.stop()
         graph.wait()
-    return min(costs)
+    items, own, total = np.diff(readings, axis=0).T
+    return float(min(own / items)), float(min(total / items))
 
 
 def time_block(
-    sent: link, source: gr.block, block: gr.block, frame_items: int, progress: Progress
+    source: gr.block, block: gr.block, symbol: tuple[float, int], progress: Progress
 ) -> Speed:
-    """`frame_items` come out of the block for each frame."""
-    item_size = block.output_signature().sizeof_stream_item(0)
-    source.set_min_output_buffer(0, LOOPED_SAMPLES)
+    """`symbol` tells how many items come out for a symbol, and how many samples that is."""
+    items, samples = symbol
+    source.set_min_output_buffer(0, 8 * LOOPED_SAMPLES // max(item_size(source), 8))
     graph = gr.top_block()
-    graph.connect(source, block, blocks.null_sink(item_size))
+    graph.connect(source, block, blocks.null_sink(item_size(block)))
     fft_seconds = _fft_time()
-    seconds = seconds_per_item(graph, lambda: int(block.nitems_written(0)), progress)
-    symbol_seconds = seconds * frame_items / sent.frame_symbols
+    own, total = (items * seconds for seconds in seconds_per_item(graph, block, progress))
     fft_seconds = min(fft_seconds, _fft_time())
     return Speed(
-        fft_times=symbol_seconds / fft_seconds,
-        microseconds=1e6 * symbol_seconds,
-        megasamples_per_second=1e-6 * sent.symbol_samples / symbol_seconds,
+        fft_times=own / fft_seconds,
+        microseconds=1e6 * own,
+        megasamples_per_second=1e-6 * samples / own,
         fft_microseconds=1e6 * fft_seconds,
+        flowgraph_fft_times=total / fft_seconds,
     )
+
+
+def item_size(block: gr.block) -> int:
+    return int(block.output_signature().sizeof_stream_item(0))
 
 
 def time_transmitter(sent: link, seed: int = 1, progress: Progress = no_progress) -> Speed:
     bits = np.random.default_rng(seed).integers(0, 2, LOOPED_SAMPLES + 1)
     source = blocks.vector_source_b(bits.tolist(), repeat=True)
-    return time_block(sent, source, transmitter(sent), sent.frame_samples, progress)
+    return time_block(source, transmitter(sent), (sent.symbol_samples,) * 2, progress)
+
+
+def time_sspa(sent: link, seed: int = 1, progress: Progress = no_progress) -> Speed:
+    """For 1024 samples of a Gaussian signal, in place of a symbol."""
+    parts = np.random.default_rng(seed).normal(0, np.sqrt(sent.reference_power / 2), LOOPED_SAMPLES)
+    source = blocks.vector_source_c(parts.view(complex).tolist(), repeat=True)
+    return time_block(source, sspa(sent), (1024, 1024), progress)
+
+
+def time_rcfbd(sent: link, seed: int = 1, progress: Progress = no_progress) -> Speed:
+    points = np.random.default_rng(seed).choice(sent.points, 32 * sent.fft_size)
+    source = blocks.vector_source_c(points.tolist(), repeat=True, vlen=sent.fft_size)
+    return time_block(source, rcfbd(sent), (1, sent.fft_size), progress)
+
+
+def own_ffts_microseconds(sent: link) -> float:
+    """What the transforms of a symbol's rounds of clipping cost by themselves."""
+    return 2e6 * sent.rounds * _fft_time(sent.fft_size * sent.clip_oversampling)
 
 
 def time_receiver(
@@ -93,4 +130,6 @@ def time_receiver(
     graph.connect(signal, channel(sent, noise_power=noise_power, **air), recording)
     graph.run()
     source = blocks.vector_source_c(recording.data(), repeat=True)
-    return time_block(sent, source, block, sent.info_bits, progress)
+    return time_block(
+        source, block, (sent.info_bits / sent.frame_symbols, sent.symbol_samples), progress
+    )

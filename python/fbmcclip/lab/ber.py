@@ -7,16 +7,18 @@ from dataclasses import dataclass, field
 
 from gnuradio import blocks, gr
 
-from .. import ber_sink, channel, link, receiver, transmitter
+from .. import ber_sink, channel, link, receiver
 from .flowgraph import (
     Progress,
     Settings,
     check_count,
     first_taps,
+    linear,
     no_progress,
     part_of,
     random_bits,
     run,
+    sending_blocks,
     with_unit_energy,
 )
 from .interval import ber_interval
@@ -61,7 +63,7 @@ def check(experiment: Experiment, receivers: Sequence[Settings], ebn0_db: Sequen
     taps = first_taps(experiment.link, {**experiment.channel, "seed": experiment.seed})
     for settings in receivers:
         receiver(experiment.link, channel_taps=taps, **settings)
-    unclipped = experiment.link.replace(reduction="none")
+    unclipped = linear(experiment.link)
     for level in ebn0_db:
         unclipped.noise_power(level)
 
@@ -90,7 +92,7 @@ def measure_point(
     graph.connect(
         bits,
         *([blocks.stream_to_tagged_stream(gr.sizeof_char, 1, sent.info_bits, key)] if key else []),
-        transmitter(sent, length_tag_key=key),
+        *sending_blocks(sent, key),
         air,
         receiver(sent, length_tag_key=key, **settings),
         (sink, 1),

@@ -9,7 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import analog, blocks, gr
 
-from .. import channel, link, transmitter
+from .. import channel, link, receiver, sspa, transmitter
 
 Settings = Mapping[str, Any]
 
@@ -42,11 +42,32 @@ def random_bits(graph: gr.top_block, seed: int) -> gr.block:
     return bits
 
 
-def random_signal(graph: gr.top_block, sent: link, samples: int, seed: int) -> gr.block:
+def sending_blocks(sent: link, length_tag_key: str = "") -> list[gr.block]:
+    """The transmitter, and the amplifier if the link has one."""
+    kinds = [transmitter] if sent.amplifier == "none" else [transmitter, sspa]
+    return [kind(sent, length_tag_key=length_tag_key) for kind in kinds]
+
+
+def random_signal(
+    graph: gr.top_block, sent: link, samples: int, seed: int, amplified: bool = True
+) -> gr.block:
     """Adds a transmitter that sends so many samples, and returns its last block."""
     head = blocks.head(gr.sizeof_gr_complex, samples)
-    graph.connect(random_bits(graph, seed), transmitter(sent), head)
+    chain = sending_blocks(sent) if amplified else [transmitter(sent)]
+    graph.connect(random_bits(graph, seed), *chain, head)
     return head
+
+
+def allows(sent: link, method: str) -> bool:
+    try:
+        receiver(sent, method)
+    except ValueError:
+        return False
+    return True
+
+
+def linear(sent: link) -> link:
+    return sent.replace(reduction="none", amplifier="none", predistortion="none")
 
 
 def with_unit_energy(settings: Settings) -> dict[str, Any]:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Peak power."""
+"""Peak power, as it reaches the amplifier."""
 
 from dataclasses import dataclass
 
@@ -31,7 +31,9 @@ def measure_peaks(
     symbols = check_count("symbols", symbols, 1, 1e9)
     probe = papr_probe(sent, interpolation=interpolation)
     graph = gr.top_block()
-    graph.connect(random_signal(graph, sent, symbols * sent.symbol_samples, seed), probe)
+    graph.connect(
+        random_signal(graph, sent, symbols * sent.symbol_samples, seed, amplified=False), probe
+    )
     run(graph, lambda: probe.symbols() / symbols, progress)
 
     resolved = {name for name in PROBABILITIES if float(name) * symbols >= 1}

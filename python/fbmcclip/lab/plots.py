@@ -11,9 +11,11 @@ import numpy as np
 
 from .bench import Speed
 from .ber import BerPoint
+from .degradation import Degradation
 from .demo import Showcase
 from .exit_chart import ExitChart
 from .papr import Peaks
+from .plan import Plan
 from .spectrum import Spectrum
 
 if TYPE_CHECKING:
@@ -102,6 +104,42 @@ def draw_exit_chart(axes: Axes, chart: ExitChart, title: str) -> None:
     axes.plot([], [], "--", linewidth=1, color="0.45", label="measured trajectory")
     axes.set(xlim=(-0.01, 1.01), ylim=(0, 1.01))
     finish(axes, title, "Information from the decoder, bits", "Information into the decoder, bits")
+
+
+def draw_degradation(axes: Axes, results: Mapping[str, Degradation], title: str) -> None:
+    colors = colors_for(list(results))
+    for name, curve in results.items():
+        reached = [point for point in curve.points if point.td_db is not None]
+        backoffs, totals = [at.obo_db for at in reached], [at.td_db for at in reached]
+        axes.plot(backoffs, totals, marker=".", color=colors[name], label=name)
+        if curve.best:
+            axes.plot(curve.best.obo_db, curve.best.td_db, "o", color=colors[name])
+    axes.axline((5, 5), slope=1, color="0.45", linewidth=0.8, label="back-off alone")
+    finish(axes, title, "Output back-off, dB", "Total degradation, dB")
+
+
+def draw_efficiency(axes: Axes, lines: Mapping[str, Sequence[Degradation]], title: str) -> None:
+    """A line for each waveform and method, through its constellations."""
+    colors = colors_for(list(lines))
+    for name, curves in lines.items():
+        points = sorted((at.efficiency, at.energy_db) for at in curves if at.energy_db is not None)
+        rates, energies = [rate for rate, _ in points], [energy for _, energy in points]
+        axes.plot(energies, rates, marker="o", color=colors[name], label=name)
+    finish(axes, title, "Es/N0 plus total degradation, dB", "Spectral efficiency, bit/s/Hz")
+
+
+def draw_plan(axes: Axes, plan: Plan, title: str) -> None:
+    for method in dict.fromkeys(trial.method for trial in plan.tried):
+        trials = [trial for trial in plan.tried if trial.method == method]
+        backoffs, totals = [at.obo_db for at in trials], [at.td_db for at in trials]
+        axes.plot(backoffs, totals, ".", color=colors_for([method])[method], label=method)
+    winners = {"back-off alone": plan.backoff_only, "unchanged receiver": plan.unchanged_receiver}
+    for name, winner in {**winners, "best": plan.best}.items():
+        place = winner.obo_db, winner.td_db
+        axes.plot(*place, "o", color="black", fillstyle="none", markersize=10)
+        axes.annotate(name, place, xytext=(0, -18), textcoords="offset points", ha="center")
+    axes.margins(0.12)
+    finish(axes, title, "Output back-off at the ACLR limit, dB", "Total degradation, dB")
 
 
 def draw_speeds(axes: Axes, results: Mapping[str, Speed], title: str) -> None:

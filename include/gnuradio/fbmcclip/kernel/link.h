@@ -28,6 +28,20 @@ typedef struct {
     size_t count;
 } fbmcclip_constellation;
 
+/// A measured point of an amplifier: amplitudes at any scale, and the output's phase.
+typedef struct {
+    double input;
+    double output;
+    double phase_deg;
+} fbmcclip_amplifier_row;
+
+/// An amplifier's model by name or, if `name` is NULL, a table in the order of rising inputs.
+typedef struct {
+    const char* name;
+    const fbmcclip_amplifier_row* rows;
+    size_t count;
+} fbmcclip_amplifier;
+
 /// Fill it with fbmcclip_link_preset(), then change what you need. docs/link.md has the ranges.
 typedef struct {
     const char* waveform;
@@ -48,6 +62,15 @@ typedef struct {
     double clip_db; ///< Power at the clipping level over the unclipped mean.
     int64_t clip_oversampling;
     int64_t rounds;
+    double bound; ///< In half-distances between points.
+    const char* schedule;
+    fbmcclip_amplifier amplifier; ///< What follows the transmitter, for the receiver to replay.
+    double rapp_smoothness;
+    double rapp_phase_deg;
+    double saleh_phase_deg;
+    double saleh_phase_knee;
+    double input_backoff_db; ///< Power at saturation over the unclipped mean, at a gain of 1.
+    const char* predistortion;
 } fbmcclip_link_config;
 
 typedef struct fbmcclip_link fbmcclip_link;
@@ -70,8 +93,12 @@ size_t fbmcclip_link_tail_samples(const fbmcclip_link* link);
 /// Constellation points in a frame: the number of carriers times `frame_symbols`.
 size_t fbmcclip_link_frame_points(const fbmcclip_link* link);
 
+/// The mean power after clipping and the amplifier, over the unclipped one; measured on seeded
+/// symbols.
+fbmcclip_status fbmcclip_link_relative_power(const fbmcclip_link* link, double* ratio);
+
 /// The complex noise power of a sample that gives this Eb/N0 on a channel of unit energy. Eb is
-/// the energy really sent, after clipping and with the prefix, as measured on seeded symbols.
+/// the energy really sent, at that power and with the prefix.
 fbmcclip_status
 fbmcclip_link_noise_power(const fbmcclip_link* link, double ebn0_db, double* noise_power);
 

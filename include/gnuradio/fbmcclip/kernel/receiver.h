@@ -18,6 +18,8 @@ typedef struct {
     const char* demapping;
     const char* feedback;
     double tolerance; ///< Stop early once the guess settles to within this; 0 never stops.
+    const char* shrinkage;
+    int64_t training_frames; ///< Frames of zero bits that start each burst, for imi-centroid.
 } fbmcclip_receiver_config;
 
 typedef struct fbmcclip_receiver fbmcclip_receiver;
@@ -52,8 +54,11 @@ fbmcclip_status fbmcclip_receiver_set_channel_taps(fbmcclip_receiver* receiver, 
 fbmcclip_status fbmcclip_receiver_set_noise_power(fbmcclip_receiver* receiver,
                                                   fbmcclip_optional noise_power);
 
-/// Call it just before the first sample of the first frame that was clipped at the new level.
+/// Call these just before the first sample of the first frame that was sent with the new value.
 fbmcclip_status fbmcclip_receiver_set_clip_db(fbmcclip_receiver* receiver, double clip_db);
+fbmcclip_status fbmcclip_receiver_set_bound(fbmcclip_receiver* receiver, double bound);
+fbmcclip_status fbmcclip_receiver_set_input_backoff_db(fbmcclip_receiver* receiver,
+                                                       double input_backoff_db);
 
 /// These two apply to every frame that has not been delivered yet.
 fbmcclip_status fbmcclip_receiver_set_method(fbmcclip_receiver* receiver, const char* method);

@@ -27,8 +27,11 @@ size_t fbmcclip_transmitter_flush(fbmcclip_transmitter* transmitter, fbmcclip_co
 /// Discards the burst in progress.
 void fbmcclip_transmitter_reset(fbmcclip_transmitter* transmitter);
 
-/// Applies from the next frame on.
+/// These apply from the next frame on. The back-off matters only to predistortion.
 fbmcclip_status fbmcclip_transmitter_set_clip_db(fbmcclip_transmitter* transmitter, double clip_db);
+fbmcclip_status fbmcclip_transmitter_set_bound(fbmcclip_transmitter* transmitter, double bound);
+fbmcclip_status fbmcclip_transmitter_set_input_backoff_db(fbmcclip_transmitter* transmitter,
+                                                          double input_backoff_db);
 
 #ifdef __cplusplus
 }

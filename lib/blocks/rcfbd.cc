@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "stream_block.h"
+
+#include <gnuradio/fbmcclip/rcfbd.h>
+
+extern "C" {
+#include "distortion/rcfbd.h"
+#include "distortion/sample_stage.h"
+#include "distortion/vector_rcfbd.h"
+}
+
+namespace gr::fbmcclip
+{
+
+namespace
+{
+
+io_signature::sptr vectors_of(const link::sptr& link)
+{
+    return io_signature::make(
+        1, 1, static_cast<int>(link->settings().fft_size * sizeof(gr_complex)));
+}
+
+stream_shape shape_of(const fbmcclip_link* link)
+{
+    stream_shape shape{ { 1 }, { { 1 } } };
+    shape.frame = link->frame_symbols;
+    return shape;
+}
+
+class rcfbd_impl : public rcfbd, public stream_block
+{
+public:
+    rcfbd_impl(const link::sptr& link, const settings& own, const std::string& length_tag_key)
+        : gr::block("rcfbd", vectors_of(link), vectors_of(link)),
+          stream_block(link, shape_of(link->kernel()), length_tag_key),
+          d_kernel(created(fc_vector_rcfbd_create(pool(), link->kernel(), own.shifted))),
+          d_size(link->settings().fft_size),
+          d_skipped(own.skip_symbols),
+          d_reference_power(own.reference_power.value_or(fc_vector_rcfbd_energy(d_kernel)))
+    {
+        buffer_frames_of(link->kernel()->frame_symbols);
+    }
+
+    void set_clip_db(double level) override { set_own_level(FC_CLIP_DB, level); }
+    void set_bound(double bound) override { set_own_level(FC_BOUND, bound); }
+
+    void set_reference_power(double power) override
+    {
+        check(fc_check_reference_power(power));
+        d_reference_power.set(power);
+    }
+
+private:
+    size_t process(const buffers& io, size_t) override
+    {
+        if (position() < d_skipped)
+            std::copy_n(io.in<gr_complex>(), d_size, io.out<gr_complex>());
+        else
+            fc_vector_rcfbd_execute(
+                d_kernel, io.in<gr_complex>(), d_levels, d_energy, io.out<gr_complex>());
+        return 1;
+    }
+
+    void begin_frame() override
+    {
+        announce(d_used, d_levels);
+        d_reference_power.pick_up(false,
+                                  [&](double power) { d_energy = static_cast<float>(power); });
+    }
+
+    fc_vector_rcfbd* const d_kernel;
+    const size_t d_size;
+    const uint64_t d_skipped;
+    const std::vector<fc_level> d_used{ FC_CLIP_DB, FC_BOUND };
+    fc_levels d_levels{};
+    live<double> d_reference_power;
+    float d_energy = 0;
+};
+
+} // namespace
+
+rcfbd::sptr
+rcfbd::make(const link::sptr& link, const settings& settings, const std::string& length_tag_key)
+{
+    check(fc_rcfbd_check(kernel_of(link)));
+    check(fc_check_reference_power(settings.reference_power.value_or(1)));
+    check(fc_check_range("skip_symbols", static_cast<double>(settings.skip_symbols), 0, 1e6));
+    return gnuradio::make_block_sptr<rcfbd_impl>(link, settings, length_tag_key);
+}
+
+} // namespace gr::fbmcclip

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The blocks `clipper` and `sspa`, which change each sample on its own.
+#include "stream_block.h"
+
+#include <gnuradio/fbmcclip/clipper.h>
+#include <gnuradio/fbmcclip/sspa.h>
+
+extern "C" {
+#include "distortion/sample_stage.h"
+}
+
+namespace gr::fbmcclip
+{
+
+namespace
+{
+
+stream_shape shape_of(const fbmcclip_link* link)
+{
+    stream_shape shape{ { 1 }, { { 1 } } };
+    shape.batch = 1024; // Without a link, settings change at multiples of this.
+    shape.frame = link ? link->frame_samples : 0;
+    return shape;
+}
+
+template <typename Interface>
+class sample_block : public Interface, public stream_block
+{
+public:
+    void set_reference_power(double power) override
+    {
+        check(fc_check_reference_power(power));
+        d_reference_power.set(power);
+    }
+
+protected:
+    sample_block(const link::sptr& link,
+                 std::vector<fc_level> used,
+                 const std::string& length_tag_key)
+        : stream_block(link, shape_of(optional_kernel(link)), length_tag_key),
+          d_used(std::move(used)),
+          d_reference_power(link ? link->kernel()->reference_power : 1)
+    {
+        check(fc_simd_check());
+        if (link)
+            buffer_frames_of(link->frame_samples());
+    }
+
+    fc_sample_stage d_kernel{};
+
+private:
+    size_t process(const buffers& io, size_t count) override
+    {
+        fc_sample_stage_execute(
+            &d_kernel, io.in<gr_complex>(), d_levels, io.out<gr_complex>(), count);
+        return count;
+    }
+
+    size_t flush(const buffers&) override
+    {
+        restart();
+        return 0;
+    }
+
+    void restart() override { fc_sample_stage_reset(&d_kernel); }
+
+    void begin_frame() override
+    {
+        announce(d_used, d_levels);
+        d_reference_power.pick_up(
+            false, [&](double power) { fc_sample_stage_set_power(&d_kernel, power); });
+    }
+
+    const std::vector<fc_level> d_used;
+    fc_levels d_levels{};
+    live<double> d_reference_power;
+};
+
+class clipper_impl : public sample_block<clipper>
+{
+public:
+    clipper_impl(const link::sptr& link, const std::string& length_tag_key)
+        : gr::block("clipper", ports<gr_complex>(), ports<gr_complex>()),
+          sample_block(link, { FC_CLIP_DB }, length_tag_key)
+    {
+        const fc_geometry unframed{ shape_of(nullptr).batch, 0, 1 };
+        d_kernel = fc_sample_stage_of(link ? fc_link_geometry(link->kernel()) : unframed, true);
+    }
+
+    void set_clip_db(double level) override { set_own_level(FC_CLIP_DB, level); }
+};
+
+class sspa_impl : public sample_block<sspa>
+{
+public:
+    sspa_impl(const link::sptr& link, const std::string& length_tag_key)
+        : gr::block("sspa", ports<gr_complex>(), ports<gr_complex>()),
+          sample_block(link, { FC_INPUT_BACKOFF_DB }, length_tag_key)
+    {
+        created(fc_amplifying_stage_init(&d_kernel, pool(), kernel_of(link)));
+    }
+
+    void set_input_backoff_db(double level) override { set_own_level(FC_INPUT_BACKOFF_DB, level); }
+};
+
+} // namespace
+
+clipper::sptr clipper::make(const link::sptr& link,
+                            std::optional<double> clip_db,
+                            std::optional<double> reference_power,
+                            const std::string& length_tag_key)
+{
+    if (!link && !clip_db)
+        throw std::invalid_argument("clip_db must be given, in dB, to a clipper without a link");
+    if (!link && !reference_power)
+        throw std::invalid_argument("reference_power must be given, as the input's mean power, to "
+                                    "a clipper without a link");
+    sptr block = gnuradio::make_block_sptr<clipper_impl>(link, length_tag_key);
+    if (clip_db)
+        block->set_clip_db(*clip_db);
+    if (reference_power)
+        block->set_reference_power(*reference_power);
+    return block;
+}
+
+sspa::sptr sspa::make(const link::sptr& link,
+                      std::optional<double> reference_power,
+                      const std::string& length_tag_key)
+{
+    sptr block = gnuradio::make_block_sptr<sspa_impl>(link, length_tag_key);
+    if (reference_power)
+        block->set_reference_power(*reference_power);
+    return block;
+}
+
+} // namespace gr::fbmcclip

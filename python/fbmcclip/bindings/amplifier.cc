@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The blocks around the amplifier. Without a link, `sspa` and `rcfbd` make one of their settings.
+#include "bindings.h"
+#include "settings.h"
+
+#include <gnuradio/fbmcclip/predistorter.h>
+#include <gnuradio/fbmcclip/rcfbd.h>
+#include <gnuradio/fbmcclip/sspa.h>
+
+namespace gr::fbmcclip::python
+{
+
+using namespace py::literals;
+
+namespace
+{
+
+bool gives(const py::dict& settings, const char* name)
+{
+    return settings.contains(name) && !settings[name].is_none();
+}
+
+link::sptr link_for(const py::object& given, const py::dict& settings)
+{
+    const link::sptr own = to_link(given);
+    return edited(own ? own->settings() : link::preset("rcfbd"), settings);
+}
+
+template <typename Block>
+void bind_setter(block_class<Block>& type, const char* name, void (Block::*setter)(double))
+{
+    const auto set = [name, setter](Block& self, const py::object& value) {
+        (self.*setter)(to_real(name, value));
+    };
+    type.def((std::string("set_") + name).c_str(), set, py::arg(name));
+}
+
+sspa::sptr make_sspa(const py::object& link,
+                     const py::object& reference_power,
+                     const py::object& key,
+                     const py::kwargs& settings)
+{
+    if (link.is_none() && !gives(settings, "amplifier"))
+        throw py::value_error(
+            "amplifier must be given, as a model or a table, to an sspa without a link");
+    if (link.is_none() && reference_power.is_none())
+        throw py::value_error(
+            "reference_power must be given, as the input's mean power, to an sspa without a link");
+    const link::sptr own = link_for(link, settings);
+    sspa::sptr block =
+        sspa::make(own, to_optional_real("reference_power", reference_power), to_key(key));
+    if (gives(settings, "input_backoff_db"))
+        block->set_input_backoff_db(own->settings().input_backoff_db);
+    return block;
+}
+
+rcfbd::sptr make_rcfbd(const py::object& link,
+                       const py::object& reference_power,
+                       const py::object& shifted,
+                       const py::object& skip_symbols,
+                       const py::object& key,
+                       const py::kwargs& settings)
+{
+    if (link.is_none() && !(gives(settings, "fft_size") && gives(settings, "carriers") &&
+                            gives(settings, "constellation")))
+        throw py::value_error(
+            "fft_size, carriers and constellation must be given to an rcfbd without a link");
+    if (!py::isinstance<py::bool_>(shifted))
+        refuse("shifted", "True or False", shifted);
+    const link::sptr own = link_for(link, settings);
+    const rcfbd::settings how{ to_optional_real("reference_power", reference_power),
+                               shifted.cast<bool>(),
+                               to_integer("skip_symbols", skip_symbols) };
+    rcfbd::sptr block = rcfbd::make(own, how, to_key(key));
+    if (gives(settings, "clip_db"))
+        block->set_clip_db(own->settings().clip_db);
+    if (gives(settings, "bound"))
+        block->set_bound(own->settings().bound);
+    return block;
+}
+
+} // namespace
+
+void bind_amplifier(py::module_& module)
+{
+    block_class<sspa> amplifier(
+        module,
+        "sspa",
+        "Simulates an amplifier on any signal, backed off from reference_power.\nOther keywords "
+        "are link settings, which override the link's.");
+    amplifier.def(py::init(&make_sspa),
+                  "link"_a = py::none(),
+                  py::kw_only(),
+                  "reference_power"_a = py::none(),
+                  "length_tag_key"_a = "");
+    bind_setter(amplifier, "input_backoff_db", &sspa::set_input_backoff_db);
+    bind_setter(amplifier, "reference_power", &sspa::set_reference_power);
+
+    block_class<rcfbd> bounded(
+        module,
+        "rcfbd",
+        "Lowers the peaks of vectors of OFDM bins, and moves no point further than bound.\nOther "
+        "keywords are link settings, which override those of the link or of the preset rcfbd.");
+    bounded.def(py::init(&make_rcfbd),
+                "link"_a = py::none(),
+                py::kw_only(),
+                "reference_power"_a = py::none(),
+                "shifted"_a = true,
+                "skip_symbols"_a = 0,
+                "length_tag_key"_a = "");
+    bind_setter(bounded, "clip_db", &rcfbd::set_clip_db);
+    bind_setter(bounded, "bound", &rcfbd::set_bound);
+    bind_setter(bounded, "reference_power", &rcfbd::set_reference_power);
+
+    bind_plain_block<predistorter>(
+        module, "predistorter", "Moves each ring of points against the amplifier's warping.");
+}
+
+} // namespace gr::fbmcclip::python

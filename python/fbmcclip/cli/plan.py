@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""fbmcclip plan"""
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import save_link
+from ..lab import plots
+from ..lab.ber import Experiment
+from ..lab.degradation import Goal
+from ..lab.plan import Plan, Winner, make_plan
+from . import options, output
+
+ITERATIONS = 5
+
+
+def unused_name() -> str:
+    names = (
+        f"fbmcclip-plan{f'-{count}' if count > 1 else ''}.yaml" for count in itertools.count(1)
+    )
+    return next(name for name in names if not Path(name).exists())
+
+
+def receiver_of(winner: Winner) -> str:
+    return (
+        f"{winner.method}, {winner.iterations} iterations" if winner.iterations else winner.method
+    )
+
+
+def column_of(winner: Winner) -> dict[str, str]:
+    sent = winner.link
+    clips = sent.reduction != "none"
+    return {
+        "Total degradation, dB": f"{winner.td_db:.2f}",
+        "Output back-off, dB": f"{winner.obo_db:.2f}",
+        "Input back-off, dB": f"{sent.input_backoff_db:.2f}",
+        "ACLR, dB": f"{winner.aclr_db:.1f}",
+        "Clipping level, dB": f"{sent.clip_db:g}" if clips else "-",
+        "Rounds": f"{sent.rounds} at {sent.clip_oversampling}x" if clips else "-",
+        "Receiver": receiver_of(winner),
+        "Transmitter's CPU, FFT times": f"{winner.transmitter_cpu.fft_times:.0f}",
+        "Receiver's CPU, FFT times": f"{winner.receiver_cpu.fft_times:.0f}",
+    }
+
+
+def print_plan(title: str, found: Plan) -> None:
+    columns = [
+        column_of(each) for each in (found.backoff_only, found.unchanged_receiver, found.best)
+    ]
+    rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+    note = (
+        f"The best wins {found.gain_db:.2f} dB over back-off alone. These figures are from a fresh "
+        f"run, after a search of {len(found.tried)} trials. CPU is for each symbol."
+    )
+    output.print_table(title, ["", "Back-off alone", "Unchanged receiver", "Best"], rows, note)
+
+
+@click.command()
+@options.flag("aclr_db", "The least ACLR that is allowed", "DB", default="45", show_default=True)
+@options.goal_flags
+@options.flag("out", "Save the best link here  [default: fbmcclip-plan.yaml]", "FILE.yaml", str)
+@options.flag(
+    "iterations", "Of a repairing receiver", "N", default=str(ITERATIONS), show_default=True
+)
+@options.setting_flags("receiver", but=["method", "iterations"])
+@options.setting_flags("channel")
+@options.link_flags
+@options.common_flags
+def plan(**flags: Any) -> None:
+    """How to clip for your --amplifier and your limit on leakage, and what that wins.
+
+    It searches the clipping level, the rounds, their oversampling, the back-off and the method.
+    """
+    sent, air = options.link_of(flags), options.with_defaults("channel", flags)
+    settings = options.with_defaults("receiver", flags)
+    goal = Goal(flags["target_ber"], flags["snr_at"])
+    path = options.writable_path("out", unused_name() if flags["out"] is None else flags["out"])
+    with output.progress_bar("Trying ways to clip") as progress:
+        found = make_plan(
+            Experiment(sent, air, flags["seed"]), settings, goal, flags["aclr_db"], progress
+        )
+
+    title = f"{options.title_of(flags, air)}, at an ACLR of {flags['aclr_db']:g} dB"
+    if flags["as_json"]:
+        setup = {"aclr_db": flags["aclr_db"], "target_ber": goal.ber, "snr_at": goal.snr_at}
+        described = {"channel": air, "link_file": str(path), **options.description_of(flags)}
+        output.print_json({**vars(found), **setup, **described})
+    else:
+        print_plan(f"Plan for {title}", found)
+    save_link(
+        found.best.link, path, f"The best link for {title}.\nReceiver: {receiver_of(found.best)}."
+    )
+    click.echo(f"\nThe best link is in {path}", err=True)
+    if flags["plot"]:
+        plots.save_one(flags["plot"], plots.draw_plan, found, title)

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""fbmcclip td"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import click
+
+from .. import link
+from ..lab import plots
+from ..lab.ber import Experiment
+from ..lab.degradation import Degradation, Goal, measure_degradation
+from ..lab.flowgraph import part_of
+from . import options, output, parsing
+
+CONSTELLATIONS = ("qpsk", "8psk", "16qam")
+
+
+@dataclass(frozen=True)
+class Job:
+    preset: str
+    link: link
+    receiver: dict[str, Any]
+
+    @property
+    def line(self) -> str:
+        return f"{self.preset}, {self.receiver['method']}"
+
+    @property
+    def name(self) -> str:
+        points = self.link.constellation
+        return f"{self.line}, {points}" if isinstance(points, str) else self.line
+
+
+def jobs_of(flags: dict[str, Any]) -> list[Job]:
+    presets = [None] if flags["preset"] is None else parsing.items_of(flags["preset"])
+    constellations = CONSTELLATIONS if flags["efficiency"] else [flags["constellation"]]
+    variants = [
+        {**flags, "preset": preset, "constellation": constellation}
+        for preset in dict.fromkeys(presets)
+        for constellation in constellations
+    ]
+    return [
+        Job(options.preset_of(own), options.link_of(own), settings)
+        for own in variants
+        for settings in options.receivers_of(own)
+    ]
+
+
+def print_curve(name: str, curve: Degradation) -> None:
+    rows = [
+        [
+            *(
+                output.decibels(x, 2)
+                for x in (at.input_backoff_db, at.obo_db, at.ebn0_db, at.td_db)
+            ),
+            "least" if at == curve.best else "",
+        ]
+        for at in curve.points
+    ]
+    header = ["Input back-off", "Output back-off", "Eb/N0", "Total degradation", ""]
+    note = f"In dB. A linear link needs {curve.linear_ebn0_db:.2f}; a dash marks an error floor."
+    output.print_table(f"Total degradation of {name}", header, rows, note)
+
+
+def print_minima(curves: dict[str, Degradation]) -> None:
+    rows = [
+        [
+            name,
+            output.decibels(curve.best.td_db if curve.best else None, 2),
+            output.decibels(curve.best.obo_db if curve.best else None, 2),
+            output.decibels(curve.energy_db, 2),
+            f"{curve.efficiency:.2f}",
+        ]
+        for name, curve in curves.items()
+    ]
+    header = ["Link", "TD, dB", "Output back-off, dB", "Es/N0 + TD, dB", "bit/s/Hz"]
+    output.print_table("Least total degradation", header, rows)
+
+
+@click.command()
+@options.flag(
+    "backoffs",
+    "Input back-offs in dB: a list, or FIRST:LAST:STEP",
+    "DB,...",
+    partial(parsing.sweep, "backoffs"),
+    default="0:10:1",
+    show_default=True,
+)
+@options.goal_flags
+@options.flag("min_errors", "Errors for each point", "N", default="3000", show_default=True)
+@click.option("--efficiency", is_flag=True, help="Efficiency against energy, for QPSK to 16-QAM")
+@options.flag(
+    "guard_band", "For the efficiency, but of TDMA", "X", default="0.05", show_default=True
+)
+@options.receiver_flags
+@options.setting_flags("channel")
+@options.link_flags
+@options.common_flags
+def td(**flags: Any) -> None:
+    """Total degradation against the amplifier's back-off, and its minimum.
+
+    --preset takes several, as --method does.
+    """
+    jobs, air = jobs_of(flags), options.with_defaults("channel", flags)
+    goal = Goal(flags["target_ber"], flags["snr_at"])
+    backoffs = (
+        flags["backoffs"] if flags["input_backoff_db"] is None else [flags["input_backoff_db"]]
+    )
+    with output.progress_bar("Searching for Eb/N0") as progress:
+        curves = [
+            measure_degradation(
+                Experiment(job.link, air, flags["seed"], flags["min_errors"]),
+                job.receiver,
+                goal,
+                backoffs,
+                flags["guard_band"],
+                part_of(progress, index, len(jobs)),
+            )
+            for index, job in enumerate(jobs)
+        ]
+
+    named = {job.name: curve for job, curve in zip(jobs, curves)}
+    if flags["as_json"]:
+        results = [{**vars(curve), **vars(job)} for job, curve in zip(jobs, curves)]
+        setup = {"channel": air, "target_ber": goal.ber, "snr_at": goal.snr_at}
+        output.print_json({**results[0], "curves": results, **setup, "seed": flags["seed"]})
+    elif len(jobs) == 1:
+        print_curve(jobs[0].name, curves[0])
+    else:
+        print_minima(named)
+    if flags["plot"] and flags["efficiency"]:
+        lines: dict[str, list[Degradation]] = {}
+        for job, curve in zip(jobs, curves):
+            lines.setdefault(job.line, []).append(curve)
+        plots.save_one(flags["plot"], plots.draw_efficiency, lines, "Efficiency against energy")
+    elif flags["plot"]:
+        plots.save_one(flags["plot"], plots.draw_degradation, named, f"At a BER of {goal.ber:g}")

@@ -1,0 +1,168 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Total degradation: an amplifier's output back-off, plus the SNR that its distortion costs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from .. import link
+from .ber import BerPoint, Experiment, check, measure_point, required_ebn0
+from .flowgraph import Progress, Settings, linear, no_progress, part_of
+
+SNR_PLACES = ("output", "input")
+
+# A link that needs this much more than a linear one is taken to have an error floor.
+MOST_LOSS_DB = 10
+
+# Over a bracket this narrow, the logarithm of an error rate is a straight line to 0.01 dB.
+WIDEST_BRACKET_DB = 0.6
+REFINING_STEPS_DB = (0.5, 0.25)
+
+
+@dataclass(frozen=True)
+class Goal:
+    ber: float = 1e-3
+
+    # Where the signal's power is taken: as it is sent, or at the amplifier's input times its
+    # linear gain. The second counts compression twice, as the satellite paper does.
+    snr_at: str = "output"
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.ber, (int, float)) and 1e-7 <= self.ber <= 0.1):
+            raise ValueError(f"target_ber must be from 1e-7 to 0.1, not {self.ber!r}")
+        if self.snr_at not in SNR_PLACES:
+            raise ValueError(f"snr_at must be one of {', '.join(SNR_PLACES)}, not {self.snr_at!r}")
+
+
+@dataclass(frozen=True)
+class TdPoint:
+    """Without `td_db` and `ebn0_db` where the link does not reach the error rate."""
+
+    input_backoff_db: float
+    obo_db: float
+    td_db: float | None
+    ebn0_db: float | None
+
+
+@dataclass(frozen=True)
+class Degradation:
+    points: list[TdPoint]
+    best: TdPoint | None
+    linear_ebn0_db: float
+    efficiency: float  # Information bits a second for each hertz.
+    energy_db: float | None  # The linear link's Es/N0, plus the least total degradation.
+
+
+def find_ebn0(
+    experiment: Experiment, settings: Settings, ber: float, start_db: float, most_db: float
+) -> float | None:
+    """The Eb/N0 for this error rate, if that is at most `most_db`."""
+    # A point far below the rate would take long, and only its side matters.
+    bounded = replace(experiment, max_bits=math.ceil(3 * experiment.min_errors / ber))
+    low: BerPoint | None = None
+    high: BerPoint | None = None
+    level, step = min(start_db, most_db), 0.4
+    while True:
+        point = measure_point(bounded, settings, level)
+        low, high = (point, high) if point.ber >= ber else (low, point)
+        if low and high:
+            guess = required_ebn0([low, high], ber)
+            width = high.ebn0_db - low.ebn0_db
+            if width <= WIDEST_BRACKET_DB and (guess is not None or width < 0.05):
+                return high.ebn0_db if guess is None else guess
+            level = low.ebn0_db + width / 2
+        elif low and level >= most_db:
+            return None
+        else:
+            level, step = min(level + (step if low else -step), most_db), 2 * step
+
+
+def linear_ebn0(experiment: Experiment, settings: Settings, ber: float) -> float:
+    """What the link needs without clipping and amplifier."""
+    ideal = linear(experiment.link)
+    if ideal.waveform == "tdma":  # What its shortened pulses lose counts as degradation.
+        ideal = ideal.replace(waveform="scfdma", cyclic_prefix=0)
+    # The reference enters every figure, so it gets more errors than they do.
+    careful = replace(experiment, link=ideal, min_errors=4 * experiment.min_errors)
+    level = find_ebn0(careful, {**settings, "method": "plain"}, ber, 8, 60)
+    if level is None:
+        raise ValueError(f"target_ber must be one that the linear link reaches, not {ber:g}")
+    return level
+
+
+def decibels(ratio: float) -> float:
+    return 10 * math.log10(ratio)
+
+
+def output_backoff_db(sent: link) -> float:
+    return sent.input_backoff_db - decibels(sent.relative_power())
+
+
+def measure_td(
+    experiment: Experiment, settings: Settings, goal: Goal, linear_db: float, loss_db: float = 0.2
+) -> TdPoint:
+    """At the link's own back-off. The search starts from a loss of `loss_db`."""
+    sent = experiment.link
+    obo_db = output_backoff_db(sent)
+    level = find_ebn0(experiment, settings, goal.ber, linear_db + loss_db, linear_db + MOST_LOSS_DB)
+    if level is None:
+        return TdPoint(sent.input_backoff_db, obo_db, None, None)
+    if goal.snr_at == "input":
+        before = sent.replace(amplifier="none", predistortion="none")
+        level += decibels(before.relative_power() / sent.relative_power())
+    return TdPoint(sent.input_backoff_db, obo_db, obo_db + level - linear_db, level)
+
+
+def spectral_efficiency(sent: link, guard_band: float) -> float:
+    """A single carrier occupies its roll-off, and the others a guard band, beyond their carriers."""
+    excess = sent.roll_off if sent.waveform == "tdma" else guard_band
+    bandwidth = len(sent.bins) / (sent.fft_size * sent.oversampling) * (1 + excess)
+    return sent.info_bits / sent.frame_samples / bandwidth
+
+
+def least_of(points: Sequence[TdPoint]) -> TdPoint | None:
+    reached = [point for point in points if point.td_db is not None]
+    return min(reached, key=lambda point: point.td_db or 0, default=None)
+
+
+def measure_degradation(
+    experiment: Experiment,
+    settings: Settings,
+    goal: Goal,
+    backoffs_db: Sequence[float],
+    guard_band: float = 0.05,
+    progress: Progress = no_progress,
+) -> Degradation:
+    """At these input back-offs, and then more closely around the best of them."""
+    sent = experiment.link
+    if sent.amplifier == "none":
+        raise ValueError("amplifier must be a model or a table, such as rapp, not none")
+    if not (isinstance(guard_band, (int, float)) and 0 <= guard_band <= 1):
+        raise ValueError(f"guard_band must be from 0 to 1, not {guard_band!r}")
+    links = {level: sent.replace(input_backoff_db=level) for level in backoffs_db}
+    check(experiment, [settings], [])
+    linear_db = linear_ebn0(experiment, settings, goal.ber)
+    points: dict[float, TdPoint] = {}
+    steps = len(links) + 2 * len(REFINING_STEPS_DB)
+
+    def add(level: float) -> None:
+        """Starts from the loss at the nearest back-off so far."""
+        near = min(points.values(), key=lambda at: abs(at.input_backoff_db - level), default=None)
+        loss_db = 0.2 if near is None else (near.ebn0_db or math.inf) - linear_db
+        on = replace(experiment, link=sent.replace(input_backoff_db=level))
+        points[level] = measure_td(on, settings, goal, linear_db, min(loss_db, MOST_LOSS_DB))
+        part_of(progress, len(points) - 1, steps)(1)
+
+    for level in sorted(links, reverse=True):
+        add(level)
+    for step in REFINING_STEPS_DB:
+        best = least_of(list(points.values()))
+        for level in [best.input_backoff_db + step, best.input_backoff_db - step] if best else []:
+            if min(links) < level < max(links) and level not in points:
+                add(level)
+
+    ordered = [points[level] for level in sorted(points)]
+    best = least_of(ordered)
+    linear_es_db = linear_db + decibels(sent.info_bits / sent.frame_points)
+    energy_db = None if best is None or best.td_db is None else linear_es_db + best.td_db
+    return Degradation(ordered, best, linear_db, spectral_efficiency(sent, guard_band), energy_db)
