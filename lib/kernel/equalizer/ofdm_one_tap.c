@@ -55,7 +55,7 @@ fc_equalizer* fc_ofdm_one_tap_create(fc_pool* pool, const fbmcclip_link* link)
                   design,
                   execute },
         .link = link,
-        .ofdm = (fc_ofdm_waveform*)fc_waveform_create(pool, link),
+        .ofdm = (fc_ofdm_waveform*)fc_ofdm.create(pool, link, fc_output_sampling(&link->config)),
     };
     return self.base.impairments && self.ofdm ? FC_KEEP(pool, self) : NULL;
 }

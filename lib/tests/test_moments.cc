@@ -3,7 +3,7 @@
 #include "support.h"
 
 extern "C" {
-#include "distortion/clip_moments.h"
+#include "distortion/moments.h"
 }
 
 namespace
@@ -14,13 +14,6 @@ struct clipper {
 
     exact distortion(exact z) const { return z * std::min(1.0, level / std::abs(z)) - gain * z; }
 };
-
-std::vector<fc_moments> curve_of(clipper clip, double variance)
-{
-    std::vector<fc_moments> curve(FC_MOMENT_STEPS + 1);
-    fc_clip_moments(clip.level, clip.gain, variance, curve.data());
-    return curve;
-}
 
 /// In the middle of an entry's range.
 double magnitude_at(clipper clip, size_t entry)
@@ -58,6 +51,16 @@ moments integrate(clipper clip, double magnitude, double variance)
 }
 
 struct clip_moments : kernel_test {
+    const fc_moment_table* table = nullptr;
+
+    std::vector<fc_moments> curve_of(clipper clip, double variance)
+    {
+        table = table ? table : fc_moment_table_create(pool, nullptr);
+        const fc_operating_point point{ static_cast<float>(clip.level), 1, static_cast<float>(clip.gain) };
+        std::vector<fc_moments> curve(FC_MOMENT_STEPS + 1);
+        fc_moment_curve(table, point, static_cast<float>(variance), curve.data());
+        return curve;
+    }
 };
 
 CPPUNIT_TEST_FIXTURE(clip_moments, the_curve_equals_quadrature)
@@ -75,13 +78,13 @@ CPPUNIT_TEST_FIXTURE(clip_moments, the_curve_equals_quadrature)
                 const double slope_power =
                     (want.radial * want.radial + want.tangential * want.tangential) / 2;
                 // The mean is subtracted from the signal, so it must be good to -50 dB.
-                CHECK_NEAR(want.mean, got.tangential * magnitude, 3e-3 * clip.level);
-                CHECK_NEAR(want.tangential, got.tangential, 3e-3);
+                CHECK_NEAR(want.mean, got.tangential.real() * magnitude, 3e-3 * clip.level);
+                CHECK_NEAR(want.tangential, got.tangential.real(), 3e-3);
                 // The rest only weigh evidence. At the level they jump, and the table does not
                 // resolve a jump that little noise has smoothed.
                 if (deviation < 0.1 && std::abs(magnitude / clip.level - 1) < 0.1)
                     continue;
-                CHECK_NEAR(want.radial, got.tangential + got.excess, 0.01);
+                CHECK_NEAR(want.radial, got.tangential.real() + got.excess.real(), 0.01);
                 CHECK_NEAR(want.variance / variance, got.variance / variance, 0.01);
                 CHECK_NEAR(slope_power, got.slope_power, 0.01);
             }
@@ -95,7 +98,7 @@ CPPUNIT_TEST_FIXTURE(clip_moments, a_known_sample_has_its_own_distortion_and_no_
     for (size_t entry = 0; entry < 850; entry++) {
         in_case("entry", entry);
         const double magnitude = magnitude_at(clip, entry);
-        const double mean = curve[entry].tangential * magnitude;
+        const double mean = curve[entry].tangential.real() * magnitude;
         CHECK_NEAR(clip.distortion(magnitude).real(), mean, 1e-3 * clip.level);
         CHECK_NEAR(0, curve[entry].variance, 0);
     }
@@ -106,8 +109,8 @@ CPPUNIT_TEST_FIXTURE(clip_moments, every_entry_is_in_range_at_any_variance)
     for (const double variance : { 0.0, 1e-30, 1e-6, 1.0, 1e6, 1e30 })
         for (const fc_moments& entry : curve_of({ 1, 0.77 }, variance)) {
             in_case("variance", variance);
-            CHECK_BETWEEN(-0.771, entry.tangential, 0.231);
-            CHECK_BETWEEN(-1.001, entry.excess, 0.001);
+            CHECK_BETWEEN(-0.771, entry.tangential.real(), 0.231);
+            CHECK_BETWEEN(-1.001, entry.excess.real(), 0.001);
             CHECK_BETWEEN(0, entry.variance, 0.6 * variance);
             CHECK_BETWEEN(0, entry.slope_power, 0.6);
         }
@@ -119,9 +122,9 @@ CPPUNIT_TEST_FIXTURE(clip_moments, the_distortion_power_is_what_the_best_gain_le
         in_case("ratio", ratio);
         const moments clipped = integrate({ ratio, 0 }, 0, 1);
         const double expected = integrate({ ratio, clipped.radial }, 0, 1).variance;
-        CHECK_NEAR(expected, fc_clip_distortion_power(ratio), 0.01 * expected);
+        CHECK_NEAR(expected, fc_gaussian_response(nullptr, ratio, INFINITY).distortion, 0.01 * expected);
     }
-    CHECK_NEAR(0.0305, fc_clip_distortion_power(std::pow(10, 1 / 20.0)), 1e-4); // As published.
+    CHECK_NEAR(0.0305, fc_gaussian_response(nullptr, std::pow(10, 1 / 20.0), INFINITY).distortion, 1e-4); // As published.
 }
 
 } // namespace
