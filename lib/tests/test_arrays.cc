@@ -33,7 +33,7 @@ CPPUNIT_TEST_FIXTURE(arrays, scale_works_in_place)
         exact_vector expected = widen(items);
         for (exact& item : expected)
             item *= FACTOR;
-        FC_LOOP(fc_scale)(items.data(), FACTOR, items.data(), length);
+        fc_simd(fc_scale)(items.data(), FACTOR, items.data(), length);
         CHECK_ALL_NEAR(expected, items, ROUNDING);
     }
 }
@@ -47,7 +47,7 @@ CPPUNIT_TEST_FIXTURE(arrays, add_scaled_leaves_what_lies_beyond_the_count)
         exact_vector expected = widen(out);
         for (size_t i = 0; i < length; i++)
             expected[i] += exact(FACTOR) * exact(in[i]);
-        FC_LOOP(fc_add_scaled)(in.data(), FACTOR, out.data(), length);
+        fc_simd(fc_add_scaled)(in.data(), FACTOR, out.data(), length);
         CHECK_ALL_NEAR(expected, out, ROUNDING);
     }
 }
@@ -61,7 +61,7 @@ CPPUNIT_TEST_FIXTURE(arrays, copy_finite_zeroes_only_the_bad_samples)
             in[i] = NOT_FINITE[i % NOT_FINITE.size()];
             expected[i] = 0;
         }
-        FC_LOOP(fc_copy_finite)(in.data(), out.data(), length);
+        fc_simd(fc_copy_finite)(in.data(), out.data(), length);
         CHECK_ALL_EQUAL(expected, out);
     }
 }
@@ -77,7 +77,7 @@ CPPUNIT_TEST_FIXTURE(arrays, correlate_adds_to_its_sums)
             energies += exact(std::norm(exact(a[i])), std::norm(exact(b[i])));
         }
         fc_correlation sums{ 1, 2, 3, 4 };
-        FC_LOOP(fc_correlate)(a.data(), b.data(), length, &sums);
+        fc_simd(fc_correlate)(a.data(), b.data(), length, &sums);
         CHECK_NEAR(cross.real(), sums.cross_real, ROUNDING * length);
         CHECK_NEAR(cross.imag(), sums.cross_imaginary, ROUNDING * length);
         CHECK_NEAR(energies.real(), sums.energy_a, ROUNDING * length);
@@ -92,7 +92,7 @@ CPPUNIT_TEST_FIXTURE(arrays, peak_power_finds_a_peak_in_any_place)
             in_case("length", length);
             complex_vector in(length, { 1, -1 });
             in[place] = { -3, 4 };
-            CHECK_NEAR(25, FC_LOOP(fc_peak_power)(in.data(), length), 0);
+            CHECK_NEAR(25, fc_simd(fc_peak_power)(in.data(), length), 0);
         }
 }
 
@@ -104,7 +104,7 @@ CPPUNIT_TEST_FIXTURE(arrays, gather_follows_its_table)
         std::vector<uint32_t> backward(length);
         std::iota(backward.rbegin(), backward.rend(), 0);
         float_vector out(length);
-        FC_LOOP(fc_gather)(in.data(), backward.data(), out.data(), length);
+        fc_simd(fc_gather)(in.data(), backward.data(), out.data(), length);
         CHECK_ALL_EQUAL(float_vector(in.rbegin(), in.rend()), out);
     }
 }
@@ -121,7 +121,7 @@ CPPUNIT_TEST_FIXTURE(arrays, convolve_reaches_into_the_past)
             for (const fc_path& path : paths)
                 expected[i] += exact(path.gain) * exact(in[past + i - path.delay]);
         complex_vector out(length);
-        FC_LOOP(fc_convolve)(&in[past], paths, FC_COUNT(paths), out.data(), length);
+        fc_simd(fc_convolve)(&in[past], paths, FC_COUNT(paths), out.data(), length);
         CHECK_ALL_NEAR(expected, out, ROUNDING);
     }
 }
@@ -135,7 +135,7 @@ CPPUNIT_TEST_FIXTURE(arrays, clip_limits_the_magnitude_and_keeps_the_phase)
         exact_vector expected = widen(items);
         for (exact& item : expected)
             item = std::polar(std::min(std::abs(item), level), std::arg(item));
-        FC_LOOP(fc_clip)(items.data(), level, items.data(), length);
+        fc_simd(fc_clip)(items.data(), level, items.data(), length);
         CHECK_ALL_NEAR(expected, items, ROUNDING);
     }
 }
@@ -144,7 +144,7 @@ CPPUNIT_TEST_FIXTURE(arrays, clip_gives_zero_for_zero_and_for_what_is_not_finite
 {
     complex_vector items = NOT_FINITE;
     items.emplace_back(0);
-    FC_LOOP(fc_clip)(items.data(), 1, items.data(), items.size());
+    fc_simd(fc_clip)(items.data(), 1, items.data(), items.size());
     CHECK_ALL_EQUAL(complex_vector(items.size()), items);
 }
 

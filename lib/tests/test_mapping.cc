@@ -136,8 +136,8 @@ struct demapper : fc_demapper {
     float_vector extrinsics(fc_demapping demapping) const
     {
         float_vector planes(llr_count), llrs(COUNT * given.constellation.bits);
-        FC_LOOP(fc_demap)(this, demapping, seen(), planes.data());
-        FC_LOOP(fc_llrs_from_odds)(planes.data(), planes.data(), llr_count);
+        fc_simd(fc_demap)(this, demapping, seen(), planes.data());
+        fc_simd(fc_llrs_from_odds)(planes.data(), planes.data(), llr_count);
         for (size_t bit = 0; bit < llrs.size(); bit++)
             llrs[bit] = planes[fc_demapper_place(this, bit)];
         return llrs;
@@ -253,7 +253,7 @@ CPPUNIT_TEST_FIXTURE(mapping, posteriors_equal_the_sum_over_all_labels)
                 const demapper kernel(given);
                 complex_vector means(COUNT);
                 float_vector variances(COUNT);
-                FC_LOOP(fc_posterior)(&kernel, kernel.seen(), means.data(), variances.data());
+                fc_simd(fc_posterior)(&kernel, kernel.seen(), means.data(), variances.data());
                 CHECK_ALL_NEAR(given.means(), means, POINT_TOLERANCE);
                 CHECK_ALL_NEAR(given.variances(), variances, POINT_TOLERANCE);
             });
@@ -267,8 +267,8 @@ CPPUNIT_TEST_FIXTURE(mapping, soft_points_are_the_means_under_the_priors_alone)
             const demapper kernel(given);
             complex_vector means(COUNT);
             float_vector odds(kernel.llr_count);
-            FC_LOOP(fc_odds_from_llrs)(kernel.priors.data(), odds.data(), odds.size());
-            FC_LOOP(fc_soft_map)(&kernel, odds.data(), means.data(), COUNT);
+            fc_simd(fc_odds_from_llrs)(kernel.priors.data(), odds.data(), odds.size());
+            fc_simd(fc_soft_map)(&kernel, odds.data(), means.data(), COUNT);
             CHECK_ALL_NEAR(given.means(), means, POINT_TOLERANCE);
         });
 }

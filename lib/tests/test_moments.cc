@@ -56,7 +56,9 @@ struct clip_moments : kernel_test {
     std::vector<fc_moments> curve_of(clipper clip, double variance)
     {
         table = table ? table : fc_moment_table_create(pool, nullptr);
-        const fc_operating_point point{ static_cast<float>(clip.level), 1, static_cast<float>(clip.gain) };
+        const fc_operating_point point{ static_cast<float>(clip.level),
+                                        1,
+                                        static_cast<float>(clip.gain) };
         std::vector<fc_moments> curve(FC_MOMENT_STEPS + 1);
         fc_moment_curve(table, point, static_cast<float>(variance), curve.data());
         return curve;
@@ -122,9 +124,12 @@ CPPUNIT_TEST_FIXTURE(clip_moments, the_distortion_power_is_what_the_best_gain_le
         in_case("ratio", ratio);
         const moments clipped = integrate({ ratio, 0 }, 0, 1);
         const double expected = integrate({ ratio, clipped.radial }, 0, 1).variance;
-        CHECK_NEAR(expected, fc_gaussian_response(nullptr, ratio, INFINITY).distortion, 0.01 * expected);
+        CHECK_NEAR(
+            expected, fc_gaussian_response(nullptr, ratio, INFINITY).distortion, 0.01 * expected);
     }
-    CHECK_NEAR(0.0305, fc_gaussian_response(nullptr, std::pow(10, 1 / 20.0), INFINITY).distortion, 1e-4); // As published.
+    CHECK_NEAR(0.0305,
+               fc_gaussian_response(nullptr, std::pow(10, 1 / 20.0), INFINITY).distortion,
+               1e-4); // As published.
 }
 
 } // namespace

@@ -8,7 +8,7 @@ enum { TILE = 256 };
 
 FC_INLINE fc_vec powers_of(fc_vec z, float scale) { return fc_powers(z) * scale; }
 
-void FC_THIS_PATH(fc_amplify)(const fc_amplifier* amplifier,
+void fc_this_path(fc_amplify)(const fc_amplifier* amplifier,
                               const fc_complex* in,
                               float saturation,
                               fc_complex turn,

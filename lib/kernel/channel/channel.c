@@ -114,7 +114,7 @@ void fbmcclip_channel_execute(fbmcclip_channel* channel,
         const size_t piece = fc_min(PIECE, count - at);
         fc_complex* newest = fc_queue_append(&channel->input, piece);
         memcpy(newest, in + at, piece * sizeof *in);
-        FC_LOOP(fc_convolve)(newest, channel->paths, channel->path_count, out + at, piece);
+        fc_simd(fc_convolve)(newest, channel->paths, channel->path_count, out + at, piece);
         fc_noise_add(&channel->noise, channel->noise_power, out + at, piece);
         fc_queue_drop(&channel->input, piece);
     }

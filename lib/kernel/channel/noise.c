@@ -18,11 +18,11 @@ void fc_noise_add(fc_noise* noise, float power, fc_complex* samples, size_t coun
 {
     for (size_t at = 0; at < count;) {
         if (noise->used == FC_NOISE_BATCH) {
-            FC_LOOP(fc_noise_refill)(noise);
+            fc_simd(fc_noise_refill)(noise);
             noise->used = 0;
         }
         const size_t taken = fc_min(count - at, FC_NOISE_BATCH - noise->used);
-        FC_LOOP(fc_add_scaled)(noise->batch + noise->used, sqrtf(power), samples + at, taken);
+        fc_simd(fc_add_scaled)(noise->batch + noise->used, sqrtf(power), samples + at, taken);
         noise->used += taken;
         at += taken;
     }

@@ -18,7 +18,7 @@ FC_INLINE fc_uvec next(fc_uvec* state)
 
 FC_INLINE fc_vec as_floats(fc_uvec below_2_31) { return fc_to_floats((fc_ivec)below_2_31); }
 
-void FC_THIS_PATH(fc_noise_refill)(fc_noise* noise)
+void fc_this_path(fc_noise_refill)(fc_noise* noise)
 {
     for (size_t lane = 0; lane < FC_NOISE_LANES; lane += FC_WIDTH) {
         fc_uvec state[4];

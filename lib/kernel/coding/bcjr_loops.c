@@ -71,7 +71,7 @@ run_backward(view frame, size_t end, states* now, const fc_feedback* soft, bool 
         return_rows(frame, frame.first, end);
 }
 
-void FC_THIS_PATH(fc_rsc_bcjr)(fc_rsc_trellis* trellis,
+void fc_this_path(fc_rsc_bcjr)(fc_rsc_trellis* trellis,
                                float* odds,
                                const uint32_t* places,
                                const fc_feedback* soft,

@@ -62,8 +62,8 @@ void fc_decoder_run(fc_decoder* decoder, const fc_feedback* soft, uint8_t* bits)
 void fc_decoder_execute(
     fc_decoder* decoder, const float* llrs, fc_feedback kind, float* fed_back, uint8_t* bits)
 {
-    FC_LOOP(fc_odds_from_llrs)(llrs, decoder->odds, decoder->llr_count);
+    fc_simd(fc_odds_from_llrs)(llrs, decoder->odds, decoder->llr_count);
     fc_decoder_run(decoder, fed_back ? &kind : NULL, bits);
     if (fed_back)
-        FC_LOOP(fc_llrs_from_odds)(decoder->odds, fed_back, decoder->llr_count);
+        fc_simd(fc_llrs_from_odds)(decoder->odds, fed_back, decoder->llr_count);
 }

@@ -47,9 +47,9 @@ decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* so
         odds[places[slot_of(code, bit)]] = 0;
 
     if (soft && *soft == FC_SURVIVOR)
-        FC_LOOP(fc_rsc_viterbi)(self->trellis, odds, places);
+        fc_simd(fc_rsc_viterbi)(self->trellis, odds, places);
     else
-        FC_LOOP(fc_rsc_bcjr)(self->trellis, odds, places, soft, bits != NULL);
+        fc_simd(fc_rsc_bcjr)(self->trellis, odds, places, soft, bits != NULL);
 
     const size_t rows = self->trellis->rows;
     for (size_t window = 0; bits && window * rows < self->info_bits; window++) {

@@ -56,15 +56,15 @@ static inline void fetch_rows(view frame, size_t first, size_t end)
 {
     float* weights = weights_of(frame, first);
     const size_t count = (end - first) * ROW;
-    FC_THIS_PATH(fc_gather)(frame.odds, frame.places + first * ROW, weights, count);
+    fc_this_path(fc_gather)(frame.odds, frame.places + first * ROW, weights, count);
     for (size_t at = 0; at < count; at += FC_WIDTH)
         fc_store(weights + at, fc_clamp_ratio(fc_load(weights + at), MAX_ODDS));
 }
 
 FC_INLINE void return_rows(view frame, size_t first, size_t end)
 {
-    FC_THIS_PATH(fc_scatter)
-    (weights_of(frame, first), frame.places + first * ROW, frame.odds, (end - first) * ROW);
+    fc_this_path(fc_scatter)(
+        weights_of(frame, first), frame.places + first * ROW, frame.odds, (end - first) * ROW);
 }
 
 /// Scales by the power of two that brings the largest state to 2^26, read from its exponent bits.

@@ -57,7 +57,7 @@ static void find_ends(view frame, fc_ivec* ends)
     }
 }
 
-void FC_THIS_PATH(fc_rsc_viterbi)(fc_rsc_trellis* trellis, float* odds, const uint32_t* places)
+void fc_this_path(fc_rsc_viterbi)(fc_rsc_trellis* trellis, float* odds, const uint32_t* places)
 {
     view frame = { trellis, odds, places, 0 };
     fc_ivec now[GROUPS];

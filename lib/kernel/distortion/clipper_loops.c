@@ -5,7 +5,7 @@
 #include <float.h>
 
 // Two vectors of samples share one of powers, which halves the roots and divisions.
-void FC_THIS_PATH(fc_clip)(const fc_complex* in, float level, fc_complex* out, size_t count)
+void fc_this_path(fc_clip)(const fc_complex* in, float level, fc_complex* out, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_WIDTH) {
         const size_t rest = n - fc_min(n, FC_PAIRS);

@@ -116,8 +116,10 @@ clip_and_filter(fc_rcfbd* self, size_t round, const fc_complex* in, float level,
 {
     fc_waveform* waveform = self->waveforms[round % 2];
     waveform->synthesize(waveform, in, 0, self->samples);
-    FC_LOOP(fc_clip)
-    (self->samples, level * self->level_factors[round], self->samples, waveform->geometry.period);
+    fc_simd(fc_clip)(self->samples,
+                     level * self->level_factors[round],
+                     self->samples,
+                     waveform->geometry.period);
     waveform->analyze(waveform, self->samples, 0, out);
 }
 
@@ -133,10 +135,10 @@ const fc_complex* fc_rcfbd_execute(fc_rcfbd* rcfbd, fc_rcfbd_input input, fc_lev
             rcfbd->points[round % 2]; // Where `before` is, which is needed only here.
         if (rcfbd->has_momentum) {
             const fc_term ahead[] = { { now, 1 + MOMENTUM }, { before, -MOMENTUM } };
-            FC_LOOP(fc_combine)(ahead, next, count);
+            fc_simd(fc_combine)(ahead, next, count);
             clip_and_filter(rcfbd, round, next, level, rcfbd->filtered);
             const fc_term beyond[] = { { rcfbd->filtered, RELAXATION }, { next, 1 - RELAXATION } };
-            FC_LOOP(fc_combine)(beyond, next, count);
+            fc_simd(fc_combine)(beyond, next, count);
         } else {
             clip_and_filter(rcfbd, round, now, level, next);
         }
@@ -144,7 +146,7 @@ const fc_complex* fc_rcfbd_execute(fc_rcfbd* rcfbd, fc_rcfbd_input input, fc_lev
                                    input.movable,
                                    bound * rcfbd->bound_factors[round],
                                    rcfbd->outermost * input.scale };
-        FC_LOOP(fc_bound)(bounds, next, count);
+        fc_simd(fc_bound)(bounds, next, count);
         before = now;
         now = next;
     }

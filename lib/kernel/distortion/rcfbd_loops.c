@@ -4,7 +4,7 @@
 
 #include <float.h>
 
-void FC_THIS_PATH(fc_bound)(fc_bounds bounds, fc_complex* points, size_t count)
+void fc_this_path(fc_bound)(fc_bounds bounds, fc_complex* points, size_t count)
 {
     const fc_vec near = fc_splat(bounds.bound), far = fc_splat(FLT_MAX);
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
@@ -19,7 +19,7 @@ void FC_THIS_PATH(fc_bound)(fc_bounds bounds, fc_complex* points, size_t count)
     }
 }
 
-void FC_THIS_PATH(fc_find_on_grid)(
+void fc_this_path(fc_find_on_grid)(
     fc_grid grid, const fc_complex* points, const float* wanted, float* found, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {

@@ -77,7 +77,7 @@ fc_bussgang fc_calibrate(fc_calibration run, fc_levels levels, fc_complex* centr
             fc_centroid_add(&clusters, label, out.points[i]);
             run.scratch[i] = link->constellation.points[label];
         }
-        FC_LOOP(fc_correlate)(out.points, run.scratch, link->carriers, &sums);
+        fc_simd(fc_correlate)(out.points, run.scratch, link->carriers, &sums);
     }
     const fc_bussgang all = fc_bussgang_fit(&sums, symbols * link->carriers);
     if (centroids)

@@ -42,19 +42,19 @@ static void distort(
     const fc_amplifier* amplifier = stage->amplifier;
     const float saturation = stage->rms * levels.saturation_ratio;
     if (stage->clips) {
-        FC_LOOP(fc_clip)(in, stage->rms * levels.clip_ratio, out, count);
+        fc_simd(fc_clip)(in, stage->rms * levels.clip_ratio, out, count);
         in = out;
     }
     if (amplifier && amplifier->is_limiter) {
-        FC_LOOP(fc_clip)(in, saturation, out, count);
+        fc_simd(fc_clip)(in, saturation, out, count);
     } else if (amplifier) {
         if (stage->received && !fc_levels_equal(levels, stage->turned_for)) {
             stage->turn = fc_amplifier_turn(amplifier, stage->received, levels);
             stage->turned_for = levels;
         }
-        FC_LOOP(fc_amplify)(amplifier, in, saturation, stage->turn, out, count);
+        fc_simd(fc_amplify)(amplifier, in, saturation, stage->turn, out, count);
     } else if (!stage->clips) {
-        FC_LOOP(fc_copy_finite)(in, out, count);
+        fc_simd(fc_copy_finite)(in, out, count);
     }
 }
 

@@ -69,7 +69,7 @@ void fc_vector_rcfbd_execute(
     memcpy(self->points + rest, in, self->rotation * sizeof *in);
     const fc_grid grid = { self->half_distance * self->scale,
                            (float)(1 << self->link->constellation.bits / 2) };
-    FC_LOOP(fc_find_on_grid)(grid, self->points, self->is_data, self->movable, self->size);
+    fc_simd(fc_find_on_grid)(grid, self->points, self->is_data, self->movable, self->size);
 
     const fc_rcfbd_input input = { self->points, self->movable, self->scale, energy };
     const fc_complex* moved = fc_rcfbd_execute(self->rcfbd, input, levels);

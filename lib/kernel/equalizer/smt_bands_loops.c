@@ -4,7 +4,7 @@
 
 // Re(z conj(w)) is a dot product of the floats. Each carrier leaves one vector of partial sums, and
 // a tree of shuffles adds up FC_WIDTH such vectors at once.
-void FC_THIS_PATH(fc_gather_bands)(const fc_smt_bands* bands,
+void fc_this_path(fc_gather_bands)(const fc_smt_bands* bands,
                                    const fc_complex* weights,
                                    size_t stride,
                                    float* out)

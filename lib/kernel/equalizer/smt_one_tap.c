@@ -49,11 +49,11 @@ execute(fc_equalizer* equalizer, const fc_complex* samples, uint64_t index, fc_c
     const fc_fft* fft = smt->forward;
     const float factor = fc_smt_sign(index) / 2;
     fc_complex* difference = smt->scratch[0];
-    FC_LOOP(fc_polyphase_fold)(smt->bank, samples, fft->in, difference);
+    fc_simd(fc_polyphase_fold)(smt->bank, samples, fft->in, difference);
     fc_fft_execute(fft);
-    FC_LOOP(fc_pick)(smt->map, fft->out, self->weights, factor, points);
+    fc_simd(fc_pick)(smt->map, fft->out, self->weights, factor, points);
     fc_fft_transform(fft, difference, fft->out);
-    FC_LOOP(fc_pick)(smt->map, fft->out, self->weights, factor, difference);
+    fc_simd(fc_pick)(smt->map, fft->out, self->weights, factor, difference);
     for (size_t i = 0; i < self->bands->link->carriers; i++)
         points[i] += conjf(difference[i]);
 }

@@ -79,9 +79,9 @@ execute(fc_equalizer* equalizer, const fc_complex* samples, uint64_t index, fc_c
     for (size_t half = 0; half < 2; half++) {
         const fc_complex phase = fc_smt_sign(index) * (half ? -I : 1); // conj(j^m)
         const fc_complex* span = samples + half * bands->smt->bank.size / 2;
-        FC_LOOP(fc_scale)(span, phase, bands->fft->in, bands->fft->size);
+        fc_simd(fc_scale)(span, phase, bands->fft->in, bands->fft->size);
         fc_smt_bands_transform(bands);
-        FC_LOOP(fc_gather_bands)(bands, self->weights, self->stride, self->halves[half]);
+        fc_simd(fc_gather_bands)(bands, self->weights, self->stride, self->halves[half]);
     }
     volk_32f_x2_interleave_32fc(
         points, self->halves[0], self->halves[1], (unsigned)bands->link->carriers);

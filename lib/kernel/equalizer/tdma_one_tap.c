@@ -48,7 +48,7 @@ execute(fc_equalizer* equalizer, const fc_complex* samples, uint64_t index, fc_c
 {
     const one_tap* self = (const one_tap*)equalizer;
     self->waveform->base.analyze(&self->waveform->base, samples, index, points);
-    FC_LOOP(fc_scale)(points, self->factor, points, self->waveform->train.points);
+    fc_simd(fc_scale)(points, self->factor, points, self->waveform->train.points);
 }
 
 fc_equalizer* fc_tdma_one_tap_create(fc_pool* pool, const fbmcclip_link* link)
@@ -67,6 +67,6 @@ fc_equalizer* fc_tdma_one_tap_create(fc_pool* pool, const fbmcclip_link* link)
     const fc_pulse_train train = self.waveform->train;
     for (size_t lag = 0; lag < train.length; lag++)
         self.autocorrelation[lag] =
-            FC_LOOP(fc_dot)(train.pulse, train.pulse + lag, train.length - lag);
+            fc_simd(fc_dot)(train.pulse, train.pulse + lag, train.length - lag);
     return FC_KEEP(pool, self);
 }

@@ -165,7 +165,7 @@ FC_INLINE void demap(shape form,
     }
 }
 
-void FC_THIS_PATH(fc_demap)(const fc_demapper* demapper,
+void fc_this_path(fc_demap)(const fc_demapper* demapper,
                             fc_demapping demapping,
                             fc_observation seen,
                             float* odds)
@@ -212,7 +212,7 @@ FC_INLINE void posterior(shape form,
     }
 }
 
-void FC_THIS_PATH(fc_posterior)(const fc_demapper* demapper,
+void fc_this_path(fc_posterior)(const fc_demapper* demapper,
                                 fc_observation seen,
                                 fc_complex* means,
                                 float* variances){
@@ -255,7 +255,7 @@ FC_INLINE void soft_map(shape form,
     }
 }
 
-void FC_THIS_PATH(fc_soft_map)(const fc_demapper* demapper,
+void fc_this_path(fc_soft_map)(const fc_demapper* demapper,
                                const float* odds,
                                fc_complex* means,
                                size_t count)
@@ -263,7 +263,7 @@ void FC_THIS_PATH(fc_soft_map)(const fc_demapper* demapper,
     FOR_SHAPE_OF(demapper, soft_map, odds, means, count)
 }
 
-void FC_THIS_PATH(fc_decide)(const fc_demapper* demapper,
+void fc_this_path(fc_decide)(const fc_demapper* demapper,
                              const float* restrict odds,
                              uint8_t* restrict labels,
                              size_t count)

@@ -2,13 +2,13 @@
 #include "mapping/odds.h"
 #include "simd/vector_math.h"
 
-void FC_THIS_PATH(fc_odds_from_llrs)(const float* llrs, float* odds, size_t count)
+void fc_this_path(fc_odds_from_llrs)(const float* llrs, float* odds, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_WIDTH)
         fc_store_some(odds + at, fc_exp(fc_clamp(fc_load_some(llrs + at, n), FC_MAX_LLR)), n);
 }
 
-void FC_THIS_PATH(fc_llrs_from_odds)(const float* odds, float* llrs, size_t count)
+void fc_this_path(fc_llrs_from_odds)(const float* odds, float* llrs, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_WIDTH) {
         const fc_vec normal = fc_clamp_ratio(fc_load_some(odds + at, n), 0x1p100F);
@@ -16,7 +16,7 @@ void FC_THIS_PATH(fc_llrs_from_odds)(const float* odds, float* llrs, size_t coun
     }
 }
 
-void FC_THIS_PATH(fc_harden)(float* odds, size_t count)
+void fc_this_path(fc_harden)(float* odds, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_WIDTH)
         fc_store_some(

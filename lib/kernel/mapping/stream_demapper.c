@@ -43,12 +43,12 @@ void fc_stream_demapper_execute(fc_stream_demapper* stream,
         for (size_t i = 0; i < FC_STREAM_DEMAPPER_POINTS; i++)
             stream->precisions[i] = precision;
     if (priors)
-        FC_LOOP(fc_scatter)(priors, stream->places, stream->priors, bits);
+        fc_simd(fc_scatter)(priors, stream->places, stream->priors, bits);
 
     const fc_observation seen = {
         points, stream->precisions, priors ? stream->priors : NULL, count
     };
-    FC_LOOP(fc_demap)(&stream->demapper, stream->demapping, seen, stream->odds);
-    FC_LOOP(fc_gather)(stream->odds, stream->places, llrs, bits);
-    FC_LOOP(fc_llrs_from_odds)(llrs, llrs, bits);
+    fc_simd(fc_demap)(&stream->demapper, stream->demapping, seen, stream->odds);
+    fc_simd(fc_gather)(stream->odds, stream->places, llrs, bits);
+    fc_simd(fc_llrs_from_odds)(llrs, llrs, bits);
 }

@@ -57,13 +57,13 @@ static void make_up(bench* self, uint64_t frame, float* odds)
     fc_noise_seed(&self->noise, ~seed_of(self, frame));
     fc_noise_add(
         &self->noise, 2 * deviation * deviation, (fc_complex*)self->scratch, self->llr_count / 2);
-    FC_LOOP(fc_odds_from_llrs)(self->scratch, odds, self->llr_count);
+    fc_simd(fc_odds_from_llrs)(self->scratch, odds, self->llr_count);
 }
 
 /// 1 - E[log2(1 + exp(-truth * LLR))]. It falls short where LLRs claim more than they know.
 static double information_in(bench* self, const float* odds)
 {
-    FC_LOOP(fc_llrs_from_odds)(odds, self->scratch, self->llr_count);
+    fc_simd(fc_llrs_from_odds)(odds, self->scratch, self->llr_count);
     double lost = 0;
     for (size_t i = 0; i < self->llr_count; i++)
         if (self->truth[i] != 0)
@@ -101,7 +101,7 @@ decode_and_measure(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint
     for (size_t i = 0; soft && *soft != FC_EXTRINSIC && i < self->llr_count; i++)
         odds[i] *= self->heard[i];
     if (soft && *soft == FC_SURVIVOR)
-        FC_LOOP(fc_harden)(odds, self->llr_count);
+        fc_simd(fc_harden)(odds, self->llr_count);
 }
 
 typedef struct {

@@ -40,11 +40,11 @@ fc_interpolator* fc_interpolator_create(fc_pool* pool, size_t factor)
 float fc_interpolator_peak(fc_interpolator* interpolator, const fc_complex* samples, size_t count)
 {
     fc_complex* between = interpolator->between;
-    float peak = FC_LOOP(fc_peak_power)(samples, count);
+    float peak = fc_simd(fc_peak_power)(samples, count);
     for (size_t phase = 1; phase < interpolator->factor; phase++) {
         const fc_path* paths = interpolator->phases + phase * TAPS;
-        FC_LOOP(fc_convolve)(samples + FC_INTERPOLATOR_REACH, paths, TAPS, between, count);
-        peak = fmaxf(peak, FC_LOOP(fc_peak_power)(between, count));
+        fc_simd(fc_convolve)(samples + FC_INTERPOLATOR_REACH, paths, TAPS, between, count);
+        peak = fmaxf(peak, fc_simd(fc_peak_power)(between, count));
     }
     return peak;
 }

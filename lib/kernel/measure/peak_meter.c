@@ -70,7 +70,7 @@ static float measure_symbol(fc_peak_meter* meter)
         peak = fmaxf(peak, fc_interpolator_peak(meter->interpolator, symbol + at, piece));
     }
     fc_correlation sums = { 0 };
-    FC_LOOP(fc_correlate)(symbol, symbol, count, &sums);
+    fc_simd(fc_correlate)(symbol, symbol, count, &sums);
     fc_queue_drop(&meter->samples, count);
     meter->unmeasured -= count;
 
@@ -86,7 +86,7 @@ bool fc_peak_meter_execute(fc_peak_meter* meter,
                            size_t count,
                            float* papr_db)
 {
-    FC_LOOP(fc_copy_finite)(samples, fc_queue_append(&meter->samples, count), count);
+    fc_simd(fc_copy_finite)(samples, fc_queue_append(&meter->samples, count), count);
     meter->unmeasured += count;
     if (meter->unmeasured < meter->symbol_samples + REACH)
         return false;

@@ -58,7 +58,7 @@ static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
 static float restored_share(const fc_loop* loop, const fc_frame* frame, const fc_complex* clipped)
 {
     fc_correlation sums = { 0 };
-    FC_LOOP(fc_correlate)(frame->guess, clipped, loop->link->frame_points, &sums);
+    fc_simd(fc_correlate)(frame->guess, clipped, loop->link->frame_points, &sums);
     const double energy = fmax(sums.energy_a + sums.energy_b - 2 * sums.cross_real, 0);
     const double lost = fc_norm(1 - frame->sent.gain) + frame->sent.distortion;
     return (float)fmin(energy / (double)loop->link->frame_points / lost, 1);
@@ -83,13 +83,13 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
     fc_complex* points = loop->corrected;
 
     fc_frame_signal_synthesize(&self->guessed, loop, frame, frame->guess);
-    FC_LOOP(fc_clip)(self->guessed.samples, level, self->other.samples, span);
+    fc_simd(fc_clip)(self->guessed.samples, level, self->other.samples, span);
     fc_frame_signal_analyze(&self->other, frame, points);
     const float share = restored_share(loop, frame, points);
 
-    FC_LOOP(fc_biased_residual)(frame, points, count);
+    fc_simd(fc_biased_residual)(frame, points, count);
     fc_frame_signal_synthesize(&self->other, loop, frame, points);
-    FC_LOOP(fc_mask_peaks)(self->guessed.samples, level, self->other.samples, span);
+    fc_simd(fc_mask_peaks)(self->guessed.samples, level, self->other.samples, span);
     fc_frame_signal_analyze(&self->other, frame, points);
 
     // As the peaks come back, the gain rises from the transmitter's to 1 and the distortion goes.
@@ -97,8 +97,8 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
     const float gain = clipped_gain + (1 - clipped_gain) * sqrtf(share);
     const float distortion = frame->sent.distortion * (1 - share) + error_of_peaks(loop, frame);
     const fc_powers_seen powers = { gain * gain, gain * gain, distortion };
-    FC_LOOP(fc_unbias)(frame, gain, points, count);
-    FC_LOOP(fc_frame_precisions)(frame, powers, loop->precisions, count);
+    fc_simd(fc_unbias)(frame, gain, points, count);
+    fc_simd(fc_frame_precisions)(frame, powers, loop->precisions, count);
     return gain;
 }
 

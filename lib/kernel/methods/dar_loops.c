@@ -3,7 +3,7 @@
 #include "methods/dar.h"
 #include "simd/vector.h"
 
-void FC_THIS_PATH(fc_mask_peaks)(const fc_complex* guessed,
+void fc_this_path(fc_mask_peaks)(const fc_complex* guessed,
                                  float level,
                                  fc_complex* kept,
                                  size_t count)
@@ -14,7 +14,7 @@ void FC_THIS_PATH(fc_mask_peaks)(const fc_complex* guessed,
     }
 }
 
-void FC_THIS_PATH(fc_biased_residual)(const fc_frame* frame, fc_complex* points, size_t count)
+void fc_this_path(fc_biased_residual)(const fc_frame* frame, fc_complex* points, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
         const fc_vec biased =
@@ -25,7 +25,7 @@ void FC_THIS_PATH(fc_biased_residual)(const fc_frame* frame, fc_complex* points,
     }
 }
 
-void FC_THIS_PATH(fc_unbias)(const fc_frame* frame, float gain, fc_complex* points, size_t count)
+void fc_this_path(fc_unbias)(const fc_frame* frame, float gain, fc_complex* points, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
         const fc_vec restored = fc_load_pairs(frame->guess + at, n) + fc_load_pairs(points + at, n);

@@ -90,8 +90,8 @@ static void guess(fc_loop* loop, fc_frame* frame, uint8_t* bits)
 {
     const fc_feedback kind = FC_EXTRINSIC;
     fc_loop_decode(loop, frame, &kind, bits);
-    FC_LOOP(fc_posterior)
-    (&loop->demapper, fc_loop_observation(loop, frame), frame->guess, frame->uncertainty);
+    fc_simd(fc_posterior)(
+        &loop->demapper, fc_loop_observation(loop, frame), frame->guess, frame->uncertainty);
 }
 
 // The guess has heard both observations, and must not tell them their own errors back.
@@ -106,14 +106,14 @@ static float find_centers(workspace* self, const fc_loop* loop, const fc_frame* 
 {
     const fc_observation seen = fc_loop_observation(loop, frame);
     const float points = (float)seen.count;
-    const float noise_share = FC_LOOP(fc_dot)(frame->noise, seen.precisions, seen.count) /
+    const float noise_share = fc_simd(fc_dot)(frame->noise, seen.precisions, seen.count) /
                               (points * fc_norm(frame->sent.gain));
     const float following =
-        FC_LOOP(fc_dot)(frame->uncertainty, seen.precisions, seen.count) / points;
+        fc_simd(fc_dot)(frame->uncertainty, seen.precisions, seen.count) / points;
     const float damping = fminf(2 * noise_share, 1);
     const fc_retraction shares = { 1 - damping, damping / (1 - fminf(following, MOST_FOLLOWING)) };
-    const float taken = FC_LOOP(fc_retract)(frame, seen, self->evidence, shares, self->centers);
-    return (FC_LOOP(fc_total)(frame->uncertainty, seen.count) + taken) / points;
+    const float taken = fc_simd(fc_retract)(frame, seen, self->evidence, shares, self->centers);
+    return (fc_simd(fc_total)(frame->uncertainty, seen.count) + taken) / points;
 }
 
 /// Writes the distortion that the guess leads us to expect on the carriers, and returns the means
@@ -131,7 +131,7 @@ expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, f
     const float variance = power * find_centers(self, loop, frame);
     fc_frame_signal_synthesize(&self->guessed, loop, frame, self->centers);
     fc_moment_curve(self->table, point, variance, self->curve);
-    const fc_spread sums = FC_LOOP(fc_expect_distortion)(
+    const fc_spread sums = fc_simd(fc_expect_distortion)(
         self->guessed.samples, point.level, self->curve, self->other.samples, self->slopes, span);
     fc_frame_signal_analyze(&self->other, frame, points);
 
@@ -151,25 +151,25 @@ cancel_leakage(workspace* self, fc_loop* loop, const fc_frame* frame, fc_complex
     const size_t count = loop->link->frame_points;
     const fc_complex unit = 1 / frame->sent.gain;
     const fc_observation priors_alone = { points, self->zeros, frame->priors, count };
-    FC_LOOP(fc_posterior)(&loop->demapper, priors_alone, self->means, self->variances);
+    fc_simd(fc_posterior)(&loop->demapper, priors_alone, self->means, self->variances);
 
     // What was probably sent: those points, plus the distortion that has just been subtracted.
     const fc_term distortion[] = { { frame->observed, unit }, { points, -1 } };
-    FC_LOOP(fc_combine)(distortion, points, count);
-    FC_LOOP(fc_add_scaled)(self->means, 1, points, count);
+    fc_simd(fc_combine)(distortion, points, count);
+    fc_simd(fc_add_scaled)(self->means, 1, points, count);
     fc_frame_signal_synthesize(&self->sent, loop, frame, points);
     fc_front_end_observe(loop->front_end, frame, self->sent.samples, points);
 
     const fc_term unexplained[] = { { frame->observed, unit }, { points, -1 } };
-    FC_LOOP(fc_combine)(unexplained, points, count);
-    FC_LOOP(fc_add_scaled)(self->means, 1, points, count);
-    return FC_LOOP(fc_total)(self->variances, count) / (float)count;
+    fc_simd(fc_combine)(unexplained, points, count);
+    fc_simd(fc_add_scaled)(self->means, 1, points, count);
+    return fc_simd(fc_total)(self->variances, count) / (float)count;
 }
 
 static fc_fit weigh_residuals(workspace* self, const fc_loop* loop, fc_observation first)
 {
-    FC_LOOP(fc_posterior)(&loop->demapper, first, self->means, self->variances);
-    return FC_LOOP(fc_weigh_residuals)(first, self->means, self->variances);
+    fc_simd(fc_posterior)(&loop->demapper, first, self->means, self->variances);
+    return fc_simd(fc_weigh_residuals)(first, self->means, self->variances);
 }
 
 /// Traces what the first observation leaves unexplained back through the nonlinearity's slopes.
@@ -187,15 +187,15 @@ static void renew_evidence(workspace* self, fc_loop* loop, const fc_frame* frame
         fit = weigh_residuals(self, loop, first);
     }
     fc_frame_signal_synthesize(&self->other, loop, frame, residuals);
-    FC_LOOP(fc_apply_slopes)
-    (self->guessed.samples, self->slopes, self->other.samples, self->other.span);
+    fc_simd(fc_apply_slopes)(
+        self->guessed.samples, self->slopes, self->other.samples, self->other.span);
     fc_frame_signal_analyze(&self->other, frame, residuals);
 
     // Where the noise is worse than believed, the residuals can seem to tell less than nothing.
     const fc_complex usable = fit.sharpness > 0 ? 1 / conjf(frame->sent.gain) : 0;
     self->evidence.precision = fit.sharpness * slope_power * fc_norm(usable);
     const fc_term terms[] = { { self->centers, self->evidence.precision }, { residuals, usable } };
-    FC_LOOP(fc_combine)(terms, self->evidence.weighted, count);
+    fc_simd(fc_combine)(terms, self->evidence.weighted, count);
 }
 
 static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
@@ -215,18 +215,18 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
     if (distorts) {
         left = expect_distortion(self, loop, frame, points);
         const fc_term terms[] = { { frame->observed, unit }, { points, -unit } };
-        FC_LOOP(fc_combine)(terms, points, count);
+        fc_simd(fc_combine)(terms, points, count);
     } else {
         memcpy(points, frame->observed, count * sizeof *points);
     }
     const float unexpected = frame->leaks ? cancel_leakage(self, loop, frame, points) : 1;
     const float distortion = left.variance + LEAST_POWER;
     const fc_powers_seen powers = { signal, signal * unexpected + distortion, distortion };
-    FC_LOOP(fc_frame_precisions)(frame, powers, loop->precisions, count);
+    fc_simd(fc_frame_precisions)(frame, powers, loop->precisions, count);
 
     if (distorts) {
         renew_evidence(self, loop, frame, left.slope_power);
-        FC_LOOP(fc_add_evidence)(self->evidence, points, loop->precisions, count);
+        fc_simd(fc_add_evidence)(self->evidence, points, loop->precisions, count);
     }
     return fc_guess_power(loop, frame);
 }

@@ -4,7 +4,7 @@
 
 #include <float.h>
 
-float FC_THIS_PATH(fc_retract)(const fc_frame* frame,
+float fc_this_path(fc_retract)(const fc_frame* frame,
                                fc_observation seen,
                                fc_evidence evidence,
                                fc_retraction shares,
@@ -24,7 +24,7 @@ float FC_THIS_PATH(fc_retract)(const fc_frame* frame,
     return fc_sum(energy);
 }
 
-fc_spread FC_THIS_PATH(fc_expect_distortion)(const fc_complex* samples,
+fc_spread fc_this_path(fc_expect_distortion)(const fc_complex* samples,
                                              float level,
                                              const fc_moments* curve,
                                              fc_complex* distortion,
@@ -63,7 +63,7 @@ fc_spread FC_THIS_PATH(fc_expect_distortion)(const fc_complex* samples,
 }
 
 fc_fit
-FC_THIS_PATH(fc_weigh_residuals)(fc_observation seen, fc_complex* means, const float* variances)
+fc_this_path(fc_weigh_residuals)(fc_observation seen, fc_complex* means, const float* variances)
 {
     fc_vec sharpness = { 0 }, misfit = { 0 };
     FC_FOR_PIECES (at, n, seen.count, FC_PAIRS) {
@@ -79,7 +79,7 @@ FC_THIS_PATH(fc_weigh_residuals)(fc_observation seen, fc_complex* means, const f
 }
 
 // conj(tangential) residual + Re(conj(excess z) residual) z / |z|^2
-void FC_THIS_PATH(fc_apply_slopes)(const fc_complex* samples,
+void fc_this_path(fc_apply_slopes)(const fc_complex* samples,
                                    fc_slopes slopes,
                                    fc_complex* residuals,
                                    size_t count)
@@ -94,7 +94,7 @@ void FC_THIS_PATH(fc_apply_slopes)(const fc_complex* samples,
     }
 }
 
-void FC_THIS_PATH(fc_add_evidence)(fc_evidence evidence,
+void fc_this_path(fc_add_evidence)(fc_evidence evidence,
                                    fc_complex* points,
                                    float* precisions,
                                    size_t count)

@@ -63,8 +63,8 @@ static void build_demapper(workspace* self, const fc_loop* loop)
             &self->training, &link->constellation, loop->calibration.gain, centroids.points);
     else
         memcpy(centroids.points, loop->centroids, sizeof centroids.points);
-    FC_LOOP(fc_scale)
-    (centroids.points, 1 / loop->calibration.gain, centroids.points, FC_MAX_POINTS);
+    fc_simd(fc_scale)(
+        centroids.points, 1 / loop->calibration.gain, centroids.points, FC_MAX_POINTS);
     fc_demapper_init(&self->demapper, &centroids, link->frame_points);
     for (size_t bit = 0; bit < link->coded_bits; bit++)
         self->places[fc_demapper_place(&loop->demapper, bit)] =
@@ -82,8 +82,8 @@ demap_against_centroids(fc_loop* loop, const fc_frame* frame, fc_demapping demap
         train(self, loop->link, frame);
     if (trains || !fc_levels_equal(self->built_for, loop->calibrated_for))
         build_demapper(self, loop);
-    FC_LOOP(fc_demap)(&self->demapper, demapping, fc_loop_observation(loop, frame), self->odds);
-    FC_LOOP(fc_gather)(self->odds, self->places, odds, loop->demapper.llr_count);
+    fc_simd(fc_demap)(&self->demapper, demapping, fc_loop_observation(loop, frame), self->odds);
+    fc_simd(fc_gather)(self->odds, self->places, odds, loop->demapper.llr_count);
 }
 
 static float finish(fc_loop* loop, const fc_frame* frame, fc_term references)

@@ -7,7 +7,7 @@
 void fc_guess_from(fc_loop* loop, fc_frame* frame, fc_feedback kind, uint8_t* bits)
 {
     const float* odds = fc_loop_decode(loop, frame, &kind, bits);
-    FC_LOOP(fc_soft_map)(&loop->demapper, odds, frame->guess, loop->link->frame_points);
+    fc_simd(fc_soft_map)(&loop->demapper, odds, frame->guess, loop->link->frame_points);
 }
 
 void fc_guess_from_extrinsics(fc_loop* loop, fc_frame* frame, uint8_t* bits)
@@ -19,8 +19,8 @@ void fc_guess_from_extrinsics(fc_loop* loop, fc_frame* frame, uint8_t* bits)
 void fc_guess_nearest(fc_loop* loop, fc_frame* frame, uint8_t* bits)
 {
     const size_t count = loop->link->frame_points;
-    FC_LOOP(fc_decide)
-    (&loop->demapper, fc_loop_demap(loop, frame, FC_MAX_LOG), frame->labels, count);
+    fc_simd(fc_decide)(
+        &loop->demapper, fc_loop_demap(loop, frame, FC_MAX_LOG), frame->labels, count);
     for (size_t i = 0; i < count; i++)
         frame->guess[i] = loop->link->constellation.points[frame->labels[i]];
     if (bits)
@@ -30,7 +30,7 @@ void fc_guess_nearest(fc_loop* loop, fc_frame* frame, uint8_t* bits)
 float fc_guess_power(const fc_loop* loop, const fc_frame* frame)
 {
     fc_correlation sums = { 0 };
-    FC_LOOP(fc_correlate)(frame->guess, frame->guess, loop->link->frame_points, &sums);
+    fc_simd(fc_correlate)(frame->guess, frame->guess, loop->link->frame_points, &sums);
     return (float)(sums.energy_a / (double)loop->link->frame_points);
 }
 
@@ -53,9 +53,9 @@ fc_bussgang fc_subtract_replay(fc_loop* loop, const fc_frame* frame)
         if (index < due)
             continue;
         const size_t at = (index - due) * carriers;
-        FC_LOOP(fc_correlate)(out.points, frame->guess + at, carriers, &sums);
+        fc_simd(fc_correlate)(out.points, frame->guess + at, carriers, &sums);
         const fc_term difference[] = { { frame->observed + at, 1 }, { out.points, -1 } };
-        FC_LOOP(fc_combine)(difference, loop->corrected + at, carriers);
+        fc_simd(fc_combine)(difference, loop->corrected + at, carriers);
     }
     return fc_bussgang_fit(&sums, loop->link->frame_points);
 }
@@ -65,11 +65,11 @@ void fc_restore_points(fc_loop* loop, const fc_frame* frame, fc_term wanted, fc_
     const size_t count = loop->link->frame_points;
     const fc_complex unit = 1 / frame->sent.gain;
     const fc_term terms[] = { { loop->corrected, unit }, { wanted.items, unit * wanted.factor } };
-    FC_LOOP(fc_combine)(terms, loop->corrected, count);
+    fc_simd(fc_combine)(terms, loop->corrected, count);
 
     const float signal = fc_norm(frame->sent.gain);
     const fc_powers_seen powers = { signal,
                                     signal,
                                     fmaxf(frame->sent.distortion - replayed.distortion, 0) };
-    FC_LOOP(fc_frame_precisions)(frame, powers, loop->precisions, count);
+    fc_simd(fc_frame_precisions)(frame, powers, loop->precisions, count);
 }

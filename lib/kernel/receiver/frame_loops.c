@@ -3,7 +3,7 @@
 #include "receiver/frame.h"
 #include "simd/vector_math.h"
 
-void FC_THIS_PATH(fc_frame_precisions)(const fc_frame* frame,
+void fc_this_path(fc_frame_precisions)(const fc_frame* frame,
                                        fc_powers_seen powers,
                                        float* precisions,
                                        size_t count)

@@ -113,9 +113,9 @@ void fc_front_end_set_levels(fc_front_end* front_end, fc_levels levels)
 void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size_t count)
 {
     fc_complex* newest = fc_queue_append(&front_end->samples, count);
-    FC_LOOP(fc_copy_finite)(samples, newest, count);
+    fc_simd(fc_copy_finite)(samples, newest, count);
     if (front_end->turn != 1)
-        FC_LOOP(fc_scale)(newest, front_end->turn, newest, count);
+        fc_simd(fc_scale)(newest, front_end->turn, newest, count);
     front_end->received += count;
 }
 
@@ -214,8 +214,8 @@ void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame)
     }
     frame->first_symbol = front_end->next_symbol;
     frame->design_noise = front_end->noise_estimate;
-    frame->leaks = FC_LOOP(fc_total)(frame->leakage, link->frame_points) >
-                   SLIGHT_LEAKAGE * FC_LOOP(fc_total)(frame->noise, link->frame_points);
+    frame->leaks = fc_simd(fc_total)(frame->leakage, link->frame_points) >
+                   SLIGHT_LEAKAGE * fc_simd(fc_total)(frame->noise, link->frame_points);
     fc_queue_drop(&front_end->samples, link->frame_samples);
     front_end->next_symbol += link->frame_symbols;
 }
@@ -246,12 +246,12 @@ void fc_front_end_observe(fc_front_end* front_end,
         if (symbol == end) {
             start = symbol;
             end = start + steady_symbols(front_end, frame, start);
-            FC_LOOP(fc_convolve)
-            (samples + start * link->symbol_samples + front_end->designed_timing,
-             front_end->paths,
-             fc_paths_of(conditions->taps, front_end->paths),
-             front_end->echoed,
-             (end - start) * link->symbol_samples + link->tail_samples);
+            fc_simd(fc_convolve)(
+                samples + start * link->symbol_samples + front_end->designed_timing,
+                front_end->paths,
+                fc_paths_of(conditions->taps, front_end->paths),
+                front_end->echoed,
+                (end - start) * link->symbol_samples + link->tail_samples);
         }
         const fc_complex* window = front_end->echoed + (symbol - start) * link->symbol_samples;
         equalizer->execute(equalizer, window, index, points + symbol * link->carriers);

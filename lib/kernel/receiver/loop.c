@@ -138,7 +138,7 @@ float* fc_loop_demap(fc_loop* loop, const fc_frame* frame, fc_demapping demappin
     if (loop->method->demap)
         loop->method->demap(loop, frame, demapping, odds);
     else
-        FC_LOOP(fc_demap)(&loop->demapper, demapping, fc_loop_observation(loop, frame), odds);
+        fc_simd(fc_demap)(&loop->demapper, demapping, fc_loop_observation(loop, frame), odds);
     return odds;
 }
 
@@ -148,7 +148,7 @@ float* fc_loop_decode(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, u
     loop->decode(loop, frame, soft, bits);
     frame->decodings++;
     if (soft && loop->method->uses_priors) {
-        FC_LOOP(fc_llrs_from_odds)(odds, frame->priors, loop->demapper.llr_count);
+        fc_simd(fc_llrs_from_odds)(odds, frame->priors, loop->demapper.llr_count);
         frame->guesser = loop->method;
     }
     return odds;
@@ -170,8 +170,8 @@ static void start_uncorrected(fc_loop* loop, const fc_frame* frame)
     const size_t count = loop->link->frame_points;
     const float signal = fc_norm(frame->sent.gain);
     const fc_powers_seen powers = { signal, signal, frame->sent.distortion };
-    FC_LOOP(fc_scale)(frame->observed, 1 / divisor_of(loop, frame), loop->corrected, count);
-    FC_LOOP(fc_frame_precisions)(frame, powers, loop->precisions, count);
+    fc_simd(fc_scale)(frame->observed, 1 / divisor_of(loop, frame), loop->corrected, count);
+    fc_simd(fc_frame_precisions)(frame, powers, loop->precisions, count);
 }
 
 static void guess(fc_loop* loop, fc_frame* frame, uint8_t* bits)

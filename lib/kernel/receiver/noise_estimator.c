@@ -61,7 +61,7 @@ static bool is_too_low(fc_noise_estimator* self, float noise_power)
     for (size_t i = 0; i < self->count; i++)
         self->precisions[i] = fc_precision(noise_power * self->gains[i] + self->rests[i]);
     const fc_observation seen = { self->points, self->precisions, NULL, self->count };
-    FC_LOOP(fc_posterior)(&self->demapper, seen, self->means, self->variances);
+    fc_simd(fc_posterior)(&self->demapper, seen, self->means, self->variances);
 
     float slope = 0;
     for (size_t i = 0; i < self->count; i++) {

@@ -4,13 +4,13 @@
 
 #include <float.h>
 
-void FC_THIS_PATH(fc_scale)(const fc_complex* in, fc_complex factor, fc_complex* out, size_t count)
+void fc_this_path(fc_scale)(const fc_complex* in, fc_complex factor, fc_complex* out, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS)
         fc_store_pairs(out + at, fc_scaled(fc_load_pairs(in + at, n), factor), n);
 }
 
-void FC_THIS_PATH(fc_add_scaled)(const fc_complex* in,
+void fc_this_path(fc_add_scaled)(const fc_complex* in,
                                  fc_complex factor,
                                  fc_complex* out,
                                  size_t count)
@@ -21,7 +21,7 @@ void FC_THIS_PATH(fc_add_scaled)(const fc_complex* in,
     }
 }
 
-void FC_THIS_PATH(fc_combine)(const fc_term* terms, fc_complex* out, size_t count)
+void fc_this_path(fc_combine)(const fc_term* terms, fc_complex* out, size_t count)
 {
     const fc_term a = terms[0], b = terms[1];
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
@@ -32,7 +32,7 @@ void FC_THIS_PATH(fc_combine)(const fc_term* terms, fc_complex* out, size_t coun
     }
 }
 
-float FC_THIS_PATH(fc_total)(const float* in, size_t count)
+float fc_this_path(fc_total)(const float* in, size_t count)
 {
     fc_vec total = { 0 };
     FC_FOR_PIECES (at, n, count, FC_WIDTH)
@@ -40,7 +40,7 @@ float FC_THIS_PATH(fc_total)(const float* in, size_t count)
     return fc_sum(total);
 }
 
-float FC_THIS_PATH(fc_dot)(const float* a, const float* b, size_t count)
+float fc_this_path(fc_dot)(const float* a, const float* b, size_t count)
 {
     fc_vec total = { 0 };
     FC_FOR_PIECES (at, n, count, FC_WIDTH)
@@ -48,7 +48,7 @@ float FC_THIS_PATH(fc_dot)(const float* a, const float* b, size_t count)
     return fc_sum(total);
 }
 
-void FC_THIS_PATH(fc_copy_finite)(const fc_complex* in, fc_complex* out, size_t count)
+void fc_this_path(fc_copy_finite)(const fc_complex* in, fc_complex* out, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
         const fc_vec z = fc_load_pairs(in + at, n);
@@ -56,7 +56,7 @@ void FC_THIS_PATH(fc_copy_finite)(const fc_complex* in, fc_complex* out, size_t 
     }
 }
 
-void FC_THIS_PATH(fc_correlate)(const fc_complex* a,
+void fc_this_path(fc_correlate)(const fc_complex* a,
                                 const fc_complex* b,
                                 size_t count,
                                 fc_correlation* sums)
@@ -79,7 +79,7 @@ void FC_THIS_PATH(fc_correlate)(const fc_complex* a,
     }
 }
 
-float FC_THIS_PATH(fc_peak_power)(const fc_complex* in, size_t count)
+float fc_this_path(fc_peak_power)(const fc_complex* in, size_t count)
 {
     fc_vec peaks = { 0 };
     FC_FOR_PIECES (at, n, count, FC_PAIRS)
@@ -93,21 +93,21 @@ float FC_THIS_PATH(fc_peak_power)(const fc_complex* in, size_t count)
 // keeps the compiler from building vectors lane by lane, which is slower.
 typedef volatile uint32_t word __attribute__((may_alias));
 
-void FC_THIS_PATH(fc_gather)(const float* in, const uint32_t* places, float* out, size_t count)
+void fc_this_path(fc_gather)(const float* in, const uint32_t* places, float* out, size_t count)
 {
     FC_UNROLL
     for (size_t i = 0; i < count; i++)
         ((word*)out)[i] = ((const word*)in)[places[i]];
 }
 
-void FC_THIS_PATH(fc_scatter)(const float* in, const uint32_t* places, float* out, size_t count)
+void fc_this_path(fc_scatter)(const float* in, const uint32_t* places, float* out, size_t count)
 {
     FC_UNROLL
     for (size_t i = 0; i < count; i++)
         ((word*)out)[places[i]] = ((const word*)in)[i];
 }
 
-void FC_THIS_PATH(fc_convolve)(
+void fc_this_path(fc_convolve)(
     const fc_complex* in, const fc_path* paths, size_t path_count, fc_complex* out, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {

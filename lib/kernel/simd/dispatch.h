@@ -2,7 +2,8 @@
 // Run-time choice of the vector path.
 //
 // Each file named *_loops.c is compiled once for every path. A header declares a loop with
-// FC_DECLARE_LOOP, the loops file defines FC_THIS_PATH(name), and callers write FC_LOOP(name)(...).
+// FC_DECLARE_LOOP, the loops file defines fc_this_path(name), and callers write fc_simd(name)(...).
+// Those two are in lower case, or clang-format would break the line before the arguments.
 // No layout of data depends on the path, so paths differ by rounding only.
 #pragma once
 
@@ -26,11 +27,11 @@ bool fc_simd_use(fc_simd_path path);
     result name##_generic(__VA_ARGS__);    \
     result name##_avx2(__VA_ARGS__);       \
     result name##_avx512(__VA_ARGS__)
-#define FC_LOOP(name)                               \
+#define fc_simd(name)                               \
     (fc_simd_current() == FC_AVX512 ? name##_avx512 \
      : fc_simd_current() == FC_AVX2 ? name##_avx2   \
                                     : name##_generic)
 #else
 #define FC_DECLARE_LOOP(result, name, ...) result name##_generic(__VA_ARGS__)
-#define FC_LOOP(name) name##_generic
+#define fc_simd(name) name##_generic
 #endif

@@ -25,7 +25,7 @@ static double burst_energy(fc_pool* pool,
                             : fc_modulator_flush(modulator, samples);
         if (after)
             fc_sample_stage_execute(after, samples, symbol.levels, samples, count);
-        FC_LOOP(fc_correlate)(samples, samples, count, &sums);
+        fc_simd(fc_correlate)(samples, samples, count, &sums);
     }
     return sums.energy_a;
 }

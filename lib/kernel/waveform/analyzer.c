@@ -34,6 +34,6 @@ bool fc_analyzer_execute(fc_analyzer* analyzer,
                          size_t count,
                          fc_complex* points)
 {
-    FC_LOOP(fc_copy_finite)(samples, fc_queue_append(&analyzer->samples, count), count);
+    fc_simd(fc_copy_finite)(samples, fc_queue_append(&analyzer->samples, count), count);
     return fc_analyzer_step(analyzer, points);
 }

@@ -11,7 +11,7 @@ weigh(const fc_complex* in, const fc_complex* weights, fc_vec factor, fc_complex
     }
 }
 
-void FC_THIS_PATH(fc_place)(const fc_carrier_map* map,
+void fc_this_path(fc_place)(const fc_carrier_map* map,
                             const fc_complex* points,
                             const fc_complex* weights,
                             float factor,
@@ -22,7 +22,7 @@ void FC_THIS_PATH(fc_place)(const fc_carrier_map* map,
         weigh(points + run->carrier, weights + run->carrier, plain, bins + run->bin, run->length);
 }
 
-void FC_THIS_PATH(fc_pick)(const fc_carrier_map* map,
+void fc_this_path(fc_pick)(const fc_carrier_map* map,
                            const fc_complex* bins,
                            const fc_complex* weights,
                            float factor,

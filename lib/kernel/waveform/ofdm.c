@@ -28,7 +28,7 @@ synthesize(fc_waveform* waveform, const fc_complex* points, uint64_t index, fc_c
 {
     (void)index;
     const fc_ofdm_waveform* self = (const fc_ofdm_waveform*)waveform;
-    FC_LOOP(fc_place)(self->map, points, self->weights, 1, self->inverse->in);
+    fc_simd(fc_place)(self->map, points, self->weights, 1, self->inverse->in);
     fc_fft_transform(self->inverse, self->inverse->in, samples + self->prefix);
     memcpy(samples, samples + self->size, self->prefix * sizeof *samples);
 }
@@ -39,7 +39,7 @@ analyze(fc_waveform* waveform, const fc_complex* samples, uint64_t index, fc_com
     (void)index;
     const fc_ofdm_waveform* self = (const fc_ofdm_waveform*)waveform;
     fc_fft_transform(self->forward, samples + self->prefix, self->forward->out);
-    FC_LOOP(fc_pick)(self->map, self->forward->out, self->weights, 1, points);
+    fc_simd(fc_pick)(self->map, self->forward->out, self->weights, 1, points);
 }
 
 static fc_waveform* create(fc_pool* pool, const fbmcclip_link* link, fc_sampling sampling)

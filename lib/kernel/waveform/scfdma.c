@@ -10,8 +10,8 @@
 static void swap_halves(const fc_complex* in, size_t first, size_t size, fc_complex* out)
 {
     const float scale = 1 / sqrtf((float)size);
-    FC_LOOP(fc_scale)(in + first, scale, out, size - first);
-    FC_LOOP(fc_scale)(in, scale, out + size - first, first);
+    fc_simd(fc_scale)(in + first, scale, out, size - first);
+    fc_simd(fc_scale)(in, scale, out + size - first, first);
 }
 
 static void

@@ -18,11 +18,11 @@ synthesize(fc_waveform* waveform, const fc_complex* points, uint64_t index, fc_c
 {
     const fc_smt_waveform* self = (const fc_smt_waveform*)waveform;
     const fc_complex* both = self->inverse->out;
-    FC_LOOP(fc_place)(self->map, points, self->weights, fc_smt_sign(index) / 2, self->inverse->in);
+    fc_simd(fc_place)(self->map, points, self->weights, fc_smt_sign(index) / 2, self->inverse->in);
     fc_fft_execute(self->inverse);
-    FC_LOOP(fc_add_mirror_image)(both, both, 1, self->scratch[0], self->bank.size);
-    FC_LOOP(fc_add_mirror_image)(both, both, -1, self->scratch[1], self->bank.size);
-    FC_LOOP(fc_polyphase_spread)(self->bank, self->scratch[0], self->scratch[1], samples);
+    fc_simd(fc_add_mirror_image)(both, both, 1, self->scratch[0], self->bank.size);
+    fc_simd(fc_add_mirror_image)(both, both, -1, self->scratch[1], self->bank.size);
+    fc_simd(fc_polyphase_spread)(self->bank, self->scratch[0], self->scratch[1], samples);
 }
 
 static void
@@ -30,10 +30,10 @@ analyze(fc_waveform* waveform, const fc_complex* samples, uint64_t index, fc_com
 {
     const fc_smt_waveform* self = (const fc_smt_waveform*)waveform;
     fc_complex *sum = self->forward->in, *difference = self->scratch[0];
-    FC_LOOP(fc_polyphase_fold)(self->bank, samples, sum, difference);
-    FC_LOOP(fc_add_mirror_image)(sum, difference, 1, sum, self->bank.size);
+    fc_simd(fc_polyphase_fold)(self->bank, samples, sum, difference);
+    fc_simd(fc_add_mirror_image)(sum, difference, 1, sum, self->bank.size);
     fc_fft_execute(self->forward);
-    FC_LOOP(fc_pick)(self->map, self->forward->out, self->weights, fc_smt_sign(index) / 2, points);
+    fc_simd(fc_pick)(self->map, self->forward->out, self->weights, fc_smt_sign(index) / 2, points);
 }
 
 static fc_waveform* create(fc_pool* pool, const fbmcclip_link* link, fc_sampling sampling)

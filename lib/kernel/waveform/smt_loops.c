@@ -16,7 +16,7 @@ FC_INLINE void add_reversed(
         out[at] = base[at] + sign * conjf(*(last - at));
 }
 
-void FC_THIS_PATH(fc_add_mirror_image)(
+void fc_this_path(fc_add_mirror_image)(
     const fc_complex* base, const fc_complex* mirrored, float sign, fc_complex* out, size_t size)
 {
     const size_t half = size / 2;
@@ -27,7 +27,7 @@ void FC_THIS_PATH(fc_add_mirror_image)(
 // Both loops go through the pulse in halves of N. Half h of the pulse meets half h of the samples
 // for the first half-symbol, and half h + 1 for the second.
 
-void FC_THIS_PATH(fc_polyphase_spread)(fc_polyphase bank,
+void fc_this_path(fc_polyphase_spread)(fc_polyphase bank,
                                        const fc_complex* first,
                                        const fc_complex* second,
                                        fc_complex* samples)
@@ -52,7 +52,7 @@ void FC_THIS_PATH(fc_polyphase_spread)(fc_polyphase bank,
     }
 }
 
-void FC_THIS_PATH(fc_polyphase_fold)(fc_polyphase bank,
+void fc_this_path(fc_polyphase_fold)(fc_polyphase bank,
                                      const fc_complex* samples,
                                      fc_complex* sum,
                                      fc_complex* difference)

@@ -37,14 +37,14 @@ synthesize(fc_waveform* waveform, const fc_complex* points, uint64_t index, fc_c
 {
     (void)index;
     memset(samples + waveform->geometry.tail, 0, waveform->geometry.period * sizeof *samples);
-    FC_LOOP(fc_add_pulses)(((const fc_tdma_waveform*)waveform)->train, points, samples);
+    fc_simd(fc_add_pulses)(((const fc_tdma_waveform*)waveform)->train, points, samples);
 }
 
 static void
 analyze(fc_waveform* waveform, const fc_complex* samples, uint64_t index, fc_complex* points)
 {
     (void)index;
-    FC_LOOP(fc_match_pulses)(((const fc_tdma_waveform*)waveform)->train, samples, points);
+    fc_simd(fc_match_pulses)(((const fc_tdma_waveform*)waveform)->train, samples, points);
 }
 
 static fc_waveform* create(fc_pool* pool, const fbmcclip_link* link, fc_sampling sampling)

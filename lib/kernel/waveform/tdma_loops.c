@@ -4,7 +4,7 @@
 
 #define PAIR_PART(i) ((i) % 2 ? cimagf(point) : crealf(point))
 
-void FC_THIS_PATH(fc_add_pulses)(fc_pulse_train train,
+void fc_this_path(fc_add_pulses)(fc_pulse_train train,
                                  const fc_complex* points,
                                  fc_complex* samples)
 {
@@ -20,7 +20,7 @@ void FC_THIS_PATH(fc_add_pulses)(fc_pulse_train train,
     }
 }
 
-void FC_THIS_PATH(fc_match_pulses)(fc_pulse_train train,
+void fc_this_path(fc_match_pulses)(fc_pulse_train train,
                                    const fc_complex* samples,
                                    fc_complex* points)
 {
