@@ -9,12 +9,12 @@ parameters:
     label: Preset
     dtype: string
     default: bnc-ofdm
-    options: [bnc-ofdm, bnc-smt, turbo-dar]
+    options: [bnc-ofdm, bnc-smt, turbo-dar, rcfbd, sat-tdma20, sat-tdma5, sat-scfdma, sat-ofdma]
 -   id: waveform
     label: Waveform
     dtype: string
     default: ''
-    options: ['', ofdm, smt]
+    options: ['', ofdm, smt, scfdma, tdma]
     option_labels: [From preset]
     hide: ${ 'none' if waveform else 'part' }
 -   id: sample_rate
@@ -122,7 +122,7 @@ parameters:
     label: PAPR Reduction
     dtype: string
     default: ''
-    options: ['', none, clip, clip-filter]
+    options: ['', none, clip, clip-filter, rcfbd, rcfbd-momentum]
     option_labels: [From preset]
     hide: ${ 'none' if reduction else 'part' }
 -   id: clip_db
@@ -146,6 +146,76 @@ parameters:
     options: [None]
     option_labels: [From preset]
     hide: ${ 'part' if rounds is None else 'none' }
+-   id: bound
+    label: Bound
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From preset]
+    hide: ${ 'part' if bound is None else 'none' }
+-   id: schedule
+    label: Schedule
+    dtype: string
+    default: ''
+    options: ['', varying, constant]
+    option_labels: [From preset]
+    hide: ${ 'none' if schedule else 'part' }
+-   id: amplifier
+    label: Amplifier
+    category: Amplifier
+    dtype: raw
+    default: None
+    options: [None, "'none'", "'limiter'", "'rapp'", "'saleh'"]
+    option_labels: [From preset]
+    hide: ${ 'part' if amplifier is None else 'none' }
+-   id: rapp_smoothness
+    label: Rapp Smoothness
+    category: Amplifier
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From preset]
+    hide: ${ 'part' if rapp_smoothness is None else 'none' }
+-   id: rapp_phase_deg
+    label: Rapp Phase (deg)
+    category: Amplifier
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From preset]
+    hide: ${ 'part' if rapp_phase_deg is None else 'none' }
+-   id: saleh_phase_deg
+    label: Saleh Phase (deg)
+    category: Amplifier
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From preset]
+    hide: ${ 'part' if saleh_phase_deg is None else 'none' }
+-   id: saleh_phase_knee
+    label: Saleh Phase Knee
+    category: Amplifier
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From preset]
+    hide: ${ 'part' if saleh_phase_knee is None else 'none' }
+-   id: input_backoff_db
+    label: Input Back-off (dB)
+    category: Amplifier
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From preset]
+    hide: ${ 'part' if input_backoff_db is None else 'none' }
+-   id: predistortion
+    label: Predistortion
+    category: Amplifier
+    dtype: string
+    default: ''
+    options: ['', none, static]
+    option_labels: [From preset]
+    hide: ${ 'none' if predistortion else 'part' }
 
 # The module validates, and Companion shows its message.
 value: >-
@@ -173,21 +243,24 @@ templates:
         self.set_${id}(make_link(${preset}, **{${given}}))
 
 documentation: |-
-    Describes a link: OFDM or FBMC/OQAM (SMT), its constellation, its code and how its peaks are \
-    cut. Give this block's ID as the Link of the blocks at both ends. Pick a preset, then pick or \
-    type over the settings that should differ from it.
+    Describes a link: OFDM, FBMC/OQAM (SMT), SC-FDMA or TDMA, its constellation, its code, how \
+    its peaks are cut and which amplifier follows. Give this block's ID as the Link of the blocks \
+    at both ends. Pick a preset, then pick or type over the settings that should differ from it.
 
     Preset: bnc-ofdm and bnc-smt clip and filter. turbo-dar is coded 16-QAM on 64 OFDM carriers \
-    without a prefix, clipped at 1 dB and not filtered, as the receiver's DAR methods need.
+    without a prefix, clipped at 1 dB and not filtered, as the receiver's DAR methods need. rcfbd \
+    is uncoded 16-QAM on 128 OFDM carriers, bounded at 0.5, into a limiter. The sat- presets are \
+    uncoded 16-QAM into a Rapp amplifier: TDMA at a roll-off of 20 % or 5 %, SC-FDMA and OFDMA.
 
     Sample Rate, Cyclic Prefix: these count samples before oversampling. The blocks put out \
     sample_rate * oversampling samples a second.
 
     FFT Size, Carriers: an even size; a count, placed around an empty DC bin, or a list of signed \
-    bins such as range(-300, 300).
+    bins such as range(-300, 300). For TDMA, both are the number of points in a block.
 
     Pulse, Overlap, Roll-off: for SMT. A name in quotes or a list of real taps; its length in \
-    symbols; the excess bandwidth of 'rrc'.
+    symbols; the excess bandwidth of 'rrc'. TDMA always uses 'rrc', with this Overlap and \
+    Roll-off.
 
     Constellation: a name in quotes, a list of points in the order of their labels, or the ID of \
     a Constellation Object. Points are rescaled to unit mean power.
@@ -199,10 +272,36 @@ documentation: |-
     Frame Symbols: the symbols in a frame, which is one codeword.
 
     PAPR Reduction: clip limits the magnitude. clip-filter then keeps only what falls on the \
-    carriers, and does both Rounds times, at Clip Oversampling.
+    carriers, and does both Rounds times, at Clip Oversampling. rcfbd also pulls each point back \
+    to within Bound after each round, so that an unchanged receiver decodes it. rcfbd-momentum \
+    gets lower peaks from as many rounds. Both need OFDM with QPSK or a square QAM.
 
-    Clipping Level: in dB over the unclipped mean power. It may follow a slider. A running block \
-    logs and ignores a change to any other setting.
+    Clipping Level: in dB over the unclipped mean power.
+
+    Bound: how far rcfbd may move a point along each axis, in half-distances between points. At 1 \
+    it reaches the decision boundary. The outermost points may move outward freely.
+
+    Schedule: whether rcfbd's level and bound vary from round to round.
+
+    Amplifier: a model in quotes, the name of a CSV file of measured AM/AM and AM/PM in quotes, \
+    or rows of (input amplitude, output amplitude, phase in degrees). Give a file's full path: \
+    Companion and the running flowgraph may be in different folders. 'limiter' is linear up to \
+    saturation, 'rapp' is a solid-state amplifier and 'saleh' a travelling-wave tube. The \
+    transmitter does not apply it: put an Amplifier block behind it to simulate one. The receiver \
+    replays it.
+
+    Rapp Smoothness, Rapp Phase: the higher, the sharper the knee; the phase shift at saturation.
+
+    Saleh Phase, Saleh Phase Knee: the phase shift far beyond saturation; the higher, the sooner \
+    it sets in.
+
+    Input Back-off: the amplifier's saturation in dB over the unclipped mean power.
+
+    Predistortion: static makes the transmitter move each ring of points against the amplifier's \
+    warping.
+
+    Clipping Level, Bound and Input Back-off may follow sliders. A running block logs and ignores \
+    a change to any other setting.
 
     Rates: F frames of link.info_bits bits become F * link.frame_samples + link.tail_samples \
     samples. link.noise_power(ebn0_db) is the noise power of a sample at that Eb/N0. In an \

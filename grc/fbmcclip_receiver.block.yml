@@ -1,5 +1,5 @@
 id: fbmcclip_receiver
-label: OFDM/FBMC Receiver (Bussgang, GAMP, Turbo-DAR, BICM-ID)
+label: OFDM/FBMC Receiver (Bussgang, GAMP, Turbo-DAR, BICM-ID, IMI)
 category: '[Clipped OFDM and FBMC]'
 flags: [python]
 
@@ -12,7 +12,7 @@ parameters:
     label: Method
     dtype: string
     default: bnc
-    options: [plain, bnc, gamp, dar, hard-turbo-dar, turbo-dar, bicm-id, td-bicm]
+    options: [plain, bnc, gamp, dar, hard-turbo-dar, turbo-dar, bicm-id, td-bicm, imi, imi-centroid]
 -   id: iterations
     label: Iterations
     dtype: int
@@ -54,6 +54,17 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if tolerance else 'part' }
+-   id: shrinkage
+    label: Shrinkage
+    dtype: string
+    default: auto
+    options: [auto, none, power, gain]
+    hide: ${ 'part' if shrinkage == 'auto' else 'none' }
+-   id: training_frames
+    label: Training Frames
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if training_frames else 'part' }
 -   id: length_tag_key
     label: Length Tag Key
     dtype: string
@@ -66,7 +77,8 @@ inputs:
     # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
     optional: >-
         ${ not fbmcclip.receiver(link, method, iterations, noise_power, channel_taps,
-        equalizer=equalizer, demapping=demapping, feedback=feedback, tolerance=tolerance) }
+        equalizer=equalizer, demapping=demapping, feedback=feedback, tolerance=tolerance,
+        shrinkage=shrinkage, training_frames=training_frames) }
 
 outputs:
 -   label: bits
@@ -88,6 +100,8 @@ templates:
             demapping=${demapping},
             feedback=${feedback},
             tolerance=${tolerance},
+            shrinkage=${shrinkage},
+            training_frames=${training_frames},
             length_tag_key=${length_tag_key})
     callbacks:
     - set_link(${link})
@@ -101,15 +115,17 @@ templates:
         set_noise_power(${code})
 
 documentation: |-
-    Equalizes, demaps and decodes OFDM or FBMC/OQAM (SMT), and repairs the transmitter's clipping \
-    in a loop. It does not synchronize: the first sample must be the first of a frame.
+    Equalizes, demaps and decodes OFDM, FBMC/OQAM (SMT), SC-FDMA or TDMA, and repairs the \
+    distortion of the link's clipping and amplifier in a loop. It does not synchronize: the first \
+    sample must be the first of a frame.
 
     Method: type the ID of a QT GUI Chooser to switch while running.
     - plain: corrects nothing. Works on every link.
     - bnc: Bussgang noise cancellation. Replays the clipping on the decoder's soft symbols and \
     subtracts the distortion. Works on every link.
     - gamp: generalized approximate message passing. Also reads the distortion as a second \
-    observation of the data. Needs a link that clips once (Rounds 1).
+    observation of the data. Needs OFDM or SMT with a single nonlinearity: one clipping (Rounds \
+    1), or an amplifier alone.
     - dar: decision-aided reconstruction. Restores the clipped peaks from the nearest symbols. \
     Needs PAPR Reduction clip.
     - hard-turbo-dar: restores them from the Viterbi decoder's path. Needs clip and a code.
@@ -117,6 +133,11 @@ documentation: |-
     - bicm-id: iterative demapping and decoding, with the distortion left as noise. Gains with a \
     code and the labeling mix or msp, and hardly with gray.
     - td-bicm: turbo-dar and bicm-id together. Needs clip and a code.
+    - imi: intermodulation interference cancellation. Decides on the nearest points, replays the \
+    chain on them and subtracts the interference. Works on every link.
+    - imi-centroid: the same, but decides against the centroid at which each point arrives, and \
+    so follows a warped constellation. Works on every link.
+    The four DAR methods need a link without an amplifier.
 
     Iterations: the number of corrections, so 3 decodes four times.
 
@@ -125,7 +146,7 @@ documentation: |-
 
     Channel Taps: the impulse response, a tap for each sample.
 
-    Equalizer: auto is one-tap for OFDM and spreading-mmse for SMT. The spreading equalizers need \
+    Equalizer: auto is spreading-mmse for SMT, and else one-tap. The spreading equalizers need \
     SMT.
 
     Feedback: for bnc only. Which of the decoder's LLRs become soft symbols.
@@ -133,13 +154,20 @@ documentation: |-
     Tolerance: a frame stops iterating once its guess settles to within this; 0 runs every \
     iteration.
 
+    Shrinkage: what uncorrected points are divided by. gain is the chain's linear gain, power the \
+    square root of its relative output power, and none only turns the phase back. auto is none \
+    behind rcfbd, and else gain.
+
+    Training Frames: for imi-centroid. So many frames of zero bits must start each burst, and the \
+    centroids are measured on them. With 0 they come from the link's model.
+
     Outputs: one bit a byte and, optionally, the corrected symbols for a constellation view.
 
     Rate: link.info_bits bits and link.frame_points symbols for every link.frame_samples samples. \
     A partial last frame is dropped.
 
-    Tags: reads channel_taps, noise_power and clip_db. Once one has come, the setting of the same \
-    name no longer counts.
+    Tags: reads channel_taps, noise_power, clip_db, bound and input_backoff_db. Once one has \
+    come, the setting of the same name no longer counts.
 
     Length Tag Key: empty for one continuous stream. Otherwise the tag that gives each burst's \
     length in items; a burst starts from silence, and the tag comes out with the new length.

@@ -32,8 +32,9 @@ templates:
     - set_link(${link})
 
 documentation: |-
-    The whole transmit chain of a link: scrambles, encodes, interleaves, maps, synthesizes OFDM \
-    or FBMC/OQAM (SMT), and cuts the peaks.
+    The whole transmit chain of a link: scrambles, encodes, interleaves, maps, synthesizes OFDM, \
+    FBMC/OQAM (SMT), SC-FDMA or TDMA, and cuts the peaks. It predistorts if the link says so. It \
+    does not apply the link's amplifier: the Amplifier block does.
 
     Input: one bit a byte. A partial last frame is padded with zeros.
 
@@ -44,7 +45,8 @@ documentation: |-
     the end.
 
     Tags: a link that clips writes clip_db, in dB, at the start of each burst and on the first \
-    frame at a new level. Tags from upstream come out at the matching position.
+    frame at a new level. So does one with rcfbd for bound, and one with predistortion for \
+    input_backoff_db. Tags from upstream come out at the matching position.
 
     Length Tag Key: empty for one continuous stream. Otherwise the tag that gives each burst's \
     length in items; a burst starts from silence, and the tag comes out with the new length.

@@ -31,6 +31,24 @@ CHANGES = {
     "fading": ("none", "rayleigh"),
     "clip_db": (3.0, 4.0),
     "reference_power": (2.0, 3.0),
+    "bound": (0.5, 0.25),
+    "input_backoff_db": (3.0, 4.0),
+}
+
+# The link settings that a block takes as keywords of its own.
+OVERRIDES = {
+    "sspa": "amplifier input_backoff_db rapp_smoothness rapp_phase_deg saleh_phase_deg "
+    "saleh_phase_knee",
+    "rcfbd": "fft_size carriers constellation reduction clip_db bound rounds clip_oversampling "
+    "schedule",
+}
+
+# By the first word of a block's name, a preset for the blocks that bnc-ofdm does not suit.
+PRESETS = {
+    "smt": "bnc-smt",
+    "scfdma": "sat-scfdma",
+    "tdma": "sat-tdma20",
+    "predistorter": "sat-ofdma",
 }
 
 
@@ -61,9 +79,11 @@ def keywords(name):
     """A block's keywords with their defaults. pybind11 tells them in the docstring only."""
     signature = CLASSES[name].__init__.__doc__.splitlines()[0]
     found = re.findall(r"(\w+): object(?: = ([^,)]+))?", signature)
-    return {key: ast.literal_eval(default) if default else ... for key, default in found} | {
-        key: row["default"] for key, row in described(name).items()
-    }
+    return (
+        {key: ast.literal_eval(default) if default else ... for key, default in found}
+        | {key: row["default"] for key, row in described(name).items()}
+        | dict.fromkeys(OVERRIDES.get(name, "").split())
+    )
 
 
 @pytest.fixture(scope="module")
@@ -97,11 +117,12 @@ class Canvas:
     def add_wired(self, name, **settings):
         """Adds one of our blocks as `tested`, with all of its ports connected."""
         block = self.add(f"fbmcclip_{name}", "tested", **settings)
+        self.graph.rewrite()  # Evaluates the ports' vector lengths.
         for i, port in enumerate(block.sinks):
-            source = self.add("blocks_null_source", f"source_{i}", type=port.dtype)
+            source = self.add("blocks_null_source", f"source_{i}", type=port.dtype, vlen=port.vlen)
             self.graph.connect(source.sources[0], port)
         for i, port in enumerate(block.sources):
-            sink = self.add("blocks_null_sink", f"sink_{i}", type=port.dtype)
+            sink = self.add("blocks_null_sink", f"sink_{i}", type=port.dtype, vlen=port.vlen)
             self.graph.connect(port, sink.sinks[0])
         return block
 
@@ -167,7 +188,13 @@ def test_link_offers_every_setting_and_leaves_it_to_the_preset():
 
 @pytest.mark.parametrize(
     "name, owner",
-    [("link",) * 2, ("receiver",) * 2, ("channel",) * 2, ("llr_demapper", "receiver")],
+    [
+        ("link", "link"),
+        ("receiver", "receiver"),
+        ("channel", "channel"),
+        ("llr_demapper", "receiver"),
+        ("sspa", "link"),
+    ],
 )
 def test_drop_downs_hold_the_choices_of_the_kernels(name, owner):
     shown, table = parameters(name), described(owner)
@@ -182,7 +209,7 @@ def test_generated_code_makes_the_block_and_calls_every_setter(canvas, name):
     for key in setters:
         canvas.add("variable", key, value=repr(CHANGES[key][0]))
     canvas.add("variable", "link_level", value=1)
-    preset = "bnc-smt" if name.startswith("smt") else "bnc-ofdm"
+    preset = PRESETS.get(name.split("_")[0], "bnc-ofdm")
     canvas.add("fbmcclip_link", "link", preset=preset, clip_db="link_level")
     canvas.add_wired(name, link="link", **{key: key for key in setters})
     top = canvas.instantiate()
@@ -207,6 +234,52 @@ def test_clipper_without_a_level_follows_the_link(canvas):
     top.tested = mock.Mock(wraps=top.tested)
     top.set_link(top.link.replace(clip_db=5))
     top.tested.set_link.assert_called_once_with(top.link)
+
+
+@pytest.mark.parametrize(
+    "name, settings",
+    [
+        ("sspa", {"amplifier": "saleh", "saleh_phase_deg": 0, "reference_power": 2}),
+        ("rcfbd", {"fft_size": 64, "carriers": [-2, 1, 3], "constellation": "qpsk", "bound": 0}),
+    ],
+)
+def test_block_works_from_its_own_settings(canvas, name, settings):
+    block = canvas.add_wired(name, **{key: repr(value) for key, value in settings.items()})
+    with mock.patch.object(fbmcclip, name, wraps=CLASSES[name]) as make:
+        top = canvas.instantiate()
+    assert make.call_args.args == (None,)
+    assert settings.items() <= make.call_args.kwargs.items()
+    top.start()
+    top.stop()
+    top.wait()
+
+    missing = next(iter(settings))
+    block.params[missing].set_value("None")
+    assert re.search(f"{missing}.* must be given", canvas.errors(block))
+
+
+def test_rcfbd_takes_every_choice_that_it_offers():
+    for key, parameter in parameters("rcfbd").items():
+        for choice in options(parameter):
+            fbmcclip.rcfbd(fbmcclip.link("rcfbd"), **{key: choice})
+
+
+def test_link_takes_an_amplifier_as_a_file_or_as_rows(canvas):
+    table = canvas.folder / "measured.csv"
+    table.write_text("Pin (dBm),Pout (dBm),Phase (deg)\n-20,0,0\n-10,9.5,2\n0,14,9\n")
+    rows = [(0.1, 0.1, 0), (1, 0.9, 2), (2, 1.2, 9)]
+    canvas.add("fbmcclip_link", "link", amplifier=repr(str(table)))
+    canvas.add("fbmcclip_link", "other", amplifier=rows)
+    canvas.add_wired("sspa", link="link")
+    top = canvas.instantiate()
+    assert top.link == fbmcclip.link(amplifier=table)
+    assert top.other == fbmcclip.link(amplifier=rows)
+
+
+def test_predistorter_asks_for_an_amplifier(canvas):
+    canvas.add("fbmcclip_link", "link")
+    message = refusal(fbmcclip.predistorter, fbmcclip.link())
+    assert message in canvas.errors(canvas.add_wired("predistorter", link="link"))
 
 
 @pytest.mark.parametrize("name", ["channel", "receiver", "llr_demapper"])
@@ -261,6 +334,10 @@ def typed(value):
         ("cyclic_prefix", 2000),
         ("clip_db", float("nan")),
         ("constellation", [1, 1j, -1]),
+        ("bound", -1),
+        ("schedule", "nonesuch"),
+        ("amplifier", [[1, 2]]),
+        ("input_backoff_db", 100),
     ],
 )
 def test_bad_link_shows_the_message_of_the_module(canvas, setting, value):
@@ -280,6 +357,14 @@ def test_bad_link_shows_the_message_of_the_module(canvas, setting, value):
         ("receiver", "demapping", "nonesuch"),
         ("receiver", "feedback", "nonesuch"),
         ("receiver", "tolerance", 2),
+        ("receiver", "shrinkage", "nonesuch"),
+        ("receiver", "training_frames", -1),
+        ("sspa", "input_backoff_db", 100),
+        ("sspa", "rapp_smoothness", 0),
+        ("sspa", "reference_power", 0),
+        ("rcfbd", "bound", -1),
+        ("rcfbd", "rounds", 0),
+        ("rcfbd", "skip_symbols", -1),
         ("channel", "channel", "nonesuch"),
         ("channel", "noise_power", -1),
         ("channel", "fading", "nonesuch"),
@@ -311,7 +396,10 @@ def test_what_is_no_link_is_refused(canvas, name):
 
 
 @pytest.mark.parametrize("stage", ["synthesis", "analysis"])
-@pytest.mark.parametrize("waveform, other", [("ofdm", "bnc-smt"), ("smt", "bnc-ofdm")])
+@pytest.mark.parametrize(
+    "waveform, other",
+    [("ofdm", "bnc-smt"), ("smt", "bnc-ofdm"), ("scfdma", "sat-ofdma"), ("tdma", "sat-scfdma")],
+)
 def test_stage_refuses_the_other_waveform(canvas, stage, waveform, other):
     canvas.add("fbmcclip_link", "link", preset=other)
     block = canvas.add_wired(f"{waveform}_{stage}", link="link")

@@ -1,0 +1,50 @@
+id: fbmcclip_scfdma_synthesis
+label: SC-FDMA Synthesis
+category: '[Clipped OFDM and FBMC]/Stages'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: fbmcclip_link_0
+-   id: length_tag_key
+    label: Length Tag Key
+    dtype: string
+    default: ''
+    hide: ${ 'none' if length_tag_key else 'part' }
+
+inputs:
+-   label: points
+    dtype: complex
+
+outputs:
+-   label: out
+    dtype: complex
+
+asserts:
+- ${ isinstance(link, fbmcclip.link) }
+- ${ link.waveform == 'scfdma' }
+
+templates:
+    imports: from gnuradio import fbmcclip
+    make: fbmcclip.scfdma_synthesis(${link}, length_tag_key=${length_tag_key})
+    callbacks:
+    - set_link(${link})
+
+documentation: |-
+    Spreads each block of points over the link's carriers with a DFT, and makes an OFDM symbol \
+    with its cyclic prefix of them. It does not clip. The link's waveform must be scfdma.
+
+    Input: as many points for a symbol as there are carriers. A partial last symbol is padded.
+
+    Output: complex samples, of mean power link.reference_power for points of unit power.
+
+    Rate: link.symbol_samples samples for every len(link.bins) points.
+
+    Tags: those from upstream come out at the matching position.
+
+    Length Tag Key: empty for one continuous stream. Otherwise the tag that gives each burst's \
+    length in items; a burst starts from silence, and the tag comes out with the new length.
+
+file_format: 1
