@@ -254,7 +254,10 @@ def level_unit(title: str) -> Unit:
     quantities = units_among(words, QUANTITIES)
     if words & LINEAR and words & {"p", "pin", "pout"}:
         quantities.add(Unit("power"))
-    units = units_among(words, LEVEL_UNITS) or quantities
+    named = units_among(words, LEVEL_UNITS)
+    if not named and quantities == {Unit("power")} and not words & LINEAR:
+        raise ValueError(f"{title!r} could be in dB or linear; add dB, dBm, W, mW or linear")
+    units = named or quantities
     if not units:
         raise ValueError(f"{title!r} must name its unit: dB, dBm, W, mW, V, mV, amplitude or power")
     measures = {unit.measure for unit in units | quantities}

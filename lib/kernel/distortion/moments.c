@@ -2,6 +2,7 @@
 #include "distortion/moments.h"
 
 #include <math.h>
+#include <pthread.h>
 
 // The table is for a level of 1, without the gain, over x / (1 + x) of both |p| and the deviation.
 enum { MAGNITUDES = 128, DEVIATIONS = 32, NODES = 24 };
@@ -62,16 +63,30 @@ integrate(const fc_amplifier* amplifier, const rule* normal, double magnitude, d
                     (float)((power - norm(mean)) / (deviation * deviation)) };
 }
 
-fc_moment_table* fc_moment_table_create(fc_pool* pool, const fc_amplifier* amplifier)
+static void fill(fc_moment_table* table, const fc_amplifier* amplifier)
 {
-    fc_moment_table* table = FC_NEW(pool, fc_moment_table, 1);
     const rule normal = normal_rule();
-    for (size_t row = 0; table && row <= DEVIATIONS; row++)
+    for (size_t row = 0; row <= DEVIATIONS; row++)
         for (size_t column = 0; column <= MAGNITUDES; column++) {
             const double deviation = fmax(unfold((double)row / DEVIATIONS), 1e-3);
             table->at[row][column] =
                 integrate(amplifier, &normal, unfold((double)column / MAGNITUDES), deviation);
         }
+}
+
+static fc_moment_table clipper_table;
+static void fill_clipper_table(void) { fill(&clipper_table, NULL); }
+
+const fc_moment_table* fc_moment_table_create(fc_pool* pool, const fc_amplifier* amplifier)
+{
+    if (!amplifier || amplifier->is_limiter) {
+        static pthread_once_t once = PTHREAD_ONCE_INIT;
+        pthread_once(&once, fill_clipper_table);
+        return &clipper_table;
+    }
+    fc_moment_table* table = FC_NEW(pool, fc_moment_table, 1);
+    if (table)
+        fill(table, amplifier);
     return table;
 }
 
@@ -84,11 +99,11 @@ static entry between(entry a, entry b, float share)
 
 static fc_moments less_gain(entry own, fc_operating_point point, float variance)
 {
-    const fc_complex tangential = point.turn * own.tangential - point.gain;
-    const fc_complex radial = point.turn * own.radial - point.gain;
+    const fc_complex tangential = point.factor * own.tangential - point.gain;
+    const fc_complex radial = point.factor * own.radial - point.gain;
     // By Stein's lemma again, the covariance of f(z) and z is the variance times the mean slope.
-    const float spread =
-        own.variance - crealf(conjf(point.gain) * (tangential + radial)) - fc_norm(point.gain);
+    const float spread = fc_norm(point.factor) * own.variance -
+                         crealf(conjf(point.gain) * (tangential + radial)) - fc_norm(point.gain);
     return (fc_moments){ tangential,
                          radial - tangential,
                          variance * (spread > 0 ? spread : 0),

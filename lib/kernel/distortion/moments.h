@@ -20,12 +20,12 @@ typedef struct {
 typedef struct fc_moment_table fc_moment_table;
 
 /// For an amplifier, or for a clipper if that is NULL. It serves every level.
-fc_moment_table* fc_moment_table_create(fc_pool* pool, const fc_amplifier* amplifier);
+const fc_moment_table* fc_moment_table_create(fc_pool* pool, const fc_amplifier* amplifier);
 
-/// The nonlinearity saturates at `level`, and its output is then multiplied by `turn`.
+/// The nonlinearity saturates at `level`, and its output is then multiplied by `factor`.
 typedef struct {
     float level;
-    fc_complex turn;
+    fc_complex factor;
     fc_complex gain;
 } fc_operating_point;
 

@@ -45,10 +45,9 @@ static fbmcclip_status check(const fbmcclip_link* link, const char* name)
     const fc_reduction* reduction = link->reduction;
     const bool has_rounds =
         reduction->distorts && !reduction->clips_samples && link->config.rounds > 1;
-    if (has_rounds || reduction->bounds_points || link->predistorts ||
-        (reduction->distorts && link->has_amplifier))
+    if (has_rounds || reduction->bounds_points || link->predistorts)
         return fc_invalid("method %s needs a single nonlinearity: clip, clip-filter with rounds 1, "
-                          "or an amplifier alone; bnc works behind any chain",
+                          "or an amplifier; bnc works behind any chain",
                           name);
     if (link->distorts && link->waveform->is_single_carrier)
         return fc_invalid("method %s needs Gaussian samples, which the waveform %s lacks; try "
@@ -77,12 +76,13 @@ static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
         !fc_frame_signal_init(
             &self.sent, pool, link, fc_waveform_create(pool, link), fc_echo_reach(link)))
         return NULL;
-    self.amplifier = link->has_amplifier ? fc_amplifier_create(pool, link) : NULL;
+    const bool models_amplifier = link->has_amplifier && !link->reduction->distorts;
+    self.amplifier = models_amplifier ? fc_amplifier_create(pool, link) : NULL;
     self.table = link->distorts ? fc_moment_table_create(pool, self.amplifier) : NULL;
     self.slopes.tangential = FC_NEW(pool, fc_complex, self.guessed.span);
     self.slopes.excess = FC_NEW(pool, fc_complex, self.guessed.span);
     const bool has_tables =
-        (self.amplifier || !link->has_amplifier) && (self.table || !link->distorts);
+        (self.amplifier || !models_amplifier) && (self.table || !link->distorts);
     return has_tables && self.slopes.tangential && self.slopes.excess ? FC_KEEP(pool, self) : NULL;
 }
 
@@ -124,10 +124,13 @@ expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, f
     const size_t span = self->guessed.span;
     const float power = (float)self->guessed.waveform->geometry.power;
     const float ratio = self->amplifier ? frame->levels.saturation_ratio : frame->levels.clip_ratio;
-    const fc_operating_point point = { ratio * sqrtf(power),
-                                       fc_amplifier_turn(
-                                           self->amplifier, loop->link, frame->levels),
-                                       frame->sent.gain };
+    const fc_bussgang modeled = fc_gaussian_response(self->amplifier, ratio, INFINITY);
+    // An amplifier behind the clipper counts as a gain, and its own distortion as noise.
+    const bool is_followed = loop->link->has_amplifier && !self->amplifier;
+    const fc_complex factor = is_followed
+                                  ? frame->sent.gain / modeled.gain
+                                  : fc_amplifier_turn(self->amplifier, loop->link, frame->levels);
+    const fc_operating_point point = { ratio * sqrtf(power), factor, frame->sent.gain };
     const float variance = power * find_centers(self, loop, frame);
     fc_frame_signal_synthesize(&self->guessed, loop, frame, self->centers);
     fc_moment_curve(self->table, point, variance, self->curve);
@@ -136,8 +139,7 @@ expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, f
     fc_frame_signal_analyze(&self->other, frame, points);
 
     // Distortion is not white: more of it falls on a carrier than on an empty bin, but at most all.
-    const double in_time =
-        power * fc_gaussian_response(self->amplifier, ratio, INFINITY).distortion;
+    const double in_time = power * fc_norm(factor) * modeled.distortion;
     const float share =
         (float)fmin(frame->sent.distortion / fmax(in_time, 1e-12), 1 / power) / (float)span;
     return (fc_spread){ share * sums.variance, share * power * sums.slope_power };

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """fbmcclip td"""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -34,6 +35,7 @@ class Job:
 
 
 def jobs_of(flags: dict[str, Any]) -> list[Job]:
+    presets: Sequence[str | None]
     presets = [None] if flags["preset"] is None else parsing.items_of(flags["preset"])
     constellations = CONSTELLATIONS if flags["efficiency"] else [flags["constellation"]]
     variants = [

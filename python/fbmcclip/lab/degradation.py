@@ -114,15 +114,15 @@ def measure_td(
 
 
 def spectral_efficiency(sent: link, guard_band: float) -> float:
-    """A single carrier occupies its roll-off, and the others a guard band, beyond their carriers."""
+    """Beyond its carriers, TDMA occupies its roll-off, and the others a guard band."""
     excess = sent.roll_off if sent.waveform == "tdma" else guard_band
     bandwidth = len(sent.bins) / (sent.fft_size * sent.oversampling) * (1 + excess)
     return sent.info_bits / sent.frame_samples / bandwidth
 
 
 def least_of(points: Sequence[TdPoint]) -> TdPoint | None:
-    reached = [point for point in points if point.td_db is not None]
-    return min(reached, key=lambda point: point.td_db or 0, default=None)
+    reached = {point.td_db: point for point in points if point.td_db is not None}
+    return reached[min(reached)] if reached else None
 
 
 def measure_degradation(

@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The best way to clip, for an amplifier and a limit on leakage.
 
-For each way, the amplifier is backed off just enough to meet the limit. The best has the least total
-degradation there.
+For each way, the amplifier is backed off just enough to meet the limit. The best has the least
+total degradation there.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from .. import link
 from .bench import Speed, time_receiver, time_transmitter
@@ -19,9 +20,9 @@ from .spectrum import measure_spectrum
 OVERSAMPLING = 4  # At least. The amplifier's spill into the next channel must not fold back.
 
 # Pairs of clip_oversampling and rounds, the cheapest first.
-SHAPES = ((1, 1), (2, 1), (2, 2), (2, 4), (4, 4), (4, 8), (4, 16))
-LEVELS_DB = range(-6, 9)
-REPAIRS = ("bnc", "gamp")
+SHAPES = ((1, 1), (2, 1), (4, 1), (2, 2), (2, 4), (4, 4))
+LEVELS_DB = range(-10, 9)
+METHODS = ("plain", "bnc", "gamp")
 
 # The search's figures are good to about this. A dearer way must win by more.
 RESOLUTION_DB = 0.05
@@ -111,7 +112,7 @@ class Planner:
     def attempt(self, sent: link, method: str, to_beat_db: float = math.inf) -> Trial | None:
         """None if it misses the limit or the error rate, or its back-off alone rules it out."""
         sent, aclr_db = self.back_off(sent)
-        most_won_db = 1 if method == "gamp" else 0  # Only GAMP can beat a linear link.
+        most_won_db = 2 if method == "gamp" else 0  # Only GAMP can beat a linear link.
         if aclr_db < self.limit_db or output_backoff_db(sent) - most_won_db > to_beat_db:
             return None
         settings = {**self.settings, "method": method}
@@ -130,7 +131,7 @@ class Planner:
             while level in LEVELS_DB:
                 trial = self.attempt(shaped.replace(clip_db=level), method, least)
                 yield from [trial] if trial else []
-                if trial is None or trial.td_db >= least:
+                if trial is None or trial.td_db > least - RESOLUTION_DB / 2:
                     break
                 least, level = trial.td_db, level + direction
             if direction < 0 and level < first - 1:
@@ -145,21 +146,21 @@ def better(best: Trial, trials: list[Trial]) -> Trial:
 def search(planner: Planner, alone: Trial, progress: Progress) -> tuple[Trial, Trial, list[Trial]]:
     """The best with the plain receiver, the best with any, and all that were tried."""
     base, tried = planner.experiment.link, [alone]
-    best = {"plain": alone, "bnc": alone}
+    best = dict.fromkeys(METHODS, alone)
     least_oversampling = 2 if base.waveform == "tdma" else 1
     shapes = [shape for shape in SHAPES if shape[0] >= least_oversampling]
     for index, (oversampling, rounds) in enumerate(shapes):
         shaped = base.replace(
             reduction="clip-filter", clip_oversampling=oversampling, rounds=rounds
         )
-        for method in best:
+        for method in filter(partial(allows, shaped), METHODS):
             trials = list(planner.descend(shaped, method, best[method]))
             best[method] = better(best[method], trials)
             tried += trials
         progress((index + 1) / len(shapes))
-    repaired = [planner.attempt(base, method) for method in REPAIRS if allows(base, method)]
+    repaired = [planner.attempt(base, method) for method in METHODS[1:] if allows(base, method)]
     tried += filter(None, repaired)
-    return best["plain"], better(better(best["plain"], [best["bnc"]]), tried), tried
+    return best["plain"], better(better(best["plain"], list(best.values())), tried), tried
 
 
 def confirm(planner: Planner, found: Trial) -> Winner:
