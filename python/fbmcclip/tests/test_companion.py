@@ -487,6 +487,32 @@ def test_turbo_dar_switches_among_its_methods(canvas):
     assert max(unclipped) < noisy[0] / 2
 
 
+def test_rcfbd_trades_peaks_for_errors(canvas):
+    steps = [{}, {"ebn0_db": 30}, {"bound": 0.1}, {"clip_db": 8}]
+    readings = run_example(canvas, "rcf_against_rcfbd", steps)
+    (rcf, rcfbd), quiet, _, _ = bers(readings, "rcf", "rcfbd")
+    assert 2e-3 < rcf < 1e-2
+    assert 0 < rcfbd < rcf / 10
+    assert quiet[0] > rcf / 4 and quiet[1] < rcfbd / 2
+    (rcf, rcfbd), _, tight, soft = (
+        [reading[f"{name}_papr"]["papr_db"] for name in ("rcf", "rcfbd")] for reading in readings
+    )
+    assert 5 < rcf < rcfbd < 7.2
+    assert tight[0] == pytest.approx(rcf, abs=0.3) and tight[1] > rcfbd + 2
+    assert soft[0] > rcf + 2
+
+
+def test_satellite_link_is_repaired_and_follows_its_controls(canvas):
+    steps = [{}, {"iterations": 0}, {"input_backoff_db": 10}, {"ebn0_db": 8}]
+    readings = run_example(canvas, "satellite_return_link", steps)
+    (warped, repaired), idle, linear, noisy = bers(readings, "plain", "imi")
+    assert 4e-4 < warped < 2e-3
+    assert repaired < warped / 20
+    assert warped / 4 < idle[1] < 1.5 * warped
+    assert max(linear) < warped / 20
+    assert noisy == pytest.approx([1.3e-2] * 2, rel=0.2)
+
+
 def test_stages_make_a_signal_that_the_receiver_decodes(canvas):
     hard, soft = run_example(canvas, "transmitter_from_stages", [{}, {"clip_db": 6}])
     assert hard["ber"]["ber"] == soft["ber"]["ber"] == 0
@@ -509,3 +535,14 @@ def test_script_shows_the_repair(tmp_path, name):
     for row in rows:
         _, unclipped, clipped, repaired = map(float, row.split())
         assert 0 < unclipped < repaired < clipped / 2
+
+
+@pytest.mark.parametrize("name", ["thirty_two_users"])
+def test_script_repairs_every_user(tmp_path, name):
+    *users, total = output_of([sys.executable, ROOT / "examples" / f"{name}.py"], tmp_path)[1:]
+    assert len(users) == 32
+    for row in users:
+        _, plain, repaired = map(float, row.split())
+        assert repaired < plain < 2e-3
+    plain, repaired = map(float, total.split()[1:])
+    assert 0 < repaired < plain / 3
