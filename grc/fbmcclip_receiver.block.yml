@@ -124,8 +124,8 @@ documentation: |-
     - bnc: Bussgang noise cancellation. Replays the clipping on the decoder's soft symbols and \
     subtracts the distortion. Works on every link.
     - gamp: generalized approximate message passing. Also reads the distortion as a second \
-    observation of the data. Needs OFDM or SMT with a single nonlinearity: one clipping (Rounds \
-    1), or an amplifier alone.
+    observation of the data. Needs OFDM or SMT, without rcfbd or predistortion, and at most one \
+    round of clipping. With both clipping and an amplifier, it models the clipping alone.
     - dar: decision-aided reconstruction. Restores the clipped peaks from the nearest symbols. \
     Needs PAPR Reduction clip.
     - hard-turbo-dar: restores them from the Viterbi decoder's path. Needs clip and a code.
