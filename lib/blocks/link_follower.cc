@@ -8,7 +8,7 @@
 namespace gr::fbmcclip
 {
 
-link_follower::link_follower(link::sptr link) : d_link(std::move(link))
+link_follower::link_follower(link::sptr link) : d_link(std::move(link)), d_last_offered(d_link)
 {
     set_tag_propagation_policy(TPP_DONT);
     if (d_link)
@@ -18,9 +18,11 @@ link_follower::link_follower(link::sptr link) : d_link(std::move(link))
 void link_follower::set_link(const link::sptr& link)
 {
     const fbmcclip_link_config& wanted = kernel_of(link)->config;
+    const link::sptr last = std::atomic_exchange(&d_last_offered, link);
     for (const fc_setting* setting = fc_link_settings; d_link && setting->name; setting++)
         if (fc_choice_index(fc_level_name, setting->name) == FC_LEVEL_COUNT &&
-            !fc_setting_agrees(setting, &wanted, &d_link->settings()))
+            !fc_setting_agrees(setting, &wanted, &d_link->settings()) &&
+            !fc_setting_agrees(setting, &wanted, &last->settings()))
             d_logger->warn("{} cannot change in an existing block, which keeps the old value",
                            setting->name);
     follow(wanted);

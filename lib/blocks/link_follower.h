@@ -48,6 +48,7 @@ private:
     void follow(const fbmcclip_link_config& settings);
 
     const link::sptr d_link;
+    link::sptr d_last_offered; ///< So that a slider does not repeat a warning with each move.
     live<live_levels> d_levels{ {} };
 };
 
