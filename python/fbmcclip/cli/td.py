@@ -87,7 +87,7 @@ def print_minima(curves: dict[str, Degradation]) -> None:
     "Input back-offs in dB: a list, or FIRST:LAST:STEP",
     "DB,...",
     partial(parsing.sweep, "backoffs"),
-    default="0:10:1",
+    default="-4:10:1",
     show_default=True,
 )
 @options.goal_flags

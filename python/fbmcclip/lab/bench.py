@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Speed, as CPU time in units of one FFT that is timed in the same run."""
 
+import re
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -32,12 +35,13 @@ class Speed:
 
 def thread_clock(block: gr.block) -> Callable[[], float]:
     """Of a running block. Where there are no Linux threads to find, that of the process."""
-    name = f"{block.name()}{block.unique_id()}"
+    # GNU Radio names a thread after its block, and shortens the name before the number if it must.
+    name = re.compile(rf"{block.name()[:4]}\D*{block.unique_id()}\n")
     for task in Path("/proc/self/task").glob("*"):
-        own = (task / "comm").read_text().strip()
-        if own == name:
-            clock = ~int(task.name) << 3 | 6  # As pthread_getcpuclockid makes it.
-            return lambda: time.clock_gettime(clock)
+        with suppress(OSError):  # The thread has ended.
+            if name.fullmatch((task / "comm").read_text()):
+                # The clock's number, as pthread_getcpuclockid makes it.
+                return partial(time.clock_gettime, ~int(task.name) << 3 | 6)
     return time.process_time
 
 

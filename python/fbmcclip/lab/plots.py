@@ -114,7 +114,7 @@ def draw_degradation(axes: Axes, results: Mapping[str, Degradation], title: str)
         axes.plot(backoffs, totals, marker=".", color=colors[name], label=name)
         if curve.best:
             axes.plot(curve.best.obo_db, curve.best.td_db, "o", color=colors[name])
-    axes.axline((5, 5), slope=1, color="0.45", linewidth=0.8, label="back-off alone")
+    axes.axline((5, 5), slope=1, color="0.45", linewidth=0.8, label="no SNR lost")
     finish(axes, title, "Output back-off, dB", "Total degradation, dB")
 
 
