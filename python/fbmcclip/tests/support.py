@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the tests share: small links, seeded data, and flowgraphs that take and give arrays."""
 
+import math
 import threading
 import time
 from typing import NamedTuple
@@ -63,11 +64,16 @@ class Stream(NamedTuple):
         return {tag.offset: tag.value for tag in self.tags if tag.key == key}
 
 
+def layout(size):
+    """The size of an item's elements, and the item's shape. Large items are complex vectors."""
+    return (size, ()) if size in DTYPES else (8, (size // 8,))
+
+
 def source_for(block, items, tags=(), port=0, repeat=False):
     """A vector source of the type that an input of the block takes."""
-    size = block.input_signature().sizeof_stream_item(port)
-    values = np.asarray(items, DTYPES[size]).tolist()
-    return SOURCES[size](values, repeat, 1, [tag.for_gnuradio() for tag in tags])
+    size, shape = layout(block.input_signature().sizeof_stream_item(port))
+    values = np.asarray(items, DTYPES[size]).ravel().tolist()
+    return SOURCES[size](values, repeat, math.prod(shape), [tag.for_gnuradio() for tag in tags])
 
 
 class Flowgraph(gr.top_block):
@@ -78,7 +84,8 @@ class Flowgraph(gr.top_block):
         self.chain = chain  # A block written in Python must outlive the flowgraph.
         self.connect(*chain)
         signature = chain[-1].output_signature()
-        self.sinks = [SINKS[signature.sizeof_stream_item(port)]() for port in range(outputs)]
+        layouts = [layout(signature.sizeof_stream_item(port)) for port in range(outputs)]
+        self.sinks = [SINKS[size](*shape) for size, shape in layouts]
         for port, sink in enumerate(self.sinks):
             self.connect((chain[-1], port), sink)
 
@@ -86,9 +93,9 @@ class Flowgraph(gr.top_block):
         """Empties the sinks."""
         streams = []
         for sink in self.sinks:
-            dtype = DTYPES[sink.input_signature().sizeof_stream_item(0)]
+            size, shape = layout(sink.input_signature().sizeof_stream_item(0))
             tags = [Tag(t.offset, str(t.key), pmt.to_python(t.value)) for t in sink.tags()]
-            streams.append(Stream(np.array(sink.data(), dtype), tags))
+            streams.append(Stream(np.array(sink.data(), DTYPES[size]).reshape(-1, *shape), tags))
             sink.reset()
         return streams
 
@@ -115,8 +122,8 @@ class PacedSource(gr.sync_block):
     """Gives `reader` its items only as the test releases them, and ends after the last."""
 
     def __init__(self, reader, items, tags=()):
-        dtype = DTYPES[reader.input_signature().sizeof_stream_item(0)]
-        super().__init__("paced_source", None, [dtype])
+        size, shape = layout(reader.input_signature().sizeof_stream_item(0))
+        super().__init__("paced_source", None, [np.dtype((DTYPES[size], shape))])
         self.reader, self.items, self.tags = reader, items, tags
         self.position = self.released = 0
         self.news = threading.Event()
@@ -153,11 +160,17 @@ def sent_points(link, bits):
     return run(bits, fbmcclip.encoder(link), fbmcclip.mapper(link))
 
 
+def sending_chain(link):
+    """The transmitter and, if the link has one, its amplifier."""
+    amplifiers = [] if link.amplifier == "none" else [fbmcclip.sspa(link)]
+    return [fbmcclip.transmitter(link), *amplifiers]
+
+
 def count_errors(link, ebn0_db, bits, channel="awgn", data=None, hidden=(), **receiver):
     """The counts of the usual BER flowgraph, with the channel's tags in `hidden` taken away."""
-    transmitter = fbmcclip.transmitter(link)
+    sender = sending_chain(link)
     data = random_bits(100_003) if data is None else data  # A prime, so that no two frames agree.
-    source = source_for(transmitter, data, repeat=True)
+    source = source_for(sender[0], data, repeat=True)
     gates = [blocks.tag_gate(gr.sizeof_gr_complex) for _ in hidden]
     for gate, key in zip(gates, hidden):
         gate.set_single_key(key)
@@ -165,7 +178,7 @@ def count_errors(link, ebn0_db, bits, channel="awgn", data=None, hidden=(), **re
     graph = gr.top_block()
     graph.connect(
         source,
-        transmitter,
+        *sender,
         fbmcclip.channel(link, channel, link.noise_power(ebn0_db)),
         *gates,
         fbmcclip.receiver(link, **receiver),
@@ -179,6 +192,11 @@ def count_errors(link, ebn0_db, bits, channel="awgn", data=None, hidden=(), **re
 class ErrorRate(NamedTuple):
     value: float
     deviation: float  # From the spread between frames, as errors come in clusters.
+
+
+def margin(first, second):
+    """What two error rates may differ by, by chance."""
+    return 4 * math.hypot(first.deviation, second.deviation)
 
 
 def error_rate(*args, **kwargs):

@@ -10,15 +10,15 @@ from gnuradio import fbmcclip
 from numpy.testing import assert_allclose, assert_array_equal
 
 from support import (
-    PRESETS, Flowgraph, PacedSource, db, error_rate, mean_power, random_bits, random_noise, run,
-    run_streams, sent_points, small_link
+    PRESETS, Flowgraph, PacedSource, db, error_rate, margin, mean_power, random_bits, random_noise,
+    run, run_streams, sent_points, small_link
 )
 
 SYMBOLS = 1  # The receiver's port.
 
 DECODER_AIDED = ["hard-turbo-dar", "turbo-dar", "td-bicm"]
 DAR_FAMILY = ["dar", *DECODER_AIDED]
-METHODS = ["gamp", "bicm-id", *DAR_FAMILY]
+METHODS = ["gamp", "bicm-id", "imi", "imi-centroid", *DAR_FAMILY]
 ECHOES = [1, 0.3j, 0, -0.2]
 
 
@@ -26,10 +26,6 @@ def noisy_samples(link, frames, noise_power, taps=ECHOES):
     bits = random_bits(frames * link.info_bits)
     channel = fbmcclip.channel(noise_power=noise_power, channel_taps=taps)
     return bits, run(bits, fbmcclip.transmitter(link), channel)
-
-
-def margin(first, second):
-    return 4 * math.hypot(first.deviation, second.deviation)
 
 
 def test_every_method_is_tested_here_or_with_the_receiver():
@@ -61,7 +57,7 @@ def test_a_method_returns_its_bits_through_echoes(preset, method, constellation,
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-@pytest.mark.parametrize("method", ["gamp", *DAR_FAMILY])
+@pytest.mark.parametrize("method", ["gamp", "imi", "imi-centroid", *DAR_FAMILY])
 @pytest.mark.parametrize("settings", [
     {},
     dict(carriers=64),
@@ -87,7 +83,12 @@ def test_a_method_removes_most_of_the_distortion(preset, method, settings):
     *((name, dict(reduction="clip-filter"), "reduction clip.*filter") for name in DAR_FAMILY),
     *((name, dict(reduction="none"), "reduction clip.*none") for name in DAR_FAMILY),
     *((name, dict(reduction="clip", code="none"), "needs a code") for name in DECODER_AIDED),
-    ("gamp", dict(rounds=2), "rounds must be 1"),
+    *((name, dict(reduction="clip", amplifier="rapp"), "without an amp") for name in DAR_FAMILY),
+    ("gamp", dict(rounds=2), "a single nonlinearity"),
+    ("gamp", dict(amplifier="rapp"), "a single nonlinearity"),
+    ("gamp", dict(reduction="none", amplifier="rapp", predistortion="static"), "a single nonlin"),
+    ("gamp", dict(waveform="ofdm", reduction="rcfbd"), "a single nonlinearity"),
+    ("gamp", dict(waveform="scfdma"), "Gaussian samples"),
 ], ids=str)
 def test_a_method_is_refused_where_it_has_no_meaning(preset, method, settings, reason):
     link = small_link(preset, **settings)

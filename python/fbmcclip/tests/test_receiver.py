@@ -122,6 +122,8 @@ def test_a_tag_takes_over_from_the_setting(symbols_with, key, value, wrong):
     ("noise_power", "low"),
     ("clip_db", math.inf),
     ("clip_db", pmt.PMT_NIL),
+    ("bound", -1.0),
+    ("input_backoff_db", math.nan),
     ("channel_taps", [0, 0]),
     ("channel_taps", [1, math.nan]),
     ("channel_taps", [1, "j"]),

@@ -34,11 +34,17 @@ def noisy_samples(link, count):
     return run(bits, fc.transmitter(link)) + random_noise(count, 1e-3)
 
 
+def vectors_of_points(link, count):
+    labels = np.random.default_rng(3).integers(len(link.points), size=(count, link.fft_size))
+    return np.array(link.points, np.complex64)[labels]
+
+
 BITS = Signal(lambda link: link.info_bits, lambda _, count: random_bits(count))
 CODED = Signal(lambda link: link.coded_bits, lambda _, count: random_bits(count))
 LLRS = Signal(lambda link: link.coded_bits, lambda _, count: random_noise(count, 20).real)
 POINTS = Signal(lambda link: link.frame_points, lambda _, count: random_noise(count))
 SAMPLES = Signal(lambda link: link.frame_samples, noisy_samples, lambda link: link.tail_samples)
+VECTORS = Signal(lambda link: link.frame_symbols, vectors_of_points)
 PEAKS = Signal(lambda link: link.frame_symbols)
 RATES = Signal(lambda link: 1)
 
@@ -61,7 +67,8 @@ class Case:
         self.settings = settings
 
     def __str__(self):
-        return "-".join([self.block.__name__, self.link.waveform, *self.settings])
+        amplifier = [] if self.link.amplifier == "none" else [self.link.amplifier]
+        return "-".join([self.block.__name__, self.link.waveform, *amplifier, *self.settings])
 
     def on(self, link):
         other = copy.copy(self)
@@ -107,16 +114,27 @@ class Case:
 
 
 OFDM, SMT = small_link("bnc-ofdm"), small_link("bnc-smt")
+BOUNDED = small_link("rcfbd", oversampling=1, frame_symbols=8)
+SCFDMA = small_link("sat-scfdma", oversampling=2, cyclic_prefix=4)
+TDMA = small_link("sat-tdma20", oversampling=2, carriers=64)
 ECHO = [1, 0, 0.05j]
 LEVEL = dict(link=dict(clip_db=4))
 CLIPPER = dict(LEVEL, clip_db=-1, reference_power=2)
 RECEIVER = dict(LEVEL, method="plain", iterations=0, noise_power=0.5, channel_taps=[1.05])
+BACKOFF = dict(link=dict(input_backoff_db=0))
+SSPA = dict(BACKOFF, input_backoff_db=6, reference_power=2)
+BOUND = dict(link=dict(bound=0.2))
+RCFBD = dict(BOUND, clip_db=5, bound=0.8, reference_power=100)
 CHANNEL = dict(noise_power=0.5, channel_taps=[1j])
 PROFILE = dict(channel="802.22-b", fading="rayleigh")
 
 CASES = [
     Case(fc.transmitter, OFDM, BITS, [SAMPLES], PADDED, LEVEL),
     Case(fc.transmitter, SMT, BITS, [SAMPLES], PADDED, LEVEL),
+    Case(fc.transmitter, BOUNDED, BITS, [SAMPLES], PADDED, BOUND),
+    Case(fc.transmitter, TDMA.replace(predistortion="static"), BITS, [SAMPLES], PADDED, BACKOFF),
+    Case(fc.receiver, SCFDMA, SAMPLES, [BITS, POINTS], DROPPED, BACKOFF, method="imi"),
+    Case(fc.receiver, TDMA, SAMPLES, [BITS, POINTS], DROPPED, BACKOFF, method="imi-centroid"),
     Case(fc.receiver, OFDM, SAMPLES, [BITS, POINTS], DROPPED, RECEIVER),
     Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, RECEIVER, noise_power=1e-3),
     Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, channel_taps=ECHO),
@@ -129,6 +147,14 @@ CASES = [
     Case(fc.ofdm_analysis, OFDM, SAMPLES, [POINTS], DROPPED),
     Case(fc.smt_synthesis, SMT, POINTS, [SAMPLES], PADDED),
     Case(fc.smt_analysis, SMT, SAMPLES, [POINTS], DROPPED),
+    Case(fc.scfdma_synthesis, SCFDMA, POINTS, [SAMPLES], PADDED),
+    Case(fc.scfdma_analysis, SCFDMA, SAMPLES, [POINTS], DROPPED),
+    Case(fc.tdma_synthesis, TDMA, POINTS, [SAMPLES], PADDED),
+    Case(fc.tdma_analysis, TDMA, SAMPLES, [POINTS], DROPPED),
+    Case(fc.predistorter, SCFDMA, POINTS, [POINTS], PADDED, BACKOFF),
+    Case(fc.rcfbd, BOUNDED, VECTORS, [VECTORS], PASSED, RCFBD),
+    Case(fc.sspa, SCFDMA, SAMPLES, [SAMPLES], PASSED, SSPA),
+    Case(fc.sspa, SMT.replace(amplifier="limiter"), SAMPLES, [SAMPLES], PASSED, SSPA),
     Case(fc.clipper, OFDM, SAMPLES, [SAMPLES], PASSED, CLIPPER),
     Case(fc.clipper, SMT, SAMPLES, [SAMPLES], PASSED, CLIPPER),
     Case(fc.clip_filter, OFDM, SAMPLES, [SAMPLES], DROPPED, LEVEL),
@@ -333,7 +359,7 @@ def test_a_stopped_flowgraph_starts_afresh(case):
         source.position = 0
         graph.take_streams()
         graph.run()
-        assert_array_equal(graph.sinks[0].data(), case.run(items)[0].items)
+        assert_array_equal(graph.take_streams()[0].items, case.run(items)[0].items)
 
 
 @for_cases()
@@ -351,7 +377,7 @@ def test_an_unlocked_flowgraph_starts_afresh(case):
     assert_array_equal(graph.take_streams()[0].items[-len(expected):], expected)
 
 
-@for_cases(lambda case: case.takes in (LLRS, POINTS, SAMPLES))
+@for_cases(lambda case: case.takes in (LLRS, POINTS, SAMPLES, VECTORS))
 @pytest.mark.parametrize("factor", [np.nan, np.inf, 0, 1e3, 1e18, 3e37])
 def test_bad_input_spoils_only_the_frames_that_it_touches(case, factor):
     items = case.input(9)
