@@ -28,7 +28,7 @@ fc_amplifier* fc_amplifier_create(fc_pool* pool, const fbmcclip_link* link);
 fc_complex fc_amplifier_gain(const fc_amplifier* amplifier, float power);
 
 /// out = turn * the amplifier's output, which saturates at this amplitude. A sample that is not
-/// finite becomes 0.
+/// finite becomes 0, as does one beyond the table, 132 dB over saturation.
 FC_DECLARE_LOOP(void,
                 fc_amplify,
                 const fc_amplifier* amplifier,

@@ -2,8 +2,6 @@
 #include "amplifier/amplifier.h"
 #include "simd/vector_math.h"
 
-#include <float.h>
-
 enum { TILE = 256 };
 
 void fc_this_path(fc_amplify)(const fc_amplifier* amplifier,
@@ -45,7 +43,7 @@ void fc_this_path(fc_amplify)(const fc_amplifier* amplifier,
                 FC_SHUFFLE(low, high, OFFSETS) + FC_SHUFFLE(low, high, SLOPES) * power;
             fc_store_pairs(
                 out + start + at,
-                fc_where(power <= FLT_MAX, fc_multiply(turn == 1 ? z : fc_scaled(z, turn), gain)),
+                fc_where(power < highest, fc_multiply(turn == 1 ? z : fc_scaled(z, turn), gain)),
                 n);
         }
     }
