@@ -6,13 +6,18 @@
 
 #include <math.h>
 
+size_t fc_level_lag(fc_geometry geometry)
+{
+    return (geometry.tail + geometry.period) / (2 * geometry.period);
+}
+
 fc_sample_stage fc_sample_stage_of(fc_geometry geometry, bool clips)
 {
     return (fc_sample_stage){
         .clips = clips,
         .rms = (float)sqrt(geometry.power),
         .period = geometry.period,
-        .lag = (geometry.tail + geometry.period) / (2 * geometry.period), // tail / 2, rounded
+        .lag = fc_level_lag(geometry),
         .turn = 1,
     };
 }

@@ -22,6 +22,9 @@ typedef struct {
     fc_complex turn;
 } fc_sample_stage;
 
+/// That many periods: half the tail, rounded.
+size_t fc_level_lag(fc_geometry geometry);
+
 /// A stage that only clips, or that only copies.
 fc_sample_stage fc_sample_stage_of(fc_geometry geometry, bool clips);
 

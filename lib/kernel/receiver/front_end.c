@@ -2,6 +2,7 @@
 #include "receiver/front_end.h"
 
 #include "base/queue.h"
+#include "distortion/sample_stage.h"
 #include "equalizer/equalizer.h"
 #include "receiver/noise_estimator.h"
 #include "receiver/schedule.h"
@@ -29,6 +30,10 @@ struct fc_front_end {
     size_t latest_timing;          ///< Of the channel that was set last.
     size_t longest_timing;         ///< Of all channels in this burst.
     float noise_estimate; ///< That the equalizer is designed for, where the noise is unknown.
+
+    /// The turn as it was in each of the last periods: an amplifier follows its levels `lag` late.
+    fc_complex turns[FC_MAX_OVERLAP];
+    size_t lag;
 
     fc_path* paths;     ///< Room for a channel,
     fc_complex* echoed; ///< and for what it makes of a frame.
@@ -62,6 +67,7 @@ fc_front_end* fc_front_end_create(fc_pool* pool,
         .estimator = fc_noise_estimator_create(pool, link),
         .schedule = fc_schedule_create(pool, most_symbols, fc_most_taps(link)),
         .amplifier = link->has_amplifier ? fc_amplifier_create(pool, link) : NULL,
+        .lag = fc_level_lag(fc_link_geometry(link)),
         .paths = FC_NEW(pool, fc_path, fc_most_taps(link)),
         .echoed = FC_NEW(pool, fc_complex, link->frame_samples + link->tail_samples),
     };
@@ -110,12 +116,25 @@ void fc_front_end_set_levels(fc_front_end* front_end, fc_levels levels)
     front_end->turn = fc_amplifier_turn(front_end->amplifier, front_end->link, levels);
 }
 
+static void turn_back(fc_front_end* self, fc_complex* samples, size_t count)
+{
+    const size_t size = self->link->symbol_samples;
+    for (size_t at = 0; at < count;) {
+        const uint64_t position = self->received + at, period = position / size;
+        const uint64_t owner = period > self->lag ? period - self->lag : 0;
+        const size_t piece = fc_min(count - at, size - position % size);
+        self->turns[period % FC_MAX_OVERLAP] = self->turn;
+        fc_simd(fc_scale)(samples + at, self->turns[owner % FC_MAX_OVERLAP], samples + at, piece);
+        at += piece;
+    }
+}
+
 void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size_t count)
 {
     fc_complex* newest = fc_queue_append(&front_end->samples, count);
     fc_simd(fc_copy_finite)(samples, newest, count);
-    if (front_end->turn != 1)
-        fc_simd(fc_scale)(newest, front_end->turn, newest, count);
+    if (front_end->amplifier && front_end->amplifier->turns)
+        turn_back(front_end, newest, count);
     front_end->received += count;
 }
 
