@@ -15,6 +15,9 @@ namespace gr::fbmcclip
 /// Only the link's carriers move, and of those only the ones that hold a point of its
 /// constellation, at the scale at which the link was given it. That leaves pilots, empty carriers,
 /// sync words and a BPSK header as they are.
+///
+/// The equalizer of GNU Radio's `ofdm_rx` follows each decision, and so adds up the moves of two
+/// symbols. It bears those of `rcfbd` on QPSK, but loses packets to those of `rcfbd-momentum`.
 class FBMCCLIP_API rcfbd : virtual public linked_block
 {
 public:
