@@ -85,7 +85,6 @@ def test_a_method_removes_most_of_the_distortion(preset, method, settings):
     *((name, dict(reduction="clip", code="none"), "needs a code") for name in DECODER_AIDED),
     *((name, dict(reduction="clip", amplifier="rapp"), "without an amp") for name in DAR_FAMILY),
     ("gamp", dict(rounds=2), "a single nonlinearity"),
-    ("gamp", dict(amplifier="rapp"), "a single nonlinearity"),
     ("gamp", dict(reduction="none", amplifier="rapp", predistortion="static"), "a single nonlin"),
     ("gamp", dict(waveform="ofdm", reduction="rcfbd"), "a single nonlinearity"),
     ("gamp", dict(waveform="scfdma"), "Gaussian samples"),
@@ -227,6 +226,14 @@ def test_with_gamp_a_clipped_link_beats_an_unclipped_one():
     clipped = error_rate(link, 7, 3e6, method="gamp")
     unclipped = error_rate(link.replace(reduction="none"), 7, 3e6, method="plain")
     assert clipped.value < unclipped.value - margin(clipped, unclipped)
+
+
+@pytest.mark.parametrize("amplifier, backoff_db", [("limiter", -3), ("rapp", -3), ("saleh", 0)])
+def test_gamp_beats_bnc_on_deep_clipping_in_front_of_an_amplifier(amplifier, backoff_db):
+    link = fc.link("bnc-smt", clip_db=-6, clip_oversampling=2, oversampling=2, amplifier=amplifier,
+                   input_backoff_db=backoff_db)
+    gamp, bnc = (error_rate(link, 7, 1e6, method=name, iterations=5) for name in ("gamp", "bnc"))
+    assert gamp.value + 3 * gamp.deviation < bnc.value - 3 * bnc.deviation
 
 
 def test_gamp_removes_the_floor_that_late_echoes_give_ofdm():
