@@ -18,7 +18,7 @@ namespace
 stream_shape shape_of(const fbmcclip_link* link)
 {
     stream_shape shape{ { 1 }, { { 1 } } };
-    shape.batch = 1024; // Without a link, settings change at multiples of this.
+    shape.batch = link ? 4096 : 1024; // Without a link, settings change at multiples of this.
     shape.frame = link ? link->frame_samples : 0;
     return shape;
 }

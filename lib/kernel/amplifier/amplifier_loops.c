@@ -11,6 +11,7 @@ void fc_this_path(fc_amplify)(const fc_amplifier* amplifier,
                               fc_complex* out,
                               size_t count)
 {
+    const bool turns = turn != 1;
     const float scale = 1 / (saturation * saturation);
     const fc_vec lowest = (fc_vec)((fc_ivec){ 0 } + (FC_FIRST_PIECE << FC_PIECE_SHIFT));
     const fc_vec highest =
@@ -28,23 +29,17 @@ void fc_this_path(fc_amplify)(const fc_amplifier* amplifier,
             fc_store(powers + at, power);
             fc_store(indices + at, (fc_vec)((bits >> FC_PIECE_SHIFT) - FC_FIRST_PIECE));
         }
-        // Whole pieces are copied, and then sorted into offsets and slopes a vector at a time.
-        fc_gain_piece pieces[TILE];
-        FC_UNROLL
-        for (size_t i = 0; i < fc_round_up(length, FC_PAIRS); i++)
-            memcpy(pieces + i, amplifier->pieces + indices[i], sizeof *pieces);
         FC_FOR_PIECES (at, n, length, FC_PAIRS) {
 #define OFFSETS(i) (2 * (i) - (i) % 2)
 #define SLOPES(i) (OFFSETS(i) + 2)
-            const fc_vec low = fc_load(pieces + at), high = fc_load(pieces + at + FC_PAIRS / 2);
-            const fc_vec z = fc_load_pairs(in + start + at, n),
-                         power = fc_load_doubled(powers + at, FC_PAIRS);
+            const fc_vec low = fc_load_entries(amplifier->pieces, indices + at);
+            const fc_vec high = fc_load_entries(amplifier->pieces, indices + at + FC_PAIRS / 2);
+            const fc_vec power = fc_load_doubled(powers + at, FC_PAIRS);
             const fc_vec gain =
                 FC_SHUFFLE(low, high, OFFSETS) + FC_SHUFFLE(low, high, SLOPES) * power;
-            fc_store_pairs(
-                out + start + at,
-                fc_where(power < highest, fc_multiply(turn == 1 ? z : fc_scaled(z, turn), gain)),
-                n);
+            const fc_vec z = fc_load_pairs(in + start + at, n);
+            const fc_vec amplified = fc_multiply(turns ? fc_scaled(z, turn) : z, gain);
+            fc_store_pairs(out + start + at, fc_where(power < highest, amplified), n);
         }
     }
 }

@@ -88,6 +88,21 @@ FC_INLINE void fc_store_pairs(fc_complex* to, fc_vec value, size_t n)
     fc_store_some(to, value, 2 * n);
 }
 
+/// From a table whose entries are four floats: the entries at the first FC_WIDTH / 4 places.
+FC_INLINE fc_vec fc_load_entries(const void* table, const uint32_t* places)
+{
+#define FC_ENTRY(i) ((const float*)table + 4 * (size_t)places[i])
+#if FC_WIDTH == 16
+    const __m256 low = _mm256_loadu2_m128(FC_ENTRY(1), FC_ENTRY(0));
+    return _mm512_insertf32x8(
+        _mm512_castps256_ps512(low), _mm256_loadu2_m128(FC_ENTRY(3), FC_ENTRY(2)), 1);
+#elif FC_WIDTH == 8
+    return _mm256_loadu2_m128(FC_ENTRY(1), FC_ENTRY(0));
+#else
+    return fc_load(FC_ENTRY(0));
+#endif
+}
+
 /// `value` where a comparison held, else 0.
 FC_INLINE fc_vec fc_where(fc_ivec held, fc_vec value) { return (fc_vec)(held & (fc_ivec)value); }
 
