@@ -91,7 +91,7 @@ def test_plan_saves_a_link_that_meets_the_limit_and_wins(tmp_path):
 
 
 @pytest.mark.parametrize("line, message", [
-    ("plan --preset bnc-ofdm --amplifier limiter --aclr-db 60", "aclr_db must be below 3"),
+    ("plan --preset bnc-ofdm --amplifier limiter --aclr-db 60", "aclr_db must be below 42."),
     ("plan --preset bnc-smt", "amplifier must be a model or a table"),
     ("plan --amplifier limiter --aclr-db nan", "aclr_db must be above 0"),
     ("plan --amplifier limiter --out nowhere/link.yaml", "out must be a file that can be written"),

@@ -230,8 +230,8 @@ def test_with_gamp_a_clipped_link_beats_an_unclipped_one():
 
 @pytest.mark.parametrize("amplifier, backoff_db", [("limiter", -3), ("rapp", -3), ("saleh", 0)])
 def test_gamp_beats_bnc_on_deep_clipping_in_front_of_an_amplifier(amplifier, backoff_db):
-    link = fc.link("bnc-smt", clip_db=-6, clip_oversampling=2, oversampling=2, amplifier=amplifier,
-                   input_backoff_db=backoff_db)
+    link = fbmcclip.link("bnc-smt", clip_db=-6, clip_oversampling=2, oversampling=2,
+                         amplifier=amplifier, input_backoff_db=backoff_db)
     gamp, bnc = (error_rate(link, 7, 1e6, method=name, iterations=5) for name in ("gamp", "bnc"))
     assert gamp.value + 3 * gamp.deviation < bnc.value - 3 * bnc.deviation
 
