@@ -42,8 +42,8 @@ protected:
           d_reference_power(link ? link->kernel()->reference_power : 1)
     {
         check(fc_simd_check());
-        if (link)
-            buffer_frames_of(link->frame_samples());
+        if (link) // These kernels are so cheap that they need long runs to outweigh a wake-up.
+            buffer_frames_of(std::max<size_t>(link->frame_samples(), 1 << 15));
     }
 
     fc_sample_stage d_kernel{};

@@ -32,6 +32,10 @@ void fc_this_path(fc_amplify)(const fc_amplifier* amplifier,
         FC_FOR_PIECES (at, n, length, FC_PAIRS) {
 #define OFFSETS(i) (2 * (i) - (i) % 2)
 #define SLOPES(i) (OFFSETS(i) + 2)
+            // The samples come from another core's cache, and only half the time is spent reading
+            // them, which the CPU's own prefetching does not bridge.
+            __builtin_prefetch(in + start + at + 2 * TILE);
+            __builtin_prefetch(out + start + at + 2 * TILE, 1);
             const fc_vec low = fc_load_entries(amplifier->pieces, indices + at);
             const fc_vec high = fc_load_entries(amplifier->pieces, indices + at + FC_PAIRS / 2);
             const fc_vec power = fc_load_doubled(powers + at, FC_PAIRS);

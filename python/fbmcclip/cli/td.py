@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """fbmcclip td"""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -35,8 +34,9 @@ class Job:
 
 
 def jobs_of(flags: dict[str, Any]) -> list[Job]:
-    presets: Sequence[str | None]
-    presets = [None] if flags["preset"] is None else parsing.items_of(flags["preset"])
+    presets: list[str | None] = [None]
+    if flags["preset"] is not None:
+        presets = [*parsing.items_of(flags["preset"])]
     constellations = CONSTELLATIONS if flags["efficiency"] else [flags["constellation"]]
     variants = [
         {**flags, "preset": preset, "constellation": constellation}
