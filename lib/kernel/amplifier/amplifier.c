@@ -23,7 +23,7 @@ fc_amplifier* fc_amplifier_create(fc_pool* pool, const fbmcclip_link* link)
     double amplitudes[FC_PIECES + 1];
     fc_complex gains[FC_PIECES + 1];
     for (uint32_t i = 0; i <= FC_PIECES; i++)
-        amplitudes[i] = sqrt(power_at(i));
+        amplitudes[i] = sqrt((double)power_at(i));
     fc_model_gains(&link->config, amplitudes, gains, FC_PIECES + 1);
     for (uint32_t i = 0; i < FC_PIECES; i++) {
         const bool is_end = i == 0 || i == FC_PIECES - 1; // These serve all the powers beyond.

@@ -6,11 +6,15 @@
 #include "distortion/rcfbd.h"
 
 static const fc_reduction REDUCTIONS[] = {
-    { "none", false, false, fc_passing_reducer_create },
-    { "clip", true, true, fc_passing_reducer_create },
-    { "clip-filter", true, false, fc_clip_filter_create },
-    { "rcfbd", true, false, fc_rcfbd_reducer_create, fc_rcfbd_check, true },
-    { "rcfbd-momentum", true, false, fc_rcfbd_reducer_create, fc_rcfbd_check, true },
+    { "none", .create = fc_passing_reducer_create },
+    { "clip", .distorts = true, .clips_samples = true, .create = fc_passing_reducer_create },
+    { "clip-filter", .distorts = true, .create = fc_clip_filter_create },
+    { "rcfbd", .distorts = true, .bounds_points = true, fc_rcfbd_reducer_create, fc_rcfbd_check },
+    { "rcfbd-momentum",
+      .distorts = true,
+      .bounds_points = true,
+      fc_rcfbd_reducer_create,
+      fc_rcfbd_check },
 };
 FC_DEFINE_CHOICES(fc_reduction_name, REDUCTIONS, REDUCTIONS[index].name)
 

@@ -28,11 +28,11 @@ typedef struct fc_reduction {
     const char* name;
     bool distorts;
     bool clips_samples; ///< Whether the synthesized samples are clipped as they are sent.
+    bool bounds_points; ///< Whether each point stays near its place, at a gain of 1.
     fc_reducer* (*create)(fc_pool* pool, const fbmcclip_link* link);
 
     /// Refuses a link that it cannot work on. NULL if there is none.
     fbmcclip_status (*check)(const fbmcclip_link* link);
-    bool bounds_points; ///< Whether each point stays near its place, at a gain of 1.
 } fc_reduction;
 
 const char* fc_reduction_name(size_t index);
