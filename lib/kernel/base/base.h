@@ -25,6 +25,7 @@ static inline size_t fc_round_up(size_t a, size_t b) { return fc_divide_up(a, b)
 /// `index` modulo `size`, never negative: the place of a signed bin in a transform.
 static inline size_t fc_wrap(int64_t index, size_t size)
 {
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): it loses "not 0" in the cast.
     const int64_t rest = index % (int64_t)fc_divisor(size);
     return (size_t)(rest < 0 ? rest + (int64_t)size : rest);
 }
