@@ -8,6 +8,7 @@
 extern "C" {
 #include "coding/decoder.h"
 #include "coding/encoder.h"
+#include "receiver/receiver_settings.h"
 }
 
 namespace gr::fbmcclip
@@ -46,10 +47,10 @@ private:
 class decoder_impl : public decoder, public stream_block
 {
 public:
-    decoder_impl(const link::sptr& link, const std::string& length_tag_key)
+    decoder_impl(const link::sptr& link, fc_decoding decoding, const std::string& length_tag_key)
         : gr::block("decoder", ports<float>(), ports<uint8_t, float>()),
           stream_block(link, shape_of(kernel_of(link)), length_tag_key),
-          d_kernel(created(fc_decoder_create(pool(), link->kernel(), nullptr))),
+          d_kernel(created(fc_decoder_create(pool(), link->kernel(), nullptr, decoding))),
           d_info_bits(link->info_bits())
     {
     }
@@ -78,9 +79,16 @@ encoder::sptr encoder::make(const link::sptr& link, const std::string& length_ta
     return gnuradio::make_block_sptr<encoder_impl>(link, length_tag_key);
 }
 
-decoder::sptr decoder::make(const link::sptr& link, const std::string& length_tag_key)
+decoder::sptr decoder::make(const link::sptr& link,
+                            int64_t decoder_iterations,
+                            double extrinsic_scale,
+                            const std::string& length_tag_key)
 {
-    return gnuradio::make_block_sptr<decoder_impl>(link, length_tag_key);
+    fbmcclip_receiver_config config = fbmcclip_receiver_defaults();
+    config.decoder_iterations = decoder_iterations;
+    config.extrinsic_scale = extrinsic_scale;
+    check(fc_settings_check(fc_receiver_settings, &config));
+    return gnuradio::make_block_sptr<decoder_impl>(link, fc_decoding_of(&config), length_tag_key);
 }
 
 } // namespace gr::fbmcclip

@@ -93,7 +93,7 @@ struct coding : kernel_test {
         decoded out{ float_vector(codeword.size()), bit_vector(link->info_bits) };
         for (size_t i = 0; i < codeword.size(); i++)
             out.llrs[i] = codeword[order[i]];
-        fc_decoder* decoder = fc_decoder_create(pool, link, nullptr);
+        fc_decoder* decoder = fc_decoder_create(pool, link, nullptr, {});
         fc_decoder_execute(decoder, out.llrs.data(), feedback, out.llrs.data(), out.bits.data());
         out.llrs = deinterleaved(out.llrs);
         out.llrs.resize(codeword.size() / 2 * 2);

@@ -67,7 +67,7 @@ struct viterbi : kernel_test {
         config.frame_symbols = static_cast<int64_t>(coded_bits);
         link = make_link(config);
         encoder = fc_encoder_create(pool, link);
-        decoder = fc_decoder_create(pool, link, nullptr);
+        decoder = fc_decoder_create(pool, link, nullptr, {});
         order.resize(coded_bits);
         fc_interleaver_fill(link, order.data());
     }

@@ -14,7 +14,7 @@ fbmcclip_set_rpath(fbmcclip_python ${installed_package})
 install(TARGETS fbmcclip_python LIBRARY DESTINATION ${installed_package})
 
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi py.typed)
-set(subpackages cli lab)
+set(subpackages cli lab recordings)
 file(MAKE_DIRECTORY ${built_package})
 foreach(name ${modules} ${subpackages})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${name} ${built_package}/${name} SYMBOLIC)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/fbmcclip/kernel/receiver.h>
 #include <gnuradio/fbmcclip/linked_block.h>
 
 namespace gr::fbmcclip
@@ -13,7 +14,11 @@ class FBMCCLIP_API decoder : virtual public linked_block
 public:
     using sptr = std::shared_ptr<decoder>;
 
-    static sptr make(const link::sptr& link, const std::string& length_tag_key = "");
+    /// The two settings are those of `receiver`, and matter only to turbo codes.
+    static sptr make(const link::sptr& link,
+                     int64_t decoder_iterations = fbmcclip_receiver_defaults().decoder_iterations,
+                     double extrinsic_scale = fbmcclip_receiver_defaults().extrinsic_scale,
+                     const std::string& length_tag_key = "");
 };
 
 } // namespace gr::fbmcclip

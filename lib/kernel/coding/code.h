@@ -14,6 +14,12 @@ typedef enum {
 /// The kinds that a user can choose for BNC.
 const char* fc_feedback_name(size_t index);
 
+/// What an iterative decoder is told. Other decoders ignore it.
+typedef struct {
+    size_t iterations;
+    float extrinsic_scale;
+} fc_decoding;
+
 /// A decoder for one frame size. It reads its soft bits through a table, in the order that suits
 /// its vectors, so deinterleaving is no step of its own.
 typedef struct fc_code fc_code;
@@ -36,7 +42,7 @@ typedef struct fc_code_type {
     /// 0 if the frame is too short.
     size_t (*info_bits)(size_t coded_bits);
     void (*encode)(const uint8_t* bits, uint8_t* coded, size_t coded_bits);
-    fc_code* (*create_decoder)(fc_pool* pool, size_t coded_bits);
+    fc_code* (*create_decoder)(fc_pool* pool, size_t coded_bits, fc_decoding decoding);
 } fc_code_type;
 
 extern const fc_code_type fc_uncoded, fc_rsc;

@@ -32,9 +32,12 @@ static bool fill_places(fc_decoder* decoder, const fbmcclip_link* link, const fc
     return true;
 }
 
-fc_decoder* fc_decoder_create(fc_pool* pool, const fbmcclip_link* link, const fc_demapper* layout)
+fc_decoder* fc_decoder_create(fc_pool* pool,
+                              const fbmcclip_link* link,
+                              const fc_demapper* layout,
+                              fc_decoding decoding)
 {
-    fc_code* code = link->code->create_decoder(pool, link->coded_bits);
+    fc_code* code = link->code->create_decoder(pool, link->coded_bits, decoding);
     if (!code)
         return NULL;
     const size_t llr_count = layout ? layout->llr_count : link->coded_bits;

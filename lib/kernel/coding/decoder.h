@@ -9,7 +9,10 @@
 typedef struct fc_decoder fc_decoder;
 
 /// Soft bits lie in the planes of `layout`, or in the order of their bits if that is NULL.
-fc_decoder* fc_decoder_create(fc_pool* pool, const fbmcclip_link* link, const fc_demapper* layout);
+fc_decoder* fc_decoder_create(fc_pool* pool,
+                              const fbmcclip_link* link,
+                              const fc_demapper* layout,
+                              fc_decoding decoding);
 
 /// Where the channel's odds go before fc_decoder_run().
 float* fc_decoder_odds(fc_decoder* decoder);

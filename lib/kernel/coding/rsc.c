@@ -60,8 +60,9 @@ decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* so
     }
 }
 
-static fc_code* create_decoder(fc_pool* pool, size_t coded_bits)
+static fc_code* create_decoder(fc_pool* pool, size_t coded_bits, fc_decoding decoding)
 {
+    (void)decoding;
     const size_t rows = fc_divide_up(coded_bits, (size_t)2 * FC_RSC_WINDOWS);
     const size_t steps = rows * FC_RSC_WINDOWS;
     fc_rsc_trellis* trellis = FC_NEW(pool, fc_rsc_trellis, 1);

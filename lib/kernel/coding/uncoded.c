@@ -27,8 +27,9 @@ decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* so
         odds[places[i]] = 1;
 }
 
-static fc_code* create_decoder(fc_pool* pool, size_t coded_bits)
+static fc_code* create_decoder(fc_pool* pool, size_t coded_bits, fc_decoding decoding)
 {
+    (void)decoding;
     const fc_code code = { coded_bits, slot_of, decode };
     return FC_KEEP(pool, code);
 }

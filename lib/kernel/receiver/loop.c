@@ -2,6 +2,7 @@
 #include "receiver/loop.h"
 
 #include "receiver/method.h"
+#include "receiver/receiver_settings.h"
 
 #include <math.h>
 #include <string.h>
@@ -70,7 +71,7 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
     };
     fc_demapper_init(&loop->demapper, &link->constellation, link->frame_points);
     loop->front_end = fc_front_end_create(pool, link, config->equalizer, loop->look_ahead + 1);
-    loop->decoder = fc_decoder_create(pool, link, &loop->demapper);
+    loop->decoder = fc_decoder_create(pool, link, &loop->demapper, fc_decoding_of(config));
     loop->frames = fc_frames_create(pool, link, loop->demapper.llr_count, ring_size(loop));
     if (!loop->workspaces || !loop->corrected || !loop->precisions || !loop->front_end ||
         !loop->decoder || !loop->frames)

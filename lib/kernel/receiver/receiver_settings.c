@@ -24,6 +24,9 @@ const fc_setting fc_receiver_settings[] = {
       .choices = fc_shrinkage_name },
     { FIELD(training_frames), FC_INTEGER, "imi-centroid: frames of zero bits that start each burst",
       0, 1e6 },
+    { FIELD(decoder_iterations), FC_INTEGER, "Turbo codes: iterations in each decoding", 1, 100 },
+    { FIELD(extrinsic_scale), FC_REAL, "Turbo codes: the factor on what each half tells the other",
+      0, 1 },
     { NULL },
 };
 // clang-format on
@@ -37,7 +40,14 @@ fbmcclip_receiver_config fbmcclip_receiver_defaults(void)
         .demapping = "exact",
         .feedback = "posterior",
         .shrinkage = "auto",
+        .decoder_iterations = 4,
+        .extrinsic_scale = 0.75,
     };
+}
+
+fc_decoding fc_decoding_of(const fbmcclip_receiver_config* config)
+{
+    return (fc_decoding){ (size_t)config->decoder_iterations, (float)config->extrinsic_scale };
 }
 
 fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_config* config)

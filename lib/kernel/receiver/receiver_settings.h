@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/code.h"
 #include "link/link.h"
 
 #include <gnuradio/fbmcclip/kernel/receiver.h>
@@ -9,3 +10,5 @@ extern const fc_setting fc_receiver_settings[];
 
 /// Checks the settings against the link, as fc_settings_check() does and more.
 fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_config* config);
+
+fc_decoding fc_decoding_of(const fbmcclip_receiver_config* config);

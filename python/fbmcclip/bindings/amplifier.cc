@@ -26,15 +26,6 @@ link::sptr link_for(const py::object& given, const py::dict& settings)
     return edited(own ? own->settings() : link::preset("rcfbd"), settings);
 }
 
-template <typename Block>
-void bind_setter(block_class<Block>& type, const char* name, void (Block::*setter)(double))
-{
-    const auto set = [name, setter](Block& self, const py::object& value) {
-        (self.*setter)(to_real(name, value));
-    };
-    type.def((std::string("set_") + name).c_str(), set, py::arg(name));
-}
-
 sspa::sptr make_sspa(const py::object& link,
                      const py::object& reference_power,
                      const py::object& key,

@@ -17,6 +17,32 @@ inline std::string to_key(py::handle value)
     return value.is_none() ? "" : to_name("length_tag_key", value, "a string");
 }
 
+/// A Python value as the argument of a setter.
+template <typename Value>
+Value to_argument(const char* setting, py::handle value)
+{
+    if constexpr (std::is_same_v<Value, double>)
+        return to_real(setting, value);
+    else if constexpr (std::is_same_v<Value, int64_t>)
+        return to_integer(setting, value);
+    else if constexpr (std::is_same_v<Value, std::string>)
+        return to_name(setting, value);
+    else if constexpr (std::is_same_v<Value, std::optional<double>>)
+        return to_optional_real(setting, value);
+    else
+        return to_channel_taps(value);
+}
+
+/// Binds set_<name>(<name>).
+template <typename Block, typename Value>
+void bind_setter(block_class<Block>& type, const char* name, void (Block::*setter)(Value))
+{
+    const auto set = [name, setter](Block& self, const py::object& value) {
+        (self.*setter)(to_argument<std::decay_t<Value>>(name, value));
+    };
+    type.def((std::string("set_") + name).c_str(), set, py::arg(name));
+}
+
 /// Binds a block that needs nothing but a link.
 template <typename Block>
 void bind_plain_block(py::module_& module, const char* name, const char* doc)

@@ -43,39 +43,19 @@ void bind_receiver(py::module_& module)
         return receiver::make(to_link(link), config, to_key(key));
     };
     const fbmcclip_receiver_config defaults = fbmcclip_receiver_defaults();
-    block_class<receiver>(module, "receiver", doc.c_str())
-        .def(py::init(make),
+    block_class<receiver> type(module, "receiver", doc.c_str());
+    type.def(py::init(make),
              "link"_a,
              "method"_a = defaults.method,
              "iterations"_a = defaults.iterations,
              "noise_power"_a = py::none(),
              "channel_taps"_a = py::none(),
              py::kw_only(),
-             "length_tag_key"_a = "")
-        .def(
-            "set_method",
-            [](receiver& self, const py::object& value) {
-                self.set_method(to_name("method", value));
-            },
-            "method"_a)
-        .def(
-            "set_iterations",
-            [](receiver& self, const py::object& value) {
-                self.set_iterations(to_integer("iterations", value));
-            },
-            "iterations"_a)
-        .def(
-            "set_noise_power",
-            [](receiver& self, const py::object& value) {
-                self.set_noise_power(to_optional_real("noise_power", value));
-            },
-            "noise_power"_a)
-        .def(
-            "set_channel_taps",
-            [](receiver& self, const py::object& value) {
-                self.set_channel_taps(to_channel_taps(value));
-            },
-            "channel_taps"_a);
+             "length_tag_key"_a = "");
+    bind_setter(type, "method", &receiver::set_method);
+    bind_setter(type, "iterations", &receiver::set_iterations);
+    bind_setter(type, "noise_power", &receiver::set_noise_power);
+    bind_setter(type, "channel_taps", &receiver::set_channel_taps);
 }
 
 void bind_channel(py::module_& module)
@@ -95,37 +75,17 @@ void bind_channel(py::module_& module)
         return channel::make(to_link(link), config, to_key(key));
     };
     const fbmcclip_channel_config defaults = fbmcclip_channel_defaults();
-    block_class<channel>(module, "channel", doc.c_str())
-        .def(py::init(make),
+    block_class<channel> type(module, "channel", doc.c_str());
+    type.def(py::init(make),
              "link"_a = py::none(),
              "channel"_a = defaults.channel,
              "noise_power"_a = defaults.noise_power,
              py::kw_only(),
-             "length_tag_key"_a = "")
-        .def(
-            "set_channel",
-            [](channel& self, const py::object& value) {
-                self.set_channel(to_name("channel", value));
-            },
-            "channel"_a)
-        .def(
-            "set_noise_power",
-            [](channel& self, const py::object& value) {
-                self.set_noise_power(to_real("noise_power", value));
-            },
-            "noise_power"_a)
-        .def(
-            "set_channel_taps",
-            [](channel& self, const py::object& value) {
-                self.set_channel_taps(to_channel_taps(value));
-            },
-            "channel_taps"_a)
-        .def(
-            "set_fading",
-            [](channel& self, const py::object& value) {
-                self.set_fading(to_name("fading", value));
-            },
-            "fading"_a);
+             "length_tag_key"_a = "");
+    bind_setter(type, "channel", &channel::set_channel);
+    bind_setter(type, "noise_power", &channel::set_noise_power);
+    bind_setter(type, "channel_taps", &channel::set_channel_taps);
+    bind_setter(type, "fading", &channel::set_fading);
 }
 
 } // namespace

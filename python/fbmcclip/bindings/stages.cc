@@ -25,6 +25,30 @@ using namespace py::literals;
 namespace
 {
 
+void bind_decoder(py::module_& module)
+{
+    const auto make = [](const py::object& link,
+                         const py::object& iterations,
+                         const py::object& scale,
+                         const py::object& key) {
+        return decoder::make(to_link(link),
+                             to_integer("decoder_iterations", iterations),
+                             to_real("extrinsic_scale", scale),
+                             to_key(key));
+    };
+    const fbmcclip_receiver_config defaults = fbmcclip_receiver_defaults();
+    block_class<decoder>(
+        module,
+        "decoder",
+        "coded_bits LLRs in, info_bits bits out; an optional second output gives extrinsic LLRs.")
+        .def(py::init(make),
+             "link"_a,
+             py::kw_only(),
+             "decoder_iterations"_a = defaults.decoder_iterations,
+             "extrinsic_scale"_a = defaults.extrinsic_scale,
+             "length_tag_key"_a = "");
+}
+
 void bind_demapper(py::module_& module)
 {
     const auto make = [](const py::object& link,
@@ -36,23 +60,18 @@ void bind_demapper(py::module_& module)
                                   to_name("demapping", demapping),
                                   to_key(key));
     };
-    block_class<llr_demapper>(
+    block_class<llr_demapper> type(
         module,
         "llr_demapper",
         "Points in, and ln P(1)/P(0) out for each bit; demapping is exact or max-log.\nAn optional "
-        "second input gives priors. A noise_power tag takes over from the setting.")
-        .def(py::init(make),
+        "second input gives priors. A noise_power tag takes over from the setting.");
+    type.def(py::init(make),
              "link"_a,
              "noise_power"_a = 1.0,
              "demapping"_a = "exact",
              py::kw_only(),
-             "length_tag_key"_a = "")
-        .def(
-            "set_noise_power",
-            [](llr_demapper& self, const py::object& value) {
-                self.set_noise_power(to_real("noise_power", value));
-            },
-            "noise_power"_a);
+             "length_tag_key"_a = "");
+    bind_setter(type, "noise_power", &llr_demapper::set_noise_power);
 }
 
 void bind_clipper(py::module_& module)
@@ -66,28 +85,19 @@ void bind_clipper(py::module_& module)
                              to_optional_real("reference_power", reference_power),
                              to_key(key));
     };
-    block_class<clipper>(module,
-                         "clipper",
-                         "Limits the power of any signal to clip_db over reference_power, its mean "
-                         "power.\nWhat is left out comes from the link.")
-        .def(py::init(make),
+    block_class<clipper> type(
+        module,
+        "clipper",
+        "Limits the power of any signal to clip_db over reference_power, its mean "
+        "power.\nWhat is left out comes from the link.");
+    type.def(py::init(make),
              "link"_a = py::none(),
              "clip_db"_a = py::none(),
              "reference_power"_a = py::none(),
              py::kw_only(),
-             "length_tag_key"_a = "")
-        .def(
-            "set_clip_db",
-            [](clipper& self, const py::object& value) {
-                self.set_clip_db(to_real("clip_db", value));
-            },
-            "clip_db"_a)
-        .def(
-            "set_reference_power",
-            [](clipper& self, const py::object& value) {
-                self.set_reference_power(to_real("reference_power", value));
-            },
-            "reference_power"_a);
+             "length_tag_key"_a = "");
+    bind_setter(type, "clip_db", &clipper::set_clip_db);
+    bind_setter(type, "reference_power", &clipper::set_reference_power);
 }
 
 } // namespace
@@ -98,10 +108,7 @@ void bind_stages(py::module_& module)
         module,
         "encoder",
         "Scrambles, encodes and interleaves: info_bits bits in, coded_bits out.");
-    bind_plain_block<decoder>(
-        module,
-        "decoder",
-        "coded_bits LLRs in, info_bits bits out; an optional second output gives extrinsic LLRs.");
+    bind_decoder(module);
     bind_plain_block<mapper>(module, "mapper", "One bit a byte in, constellation points out.");
     bind_demapper(module);
     bind_plain_block<ofdm_synthesis>(

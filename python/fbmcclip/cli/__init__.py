@@ -3,22 +3,23 @@
 
 import os
 import sys
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import NoReturn
 
 import click
 
 from .. import __version__
-from .bench import bench
-from .ber import ber
-from .demo import demo
-from .exit_chart import exit_chart
-from .papr import papr
-from .plan import plan
-from .psd import psd
-from .td import td
 
 
-@click.group(commands=[demo, ber, papr, psd, exit_chart, td, plan, bench])
+def commands() -> list[click.Command]:
+    """A module here that has a function of its own name is a command."""
+    names = [module.name for module in iter_modules(__path__)]
+    found = (getattr(import_module(f".{name}", __name__), name, None) for name in names)
+    return [command for command in found if isinstance(command, click.Command)]
+
+
+@click.group(commands=commands())
 @click.version_option(__version__, prog_name="fbmcclip")
 def fbmcclip() -> None:
     """Measures clipped OFDM and FBMC/OQAM links, on flowgraphs of the module's own blocks."""

@@ -40,7 +40,8 @@ class Experiment:
 
     @property
     def fades(self) -> bool:
-        return bool(self.channel.get("fading", "none") != "none")
+        is_network = self.channel.get("channel", "").startswith("sfn-")
+        return bool(is_network or self.channel.get("fading", "none") != "none")
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,9 @@ typedef struct {
     const char* feedback;
     double tolerance; ///< Stop early once the guess settles to within this; 0 never stops.
     const char* shrinkage;
-    int64_t training_frames; ///< Frames of zero bits that start each burst, for imi-centroid.
+    int64_t training_frames;    ///< Frames of zero bits that start each burst, for imi-centroid.
+    int64_t decoder_iterations; ///< Of a turbo code, in each decoding.
+    double extrinsic_scale;     ///< What a turbo code's halves scale their word to each other by.
 } fbmcclip_receiver_config;
 
 typedef struct fbmcclip_receiver fbmcclip_receiver;
