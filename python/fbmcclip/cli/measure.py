@@ -1,0 +1,205 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""fbmcclip measure"""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import link
+from ..lab import leakage
+from ..lab.flowgraph import check_count
+from ..lab.measure import Bursts, Leakage, Meter
+from ..lab.measure_plot import save_measurement
+from ..recordings.recording import Recording
+from . import options, output
+from . import recording_options as shared
+
+SYMBOL_SAMPLES = 1024
+
+
+@click.command()
+@click.argument("path", metavar="IN", type=shared.PATH)
+@shared.input_flags
+@options.flag("bandwidth", "The channel's width  [default: the link's, or estimated]", "HZ")
+@options.flag("center", "Its distance from the recording's center  [default: likewise]", "HZ")
+@options.flag(
+    "spacing",
+    f"From channel to channel  [default: the link's rate, or {leakage.SPACING_PER_WIDTH} widths]",
+    "HZ",
+)
+@options.flag(
+    "symbol_samples",
+    f"Take a peak in each so many  [default: the link's, or {SYMBOL_SAMPLES}]",
+    "N",
+)
+@options.flag("interpolation", "Look at this many points for each sample  [default: 4]", "N")
+@options.flag("squelch_db", "Leave out what is below this, in dBFS  [default: found]", "DB|off")
+@click.option("--allow-damaged", is_flag=True, help="Measure a cut-off or damaged recording too")
+@options.flag("plot", "Save a plot: " + ", ".join(options.PLOT_FORMATS), "FILE", options.plot_path)
+@shared.json_flag
+def measure(path: Path, **flags: Any) -> None:
+    """Peaks, spectrum and ACLR of a recording, SigMF or raw.
+
+    If the sample rate is unknown, frequencies are shares of it.
+    """
+    recording, rate = shared.recording_of(path, flags)
+    sent = usable_link(recording, rate)
+    center, width, spacing = channel_of(flags, rate, sent)
+    symbol_samples = flags["symbol_samples"]
+    if symbol_samples is None:
+        symbol_samples = sent.symbol_samples if sent else SYMBOL_SAMPLES
+    symbol_samples = check_count("symbol_samples", symbol_samples, 1, 2**24)
+    if flags["interpolation"] is not None:
+        check_count("interpolation", flags["interpolation"], 1, 16)
+    is_off = flags["squelch_db"] == "off"
+    squelch_db = None if is_off else shared.number_of(flags, "squelch_db", -300, 300)
+
+    report(path, recording.damage(), flags["allow_damaged"])
+    with output.progress_bar("Measuring") as progress:
+        meter = Meter(recording, progress)
+        if count := meter.survey.not_finite:
+            cause = f"it is damaged, or of another type: {count} of its samples are not finite"
+            report(path, cause, flags["allow_damaged"])
+        if flags["squelch_db"] is not None:
+            meter.squelch_db = squelch_db
+        bursts = meter.bursts(symbol_samples, flags["interpolation"])
+        leaks = meter.leakage(center, width, spacing)
+
+    origin = "given" if flags["bandwidth"] else "link" if sent else "estimated"
+    result = {
+        "samples": recording.samples,
+        "datatype": recording.metadata.datatype.name,
+        "sample_rate": rate,
+        "squelch_db": meter.squelch_db,
+        "symbol_samples": symbol_samples,
+        "bandwidth_from": origin,
+        "notes": notes_on(meter, leaks, rate, is_guess=spacing is None),
+        **figures_of(bursts, leaks, rate or 1),
+    }
+    name = click.format_filename(path.name)
+    if flags["as_json"]:
+        output.print_json(result)
+    else:
+        print_result(name, result)
+    if flags["plot"]:
+        save_measurement(flags["plot"], name, bursts.peaks, leaks, rate)
+
+
+def report(path: Path, damage: str | None, allowed: bool) -> None:
+    if damage and not allowed:
+        raise ValueError(f"{path}: {damage}; --allow-damaged measures what is there")
+    if damage:
+        shared.warn(f"{path}: {damage}")
+
+
+def usable_link(recording: Recording, rate: float | None) -> link | None:
+    """At another rate than its own, a link does not tell where the signal lies."""
+    try:
+        sent = recording.metadata.link()
+    except ValueError as error:
+        shared.warn(f"the recording's link is not used: {error}")
+        return None
+    if sent and rate and not math.isclose(rate, own := sent.sample_rate * sent.oversampling):
+        shared.warn(f"the recording's link is not used: it runs at {shared.hertz(own)}")
+        return None
+    return sent
+
+
+def channel_of(
+    flags: dict[str, Any], rate: float | None, sent: link | None
+) -> tuple[float | None, float | None, float | None]:
+    """Center, width and spacing as shares of the sample rate, as far as they are known."""
+    full = rate or 1
+
+    def share(name: str, least: float, most: float) -> float | None:
+        try:
+            value = shared.number_of(flags, name, least * full, most * full)
+        except ValueError as error:
+            hint = "" if rate else "; it is a share of the sample rate, without --recording-rate"
+            raise ValueError(f"{error}{hint}") from None
+        return None if value is None else value / full
+
+    center, width = share("center", -0.5, 0.5), share("bandwidth", 1e-6, 1)
+    spacing = share("spacing", 1e-6, 1)
+    if sent and width is None:
+        width, spacing = leakage.band_of(sent).width, spacing or 1 / sent.oversampling
+    if sent and center is None:
+        center = leakage.band_of(sent).center
+    if center and width and not leakage.Band(center, width - 1e-3).fits():
+        raise ValueError("center and bandwidth must keep the channel within half the sample rate")
+    return center, width, spacing
+
+
+def figures_of(bursts: Bursts, leaks: Leakage, rate: float) -> dict[str, Any]:
+    return {
+        "active_share": bursts.share,
+        "mean_dbfs": bursts.mean_dbfs,
+        "highest_papr_db": bursts.highest_papr_db,
+        **asdict(bursts.peaks),
+        "occupied_bandwidth_hz": leakage.occupied_width(leaks.density) * rate,
+        "center_hz": leaks.channel.center * rate,
+        "bandwidth_hz": leaks.channel.width * rate,
+        "spacing_hz": leaks.spacing * rate,
+        "aclr_db": leaks.worse_db,
+        "aclr_lower_db": leaks.lower_db,
+        "aclr_upper_db": leaks.upper_db,
+        "frequency_hz": (leaks.frequencies() * rate).tolist(),
+        "psd_db": leaks.psd_db(),
+    }
+
+
+def frequency(value: float, rate: float | None) -> str:
+    return shared.hertz(value, 4) if rate else f"{value:.4g} of the rate"
+
+
+def notes_on(meter: Meter, leaks: Leakage, rate: float | None, is_guess: bool) -> list[str]:
+    notes = []
+    if not leaks.resolved:
+        notes.append("The channel is too narrow for an ACLR; give --bandwidth, or record longer.")
+    elif leaks.lower_db is None or leaks.upper_db is None:
+        needed = 2 * (abs(leaks.channel.center) + leaks.spacing) + leaks.channel.width
+        notes.append(f"ACLR on both sides needs {needed:.2f} times this sample rate.")
+    if is_guess and leaks.worse_db is not None:
+        notes.append(
+            "The spacing is assumed; give --bandwidth and --spacing for a standard's ACLR."
+        )
+    if rate is None:
+        notes.append("The sample rate is unknown; --recording-rate gives frequencies in Hz.")
+    if len({capture.frequency for capture in meter.recording.metadata.captures} - {None}) > 1:
+        notes.append("The captures are tuned differently, and their spectra are averaged as one.")
+    # A signal that just fills the range touches its ends now and then.
+    if (share := meter.survey.at_full_scale / (2 * meter.recording.samples)) > 1e-3:
+        notes.append(f"{share:.1%} of the values are at full scale: the recorder may have clipped.")
+    return notes
+
+
+def print_result(name: str, result: dict[str, Any]) -> None:
+    def level(value: float | None, unit: str = "dB", digits: int = 2) -> str:
+        return "-" if value is None else f"{value:.{digits}f} {unit}"
+
+    def band(key: str) -> str:
+        return frequency(result[key], result["sample_rate"])
+
+    rate = f" at {shared.hertz(result['sample_rate'])}" if result["sample_rate"] else ""
+    rows = [
+        ["Squelch", level(result["squelch_db"], "dBFS", 1)],
+        ["Time with signal", f"{result['active_share']:.1%}"],
+        ["Mean power", level(result["mean_dbfs"], "dBFS")],
+        *([f"PAPR at {share}", level(value)] for share, value in result["papr_db"].items()),
+        ["Highest PAPR", level(result["highest_papr_db"])],
+        ["Bandwidth with 99% of the power", band("occupied_bandwidth_hz")],
+        [f"Channel width ({result['bandwidth_from']})", band("bandwidth_hz")],
+        ["Channel center", band("center_hz")],
+        ["Channel spacing", band("spacing_hz")],
+        ["ACLR, lower", level(result["aclr_lower_db"], digits=1)],
+        ["ACLR, upper", level(result["aclr_upper_db"], digits=1)],
+    ]
+    method = (
+        f"PAPR is the level that this share of {result['symbols']} symbols of "
+        f"{result['symbol_samples']} samples exceed."
+    )
+    title = f"{name}: {result['samples']} samples of {result['datatype']}{rate}"
+    output.print_table(title, ["Measure", "Value"], rows, "\n".join([method, *result["notes"]]))

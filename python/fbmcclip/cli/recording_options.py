@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Flags and messages that the commands for recordings share."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import link
+from ..lab.measure_plot import in_units
+from ..recordings.metadata import MAX_HZ, is_between
+from ..recordings.reader import open_recording
+from ..recordings.recording import Recording
+from . import options
+from .options import Command
+
+DEFAULT_PRESET = "modem-smt"
+
+PATH = click.Path(path_type=Path, readable=False)
+
+json_flag = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object, not a table"
+)
+overwrite_flag = click.option(
+    "--overwrite", is_flag=True, help="Replace an existing file, once the new one is whole"
+)
+
+
+def input_flags(command: Command) -> Command:
+    decorators = [
+        options.flag("recording", "Which one, if an archive holds several", "NAME", str),
+        options.flag("channel_index", "Which channel, if there are several; from 0", "N"),
+        options.flag(
+            "recording_rate", "The recording's samples a second, if it does not say", "HZ"
+        ),
+        options.flag("datatype", "Of a raw file with another extension, as ci16_le", "NAME", str),
+    ]
+    for decorator in decorators:
+        command = decorator(command)
+    return command
+
+
+def number_of(flags: dict[str, Any], name: str, least: float, most: float) -> float | None:
+    value: float | None = flags[name]
+    if value is not None and not is_between(value, least, most):
+        raise ValueError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
+    return value
+
+
+def recording_of(path: Path, flags: dict[str, Any]) -> tuple[Recording, float | None]:
+    """With its sample rate, if that is known."""
+    rate = number_of(flags, "recording_rate", 1e-9, MAX_HZ)
+    recording = open_recording(path, flags["datatype"], flags["channel_index"], flags["recording"])
+    return recording, rate or recording.metadata.sample_rate
+
+
+def names_a_link(flags: dict[str, Any]) -> bool:
+    return flags["preset"] is not None or flags["link"] is not None
+
+
+def modem_link(flags: dict[str, Any], base: link | None = None) -> link:
+    if names_a_link(flags):
+        return options.link_of(flags)
+    return (base or link(DEFAULT_PRESET)).replace(**options.given("link", flags))
+
+
+def hertz(value: float, digits: int = 6) -> str:
+    number, unit = in_units(value)
+    return f"{number:.{digits}g} {unit}"
+
+
+def warn(message: str) -> None:
+    click.echo(f"fbmcclip: {message}", err=True)

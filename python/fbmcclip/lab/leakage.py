@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A signal's channel, and the power beside it, from an averaged periodogram.
+
+Frequencies are shares of the sample rate here, and DC is in the middle of a periodogram.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import link
+from .spectrum import decibels
+
+Density = NDArray[np.float64]
+
+OCCUPIED_SHARE = 0.99
+EDGE_DB = 10  # A channel of unknown width ends this far below its passband.
+SPACING_PER_WIDTH = 1.25  # Between LTE's 1.11 and UMTS's 1.30.
+
+
+@dataclass(frozen=True)
+class Band:
+    center: float
+    width: float
+
+    def fits(self) -> bool:
+        return abs(self.center) + self.width / 2 <= 0.5 + 1e-9
+
+    def moved(self, by: float) -> "Band":
+        return Band(self.center + by, self.width)
+
+    def power(self, density: Density) -> float:
+        """A bin at an edge counts in part."""
+        size = len(density)
+        from_center = np.abs(np.arange(size) - size // 2 - self.center * size)
+        return float(density @ (self.width * size / 2 + 0.5 - from_center).clip(0, 1))
+
+
+def band_between(first: float, last: float, size: int) -> Band:
+    """Of these signed bins, and all between."""
+    return Band((first + last) / 2 / size, (last + 1 - first) / size)
+
+
+def band_of(sent: link) -> Band:
+    return band_between(sent.bins[0], sent.bins[-1], sent.fft_size * sent.oversampling)
+
+
+def occupied_bins(density: Density) -> tuple[int, int]:
+    outside = (1 - OCCUPIED_SHARE) / 2
+    total = np.cumsum(density)
+    first, last = np.searchsorted(total, total[-1] * np.array([outside, 1 - outside]))
+    return int(first), int(last)
+
+
+def occupied_width(density: Density) -> float:
+    return band_between(*occupied_bins(density), len(density)).width
+
+
+def estimate_band(density: Density) -> Band:
+    """The occupied bandwidth would not do: noise widens it, and it leaves 1% outside."""
+    ordered, size = np.sort(density), len(density)
+    passband = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
+    strong = density > passband * 10 ** (-EDGE_DB / 10)
+    first, last = occupied_bins(density * strong)  # Leaves out a spur.
+    weak = np.flatnonzero(~strong)
+    first = weak[weak < first].max(initial=-1) + 1
+    last = weak[weak > last].min(initial=size) - 1
+    # The first bin stands for both ends of the spectrum.
+    whole = last + 1 - first == size
+    return Band(0, 1) if whole else band_between(first - size // 2, last - size // 2, size)
+
+
+def aclr_db(density: Density, channel: Band, offset: float) -> float | None:
+    """None if the neighbor lies beyond what was recorded."""
+    neighbor = channel.moved(offset)
+    if not neighbor.fits():
+        return None
+    return decibels(channel.power(density)) - decibels(neighbor.power(density))

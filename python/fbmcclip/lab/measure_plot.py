@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The plot of a recording's peaks and spectrum."""
+
+from pathlib import Path
+
+from . import plots
+from .measure import Leakage
+from .papr import Peaks
+
+
+def save_measurement(
+    path: Path, title: str, peaks: Peaks, leakage: Leakage, sample_rate: float | None
+) -> None:
+    figure = plots.new_figure(12, 4.8)
+    figure.suptitle(title.replace("$", r"\$"))  # Or a file's name would be read as a formula.
+    left, right = figure.subplots(1, 2, width_ratios=[2, 3])
+    plots.draw_peaks(left, {f"{peaks.symbols} symbols": peaks}, "Peaks")
+
+    scale, unit = in_units(sample_rate) if sample_rate else (1, "share of the sample rate")
+    right.plot(leakage.frequencies() * scale, leakage.psd_db(), linewidth=0.8)
+    bands = [("channel", leakage.channel, "tab:green")]
+    for name, side, aclr_db in ("lower", -1, leakage.lower_db), ("upper", 1, leakage.upper_db):
+        if aclr_db is not None:
+            neighbor = leakage.channel.moved(side * leakage.spacing)
+            bands.append((f"{name} ACLR {aclr_db:.1f} dB", neighbor, "tab:red"))
+    for label, band, color in bands:
+        edges = [(band.center + side * band.width / 2) * scale for side in (-1, 1)]
+        right.axvspan(*edges, color=color, alpha=0.12, linewidth=0, label=label)
+    reach = 4 * leakage.spacing  # So that a narrow signal is more than a line.
+    center = leakage.channel.center
+    right.set_xlim(max(center - reach, -0.5) * scale, min(center + reach, 0.5) * scale)
+    plots.finish(right, "Spectrum", f"Frequency, {unit}", "Power density over the channel's, dB")
+    figure.savefig(path)
+
+
+def in_units(hertz: float) -> tuple[float, str]:
+    for size, unit in (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"):
+        if abs(hertz) >= size:
+            return hertz / size, unit
+    return hertz, "Hz"

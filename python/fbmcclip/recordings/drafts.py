@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files that get their name only once they are complete."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from ..text_file import check_regular, errors_at
+
+
+def check_target(path: Path, overwrite: bool, sources: Iterable[Path] = ()) -> None:
+    """Is called before the work, which may be long."""
+    with errors_at(path):
+        check_regular(path)
+        if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
+            raise ValueError("it is the input too; choose another name")
+        if os.path.lexists(path) and not overwrite:
+            raise ValueError("it exists; choose another name, or give --overwrite")
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise ValueError("its folder is missing or cannot be written")
+
+
+class Draft:
+    def __init__(self, file: BinaryIO, target: Path) -> None:
+        self.file, self.target = file, target
+
+    def sync(self) -> None:
+        self.file.flush()
+        os.fsync(self.file.fileno())
+
+    def publish(self, overwrite: bool) -> None:
+        self.sync()
+        if not overwrite:
+            self.target.touch(exist_ok=False)  # The name may have been taken meanwhile.
+        elif self.target.exists():
+            shutil.copymode(self.target, self.file.name)
+        os.replace(self.file.name, self.target)
+
+    def publish_beside(self, suffix: str) -> Path:
+        """Under the first free name of TARGET.suffix, TARGET.2.suffix and so on."""
+        stem = self.target.name
+        while len(os.fsencode(stem)) > 230:  # A name has at most 255 bytes.
+            stem = stem[:-1]
+        free = (f"{stem}{f'.{number}' if number > 1 else ''}{suffix}" for number in count(1))
+        paths = map(self.target.with_name, free)
+        self.target = next(path for path in paths if not os.path.lexists(path))
+        self.publish(overwrite=False)
+        return self.target
+
+
+@contextmanager
+def draft_of(path: Path) -> Iterator[Draft]:
+    """Nothing is left of a draft that is not published."""
+    target = Path(os.path.realpath(path)) if path.is_symlink() else path
+    hidden = target.with_name(f".{secrets.token_hex(8)}.part")
+    try:
+        with open(hidden, "xb") as file:
+            yield Draft(file, target)
+    finally:
+        hidden.unlink(missing_ok=True)

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packets that carry a file. Each says which file, and which of its bytes."""
+
+import hashlib
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import BinaryIO
+
+MAGIC, VERSION = b"FCF", 1
+DIGEST_BYTES = 16
+HEADER = struct.Struct(f">3sB{DIGEST_BYTES}sQQ")  # Magic, version, digest, length, offset.
+HEADER_BYTES = HEADER.size
+MAX_LENGTH = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """A file is known by its content, so two sendings of it fill each other's gaps."""
+
+    digest: bytes  # The start of its SHA-256.
+    length: int
+
+    @property
+    def name(self) -> str:
+        return self.digest.hex()
+
+
+@dataclass(frozen=True)
+class Piece:
+    transfer: Transfer
+    offset: int
+    data: bytes
+
+
+class Fingerprint:
+    """Tells the transfer of the bytes that it is given."""
+
+    def __init__(self) -> None:
+        self.hash, self.length = hashlib.sha256(), 0
+
+    def add(self, data: bytes) -> None:
+        self.hash.update(data)
+        self.length += len(data)
+
+    def transfer(self) -> Transfer:
+        return Transfer(self.hash.digest()[:DIGEST_BYTES], self.length)
+
+
+def transfer_of(file: BinaryIO) -> Transfer:
+    fingerprint = Fingerprint()
+    while data := file.read(2**16):
+        fingerprint.add(data)
+    return fingerprint.transfer()
+
+
+def packet_count(transfer: Transfer, packet_bytes: int) -> int:
+    """An empty file takes one."""
+    return max(-(-transfer.length // (packet_bytes - HEADER_BYTES)), 1)
+
+
+def packets_of(file: BinaryIO, transfer: Transfer, packet_bytes: int) -> Iterator[bytes]:
+    step, fingerprint = packet_bytes - HEADER_BYTES, Fingerprint()
+    file.seek(0)
+    for offset in range(0, packet_count(transfer, packet_bytes) * step, step):
+        data = file.read(step)
+        fingerprint.add(data)
+        yield HEADER.pack(MAGIC, VERSION, transfer.digest, transfer.length, offset) + data
+    if fingerprint.transfer() != transfer or file.read(1):
+        raise ValueError("the file changed while it was being sent")
+
+
+def is_newer(packet: bytes) -> bool:
+    return packet.startswith(MAGIC) and packet.removeprefix(MAGIC)[:1] > bytes([VERSION])
+
+
+def piece_of(packet: bytes) -> Piece | None:
+    """None for a packet that is not one of these."""
+    if len(packet) < HEADER_BYTES:
+        return None
+    magic, version, digest, length, offset = HEADER.unpack_from(packet)
+    data = packet[HEADER_BYTES:]
+    if (magic, version) != (MAGIC, VERSION) or not offset + len(data) <= length <= MAX_LENGTH:
+        return None
+    return Piece(Transfer(digest, length), offset, data)

@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`fbmcclip measure`, on signals whose figures are known."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import fbmcclip
+from gnuradio.fbmcclip.lab.papr import measure_peaks
+from gnuradio.fbmcclip.lab.spectrum import measure_spectrum
+from gnuradio.fbmcclip.recordings.writer import Writer
+from pytest import approx
+
+from recording_support import command, folder, peak_megabytes, write_pair  # noqa: F401
+from support import db, mean_power, random_bits, random_noise, run
+
+COUNT = 2**19
+
+
+def measured(samples, flags=""):
+    samples.astype(np.complex64).tofile("x.cf32")
+    return command(f"measure x.cf32 {flags}").result
+
+
+def tone(count=COUNT, frequency=0.05):
+    return np.exp(2j * np.pi * frequency * np.arange(count))
+
+
+def shaped_noise(center, width, lower_db=-30, upper_db=-40):
+    """Flat in its channel, and so far down on either side."""
+    offset = np.fft.fftfreq(COUNT) - center
+    level_db = np.select([offset < -width / 2, offset > width / 2], [lower_db, upper_db])
+    return np.fft.ifft(np.fft.fft(random_noise(COUNT)) * 10 ** (level_db / 20))
+
+
+def test_the_peaks_of_white_noise_follow_the_closed_form():
+    result = measured(random_noise(4 * COUNT, 0.01), "--symbol-samples 64 --interpolation 1")
+    assert result["mean_dbfs"] == approx(-20, abs=0.02)
+    assert result["squelch_db"] is None and result["active_share"] == 1
+    # 328 symbols exceed this level, which fixes it to 0.03 dB.
+    assert result["papr_db"]["1e-2"] == approx(db(-np.log(1 - 0.99 ** (1 / 64))), abs=0.1)
+    share = np.interp(8, result["ccdf"]["papr_db"], result["ccdf"]["probability"])
+    assert share == approx(1 - (1 - np.exp(-(10**0.8))) ** 64, rel=0.07)
+    assert result["aclr_db"] is None and "times this sample rate" in result["notes"][0]
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
+def test_two_tones_peak_at_3_db_at_any_level(scale):
+    result = measured(scale * (tone(2**17) + tone(2**17, -0.013)))
+    assert result["highest_papr_db"] == approx(db(2), abs=0.05)
+    assert result["mean_dbfs"] == approx(db(2 * scale**2), abs=0.01)
+
+
+@pytest.mark.parametrize("center, width", [(0, 0.2), (-0.2, 0.1), (0.1, 0.008)])
+def test_an_unknown_channel_is_found(center, width):
+    result = measured(shaped_noise(center, width), "--recording-rate 1e6")
+    assert result["squelch_db"] is None and result["bandwidth_from"] == "estimated"
+    assert result["bandwidth_hz"] == approx(width * 1e6, rel=0.03)
+    assert result["center_hz"] == approx(center * 1e6, abs=width * 1e4)
+    # The narrowest has 4000 independent values a channel, or 0.1 dB on a ratio.
+    assert (result["aclr_lower_db"], result["aclr_upper_db"]) == approx((30, 40), abs=0.4)
+    assert result["aclr_db"] == result["aclr_lower_db"]
+
+
+def test_a_given_channel_and_a_neighbor_beyond_the_recording():
+    flags = "--recording-rate 10 --center 2 --bandwidth 2 --spacing 2.5"
+    result = measured(shaped_noise(0.2, 0.2), flags)
+    assert result["aclr_lower_db"] == approx(30, abs=0.1) and result["aclr_upper_db"] is None
+
+
+def test_a_tone_has_no_aclr():
+    result = measured(tone())
+    assert result["highest_papr_db"] == approx(0, abs=0.05)
+    assert result["aclr_db"] is None and "too narrow" in result["notes"][0]
+
+
+@pytest.mark.parametrize("period, noise_db", [(10007, -np.inf), (10007, -12), (200003, -20)])
+def test_silence_between_bursts_is_left_out(period, noise_db):
+    signal, is_on = shaped_noise(0, 0.2), np.arange(COUNT) % period < 3000
+    signal /= np.sqrt(mean_power(signal))
+    heard = signal * is_on + random_noise(COUNT, 10 ** (noise_db / 10), seed=3)
+    result = measured(heard, "--interpolation 1")
+    assert result["active_share"] == approx(is_on.mean(), rel=0.05)
+    assert result["mean_dbfs"] == approx(db(mean_power(heard[is_on])), abs=0.1)
+    highest_db = db(np.max(np.abs(heard) ** 2) / mean_power(heard[is_on]))
+    assert result["highest_papr_db"] == approx(highest_db, abs=0.1)
+    assert result["bandwidth_hz"] == approx(0.2, rel=0.03)
+    everything = measured(heard, "--squelch-db off")
+    assert everything["mean_dbfs"] == approx(db(mean_power(heard)), abs=0.05)
+
+
+def test_the_noise_in_long_gaps_does_not_count_as_leakage():
+    time = np.arange(COUNT) % 2**18
+    envelope = np.sin(np.pi / 2 * (np.minimum(time, 40000 - time) / 500).clip(0, 1)) ** 2
+    heard = shaped_noise(0, 0.2, -99, -99) * envelope + random_noise(COUNT, 1e-3, seed=3)
+    assert measured(heard)["aclr_db"] == approx(30, abs=0.4)  # With the gaps it would be 22.
+
+
+def test_a_break_between_captures_adds_no_peak_and_no_leakage():
+    samples = (tone(2**17) * np.repeat([1, -1] * 4, 2**14)).astype(np.complex64)
+    captures = [{"sample_start": at << 14, "global_index": at << 15} for at in range(8)]
+    write_pair(samples.data, captures=captures)
+    result = command("measure x --bandwidth 0.1").result
+    assert result["highest_papr_db"] < 0.05 and result["aclr_db"] > 110
+
+
+def test_it_agrees_with_papr_and_psd_on_a_recording_with_its_link():
+    link = fbmcclip.link("bnc-ofdm", fft_size=128, carriers=96, cyclic_prefix=16, oversampling=4)
+    samples = run(random_bits(100 * link.info_bits), fbmcclip.transmitter(link))
+    with Writer(Path("x.sigmf"), link).open() as append:
+        append(samples)
+    result = command("measure x.sigmf").result
+    assert (result["symbol_samples"], result["bandwidth_from"]) == (link.symbol_samples, "link")
+    assert result["aclr_upper_db"] == approx(measure_spectrum(link, 2000).aclr_db, abs=0.5)
+    expected = measure_peaks(link, 5000, interpolation=4).papr_db["1e-2"]
+    assert result["papr_db"]["1e-2"] == approx(expected, abs=0.25)
+
+
+def test_a_recorder_that_clipped_is_noted():
+    (random_noise(9999).view("f4") * 128).clip(-128, 127).astype("i1").tofile("x.cs8")
+    assert "may have clipped" in command("measure x.cs8").result["notes"][-1]
+
+
+@pytest.mark.parametrize("tail, cause", [(b"?", "cut off"), (b"\xff" * 8, "not finite")])
+def test_a_damaged_recording_is_measured_only_on_request(tail, cause):
+    Path("x.cf32").write_bytes(tone(8191).astype(np.complex64).tobytes() + tail)
+    with pytest.raises(ValueError, match=f"{cause}.*--allow-damaged"):
+        command("measure x.cf32")
+    ran = command("measure x.cf32 --allow-damaged")
+    assert cause in ran.stderr and ran.result["mean_dbfs"] == approx(0, abs=0.02)
+
+
+@pytest.mark.parametrize("samples, flags, cause", [
+    (np.zeros(5000), "", "only silence"),
+    (tone(100), "", "too short"),
+    (tone(900), "", "lower --symbol-samples"),
+    (tone(5000), "--squelch-db 10", "lower --squelch-db"),
+    (tone(5000), "--bandwidth 5e6", "without --recording-rate"),
+    (tone(5000), "--bandwidth 0.2 --spacing 0.1", "spacing must be at least"),
+    (tone(5000), "--bandwidth 0.2 --center 0.45", "within half the sample rate"),
+])
+def test_what_cannot_be_measured(samples, flags, cause):
+    with pytest.raises(ValueError, match=cause):
+        measured(samples, flags)
+
+
+def test_the_table_and_the_plot():
+    shaped_noise(0, 0.2).astype(np.complex64).tofile("$_$ [b].cf32")
+    line = ["fbmcclip", "measure", "$_$ [b].cf32", "--plot", "x.png"]
+    done = subprocess.run(line, capture_output=True, text=True, check=True)
+    assert "$_$ [b].cf32" in done.stdout and "30.0 dB" in done.stdout
+    assert Path("x.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_memory_does_not_grow_with_the_recording():
+    data = (random_noise(2**20, 400).view("f4")).astype("i1").tobytes()
+    Path("short.cs8").write_bytes(data)
+    Path("long.cs8").write_bytes(10 * data)  # 84 MB as floats.
+    assert peak_megabytes("measure long.cs8") - peak_megabytes("measure short.cs8") < 8
