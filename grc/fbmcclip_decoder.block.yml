@@ -1,5 +1,5 @@
 id: fbmcclip_decoder
-label: Frame Decoder (Log-MAP, BCJR)
+label: Frame Decoder (Log-MAP, BCJR, Turbo)
 category: '[Clipped OFDM and FBMC]/Stages'
 flags: [python]
 
@@ -8,6 +8,16 @@ parameters:
     label: Link
     dtype: raw
     default: fbmcclip_link_0
+-   id: decoder_iterations
+    label: Turbo Iterations
+    dtype: int
+    default: '4'
+    hide: part
+-   id: extrinsic_scale
+    label: Turbo Extrinsic Scale
+    dtype: real
+    default: '0.75'
+    hide: part
 -   id: length_tag_key
     label: Length Tag Key
     dtype: string
@@ -27,10 +37,17 @@ outputs:
 
 asserts:
 - ${ isinstance(link, fbmcclip.link) }
+- ${ 1 <= decoder_iterations <= 100 }
+- ${ 0 <= extrinsic_scale <= 1 }
 
 templates:
     imports: from gnuradio import fbmcclip
-    make: fbmcclip.decoder(${link}, length_tag_key=${length_tag_key})
+    make: |-
+        fbmcclip.decoder(
+            ${link},
+            decoder_iterations=${decoder_iterations},
+            extrinsic_scale=${extrinsic_scale},
+            length_tag_key=${length_tag_key})
     callbacks:
     - set_link(${link})
 
@@ -43,6 +60,9 @@ documentation: |-
     the input.
 
     Rate: link.info_bits bits and link.coded_bits extrinsic LLRs for every link.coded_bits in.
+
+    Turbo Iterations, Turbo Extrinsic Scale: for the codes turbo and turbo-lte. Each iteration runs \
+    both halves, and each half hears the other's extrinsic LLRs times the scale.
 
     Tags: those from upstream come out at the matching position.
 

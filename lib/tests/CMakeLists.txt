@@ -11,7 +11,7 @@ endif()
 
 add_compile_options(-O1) # Compiling takes longer than running.
 
-add_library(fbmcclip-test-support STATIC main.cc support.cc)
+add_library(fbmcclip-test-support STATIC main.cc support.cc code_support.cc)
 target_link_libraries(fbmcclip-test-support PUBLIC
     fbmcclip-kernel fbmcclip-internals PkgConfig::CPPUNIT PkgConfig::ITPP)
 target_precompile_headers(fbmcclip-test-support PRIVATE

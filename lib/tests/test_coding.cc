@@ -1,17 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The code `rsc`, against IT++'s encoder and log-MAP decoder.
-#include "support.h"
+#include "code_support.h"
 
 #include <itpp/comm/rec_syst_conv_code.h>
 #include <itpp/comm/siso.h>
 
 #include <algorithm>
-
-extern "C" {
-#include "coding/air_format.h"
-#include "coding/decoder.h"
-#include "coding/encoder.h"
-}
 
 namespace
 {
@@ -43,79 +37,13 @@ std::vector<double> log_map(const float_vector& llrs)
     return { of_coded._data(), of_coded._data() + of_coded.size() };
 }
 
-/// Encoder and decoder for one frame size, seen without the interleaver.
-struct coding : kernel_test {
-    const fbmcclip_link* link = nullptr;
-    std::vector<uint32_t> order;
-
-    void use_frames_of(size_t coded_bits)
-    {
-        in_case("coded bits", coded_bits);
-        static const fc_complex bpsk[] = { -1, 1 };
-        fbmcclip_link_config config = small_preset("bnc-ofdm");
-        config.constellation = { nullptr, bpsk, 2 };
-        config.carriers.count = 1;
-        config.frame_symbols = static_cast<int64_t>(coded_bits);
-        link = make_link(config);
-        order.resize(coded_bits);
-        fc_interleaver_fill(link, order.data());
-    }
-
-    template <typename Items>
-    Items deinterleaved(const Items& sent) const
-    {
-        Items codeword(sent.size());
-        for (size_t i = 0; i < sent.size(); i++)
-            codeword[order[i]] = sent[i];
-        return codeword;
-    }
-
-    bit_vector scrambled(bit_vector bits) const
-    {
-        fc_scramble(fc_scrambler_create(pool, link), bits.data(), bits.data(), bits.size());
-        return bits;
-    }
-
-    bit_vector encode(const bit_vector& bits) const
-    {
-        bit_vector sent(link->coded_bits);
-        fc_encoder_execute(fc_encoder_create(pool, link), bits.data(), sent.data());
-        return deinterleaved(sent);
-    }
-
-    struct decoded {
-        float_vector llrs;
-        bit_vector bits;
-    };
-
+struct coding : code_test {
+    /// Without an odd last bit.
     decoded decode(const float_vector& codeword, fc_feedback feedback) const
     {
-        decoded out{ float_vector(codeword.size()), bit_vector(link->info_bits) };
-        for (size_t i = 0; i < codeword.size(); i++)
-            out.llrs[i] = codeword[order[i]];
-        fc_decoder* decoder = fc_decoder_create(pool, link, nullptr, {});
-        fc_decoder_execute(decoder, out.llrs.data(), feedback, out.llrs.data(), out.bits.data());
-        out.llrs = deinterleaved(out.llrs);
+        decoded out = code_test::decode(codeword, feedback);
         out.llrs.resize(codeword.size() / 2 * 2);
         return out;
-    }
-
-    static float_vector certain(const bit_vector& codeword, float magnitude)
-    {
-        float_vector llrs;
-        for (const uint8_t bit : codeword)
-            llrs.push_back(bit ? magnitude : -magnitude);
-        return llrs;
-    }
-
-    /// A random codeword as it comes out of a Gaussian channel, whose LLRs have this mean.
-    float_vector noisy_codeword(float mean)
-    {
-        float_vector llrs = certain(encode(random_bits(link->info_bits)), mean);
-        const float_vector noise = random_reals(llrs.size(), std::sqrt(2 * mean));
-        for (size_t i = 0; i < llrs.size(); i++)
-            llrs[i] += noise[i];
-        return llrs;
     }
 };
 

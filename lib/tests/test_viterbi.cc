@@ -1,14 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The survivor path of the code `rsc`, against a search of all codewords and a scalar Viterbi.
-#include "support.h"
+#include "code_support.h"
 
 #include <array>
-
-extern "C" {
-#include "coding/air_format.h"
-#include "coding/decoder.h"
-#include "coding/encoder.h"
-}
 
 namespace
 {
@@ -50,61 +44,18 @@ double best_score(const float_vector& llrs)
     return best[0];
 }
 
-/// Encoder and decoder for one frame size, seen without the interleaver.
-struct viterbi : kernel_test {
-    const fbmcclip_link* link = nullptr;
-    fc_encoder* encoder = nullptr;
-    fc_decoder* decoder = nullptr;
-    std::vector<uint32_t> order;
-
-    void use_frames_of(size_t coded_bits)
-    {
-        in_case("coded bits", coded_bits);
-        static const fc_complex bpsk[] = { -1, 1 };
-        fbmcclip_link_config config = small_preset("bnc-ofdm");
-        config.constellation = { nullptr, bpsk, 2 };
-        config.carriers.count = 1;
-        config.frame_symbols = static_cast<int64_t>(coded_bits);
-        link = make_link(config);
-        encoder = fc_encoder_create(pool, link);
-        decoder = fc_decoder_create(pool, link, nullptr, {});
-        order.resize(coded_bits);
-        fc_interleaver_fill(link, order.data());
-    }
-
-    bit_vector encode(const bit_vector& bits) const
-    {
-        bit_vector sent(order.size()), codeword(order.size());
-        fc_encoder_execute(encoder, bits.data(), sent.data());
-        for (size_t i = 0; i < sent.size(); i++)
-            codeword[order[i]] = sent[i];
-        return codeword;
-    }
-
+struct viterbi : code_test {
     /// Checks on the way that the survivor is certain, and is the codeword of the decided bits.
     bit_vector survivor(const float_vector& llrs) const
     {
-        float_vector soft(llrs.size());
-        bit_vector bits(link->info_bits), codeword(llrs.size());
-        for (size_t i = 0; i < llrs.size(); i++)
-            soft[i] = llrs[order[i]];
-        fc_decoder_execute(decoder, soft.data(), FC_SURVIVOR, soft.data(), bits.data());
-        for (size_t i = 0; i < llrs.size(); i++) {
-            CHECK_BETWEEN(15, std::abs(soft[i]), 1e3);
-            codeword[order[i]] = soft[i] > 0;
+        const decoded out = decode(llrs, FC_SURVIVOR);
+        bit_vector codeword;
+        for (const float llr : out.llrs) {
+            CHECK_BETWEEN(15, std::abs(llr), 1e3);
+            codeword.push_back(llr > 0);
         }
-        CHECK_ALL_EQUAL(encode(bits), codeword);
+        CHECK_ALL_EQUAL(encode(out.bits), codeword);
         return codeword;
-    }
-
-    /// A random codeword as it comes out of a Gaussian channel, whose LLRs have this mean.
-    float_vector noisy_codeword(float mean)
-    {
-        const bit_vector codeword = encode(random_bits(link->info_bits));
-        float_vector llrs = random_reals(codeword.size(), std::sqrt(2 * mean));
-        for (size_t i = 0; i < llrs.size(); i++)
-            llrs[i] += codeword[i] ? mean : -mean;
-        return llrs;
     }
 };
 
@@ -145,9 +96,7 @@ CPPUNIT_TEST_FIXTURE(viterbi, certain_bits_come_back_with_their_errors_and_erasu
         for (const float magnitude : { 1e-2F, 5.0F, 1e4F }) {
             use_frames_of(size);
             const bit_vector codeword = encode(random_bits(link->info_bits));
-            float_vector llrs;
-            for (const uint8_t bit : codeword)
-                llrs.push_back(bit ? magnitude : -magnitude);
+            float_vector llrs = certain(codeword, magnitude);
             for (size_t i = 0; i + 1 < size; i += 29) { // The free distance is 5.
                 llrs[i] = -llrs[i];
                 llrs[i + 1] = 0;

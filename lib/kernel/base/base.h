@@ -8,6 +8,8 @@ typedef fbmcclip_complex fc_complex;
 
 #define FC_PI 3.14159265358979323846
 #define FC_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define FC_INLINE static inline __attribute__((always_inline))
+#define FC_UNROLL _Pragma("GCC unroll 16")
 
 /// A size to divide by. Validation has made sure that none is 0.
 static inline size_t fc_divisor(size_t size)

@@ -8,7 +8,7 @@
 typedef enum {
     FC_POSTERIOR,
     FC_EXTRINSIC,
-    FC_SURVIVOR, ///< The likeliest codeword, as certain. Only for a code with redundancy.
+    FC_SURVIVOR, ///< The likeliest path through each trellis, as certain. Needs redundancy.
 } fc_feedback;
 
 /// The kinds that a user can choose for BNC.
@@ -20,14 +20,20 @@ typedef struct {
     float extrinsic_scale;
 } fc_decoding;
 
-/// A decoder for one frame size. It reads its soft bits through a table, in the order that suits
-/// its vectors, so deinterleaving is no step of its own.
+/// Bytes that an encoder may write past its last slot.
+#define FC_CODE_SLACK 32
+
+/// A code for one frame size. It keeps the bits in the order that suits its vectors, and reads soft
+/// bits through a table, so deinterleaving is no step of its own.
 typedef struct fc_code fc_code;
 struct fc_code {
     size_t slots; ///< In the table: the coded bits, and after them some that pad its vectors.
 
     /// Which entry of the table is that of a coded or padding bit.
     size_t (*slot_of)(const fc_code* code, size_t bit);
+
+    /// Writes each coded bit to its slot, one a byte.
+    void (*encode)(fc_code* code, const uint8_t* bits, uint8_t* slots);
 
     /// `odds[places[slot]]` holds the channel's odds, which are replaced by those of the kind
     /// `soft` unless that is NULL. `bits`, unless NULL, gets the decisions on the information bits.
@@ -41,11 +47,10 @@ typedef struct fc_code_type {
 
     /// 0 if the frame is too short.
     size_t (*info_bits)(size_t coded_bits);
-    void (*encode)(const uint8_t* bits, uint8_t* coded, size_t coded_bits);
-    fc_code* (*create_decoder)(fc_pool* pool, size_t coded_bits, fc_decoding decoding);
+    fc_code* (*create)(fc_pool* pool, size_t coded_bits, fc_decoding decoding);
 } fc_code_type;
 
-extern const fc_code_type fc_uncoded, fc_rsc;
+extern const fc_code_type fc_uncoded, fc_rsc, fc_turbo, fc_turbo_lte;
 
 const char* fc_code_name(size_t index);
 const fc_code_type* fc_code_named(const char* name);

@@ -37,7 +37,7 @@ fc_decoder* fc_decoder_create(fc_pool* pool,
                               const fc_demapper* layout,
                               fc_decoding decoding)
 {
-    fc_code* code = link->code->create_decoder(pool, link->coded_bits, decoding);
+    fc_code* code = link->code->create(pool, link->coded_bits, decoding);
     if (!code)
         return NULL;
     const size_t llr_count = layout ? layout->llr_count : link->coded_bits;

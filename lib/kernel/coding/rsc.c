@@ -3,45 +3,54 @@
 // systematic and parity bits, and two tail steps end in state 0. An odd last bit of a frame is 0.
 #include "coding/rsc.h"
 
+#include "coding/windows.h"
+
+#include <string.h>
+
 enum { TAIL_STEPS = 2 };
+
+static const fc_taps TAPS = { 2, 03, 01 };
 
 typedef struct {
     fc_code base;
     fc_rsc_trellis* trellis;
     size_t info_bits;
-} decoder;
+    uint8_t* in_order; ///< The input of each step.
+} rsc;
 
 static size_t info_bits(size_t coded_bits)
 {
     return coded_bits / 2 > TAIL_STEPS ? coded_bits / 2 - TAIL_STEPS : 0;
 }
 
-static void encode(const uint8_t* bits, uint8_t* coded, size_t coded_bits)
-{
-    const size_t count = info_bits(coded_bits);
-    unsigned newer = 0, older = 0;
-    for (size_t step = 0; step < count + TAIL_STEPS; step++) {
-        const unsigned systematic = step < count ? bits[step] : newer ^ older;
-        const unsigned fed_back = systematic ^ older ^ newer;
-        coded[2 * step] = (uint8_t)systematic;
-        coded[2 * step + 1] = (uint8_t)(fed_back ^ older);
-        older = newer;
-        newer = fed_back;
-    }
-    if (coded_bits % 2 != 0)
-        coded[coded_bits - 1] = 0;
-}
-
 static size_t slot_of(const fc_code* code, size_t bit)
 {
-    const size_t rows = ((const decoder*)code)->trellis->rows, step = bit / 2;
+    const size_t rows = ((const rsc*)code)->trellis->rows, step = bit / 2;
     return (step % rows * 2 + bit % 2) * FC_RSC_WINDOWS + step / rows;
+}
+
+static void encode(fc_code* code, const uint8_t* bits, uint8_t* slots)
+{
+    const rsc* self = (const rsc*)code;
+    const fc_windows shape = { FC_RSC_WINDOWS, self->trellis->rows, (size_t)2 * FC_RSC_WINDOWS };
+    memcpy(self->in_order, bits, self->info_bits);
+    memset(self->in_order + self->info_bits, 0, code->slots / 2 - self->info_bits);
+    fc_cut_into_windows(shape, self->in_order, slots);
+    fc_encode_windows(TAPS, shape, slots, slots + FC_RSC_WINDOWS);
+
+    // The tail's steps had the input 0, so their parity bits show the state before them.
+    const size_t tail = 2 * self->info_bits;
+    const uint8_t newer = slots[slot_of(code, tail + 1)];
+    const uint8_t older = newer ^ slots[slot_of(code, tail + 3)];
+    const uint8_t ending[] = { newer ^ older, older, newer, newer };
+    for (size_t bit = 0; bit < FC_COUNT(ending); bit++)
+        slots[slot_of(code, tail + bit)] = ending[bit];
 }
 
 static void
 decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* soft, uint8_t* bits)
 {
-    const decoder* self = (const decoder*)code;
+    const rsc* self = (const rsc*)code;
     // The steps that fill the last windows are certain zeros, which stay in state 0.
     for (size_t bit = 2 * (self->info_bits + TAIL_STEPS); bit < code->slots; bit++)
         odds[places[slot_of(code, bit)]] = 0;
@@ -51,28 +60,29 @@ decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* so
     else
         fc_simd(fc_rsc_bcjr)(self->trellis, odds, places, soft, bits != NULL);
 
-    const size_t rows = self->trellis->rows;
-    for (size_t window = 0; bits && window * rows < self->info_bits; window++) {
-        const size_t count = fc_min(rows, self->info_bits - window * rows);
-        const uint8_t* decisions = self->trellis->decisions + window;
-        for (size_t row = 0; row < count; row++)
-            bits[window * rows + row] = decisions[row * FC_RSC_WINDOWS];
+    if (bits) {
+        const fc_windows shape = { FC_RSC_WINDOWS, self->trellis->rows, FC_RSC_WINDOWS };
+        fc_join_windows(shape, self->trellis->decisions, self->in_order);
+        memcpy(bits, self->in_order, self->info_bits);
     }
 }
 
-static fc_code* create_decoder(fc_pool* pool, size_t coded_bits, fc_decoding decoding)
+static fc_code* create(fc_pool* pool, size_t coded_bits, fc_decoding decoding)
 {
     (void)decoding;
     const size_t rows = fc_divide_up(coded_bits, (size_t)2 * FC_RSC_WINDOWS);
     const size_t steps = rows * FC_RSC_WINDOWS;
     fc_rsc_trellis* trellis = FC_NEW(pool, fc_rsc_trellis, 1);
     uint8_t* decisions = FC_NEW(pool, uint8_t, steps);
-    if (!trellis || !decisions)
+    uint8_t* in_order = FC_NEW(pool, uint8_t, steps);
+    if (!trellis || !decisions || !in_order)
         return NULL;
     trellis->rows = rows;
     trellis->decisions = decisions;
-    const decoder self = { { 2 * steps, slot_of, decode }, trellis, info_bits(coded_bits) };
+    const rsc self = {
+        { 2 * steps, slot_of, encode, decode }, trellis, info_bits(coded_bits), in_order
+    };
     return FC_KEEP(pool, self);
 }
 
-const fc_code_type fc_rsc = { "rsc", true, info_bits, encode, create_decoder };
+const fc_code_type fc_rsc = { "rsc", true, info_bits, create };

@@ -6,9 +6,9 @@
 
 static size_t info_bits(size_t coded_bits) { return coded_bits; }
 
-static void encode(const uint8_t* bits, uint8_t* coded, size_t coded_bits)
+static void encode(fc_code* code, const uint8_t* bits, uint8_t* slots)
 {
-    memcpy(coded, bits, coded_bits);
+    memcpy(slots, bits, code->slots);
 }
 
 static size_t slot_of(const fc_code* code, size_t bit)
@@ -27,11 +27,11 @@ decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* so
         odds[places[i]] = 1;
 }
 
-static fc_code* create_decoder(fc_pool* pool, size_t coded_bits, fc_decoding decoding)
+static fc_code* create(fc_pool* pool, size_t coded_bits, fc_decoding decoding)
 {
     (void)decoding;
-    const fc_code code = { coded_bits, slot_of, decode };
+    const fc_code code = { coded_bits, slot_of, encode, decode };
     return FC_KEEP(pool, code);
 }
 
-const fc_code_type fc_uncoded = { "none", false, info_bits, encode, create_decoder };
+const fc_code_type fc_uncoded = { "none", false, info_bits, create };

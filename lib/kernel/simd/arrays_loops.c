@@ -84,9 +84,7 @@ float fc_this_path(fc_peak_power)(const fc_complex* in, size_t count)
     fc_vec peaks = { 0 };
     FC_FOR_PIECES (at, n, count, FC_PAIRS)
         peaks = fc_larger(fc_powers(fc_load_pairs(in + at, n)), peaks);
-    for (int lanes = FC_WIDTH; lanes > 1; lanes /= 2)
-        peaks = fc_larger(fc_evens(peaks, peaks), fc_odds(peaks, peaks));
-    return peaks[0];
+    return fc_largest(peaks);
 }
 
 // These two move floats as integers, one by one, which is as fast as the cache allows. Volatile

@@ -13,8 +13,6 @@
 #define FC_PASTE(a, b) a##_##b
 #define FC_JOIN(a, b) FC_PASTE(a, b)
 #define fc_this_path(name) FC_JOIN(name, FC_PATH)
-#define FC_INLINE static inline __attribute__((always_inline))
-#define FC_UNROLL _Pragma("GCC unroll 16")
 #define FC_PAIRS (FC_WIDTH / 2)
 
 typedef float fc_vec __attribute__((vector_size(4 * FC_WIDTH)));

@@ -16,6 +16,13 @@ FC_INLINE fc_vec fc_larger(fc_vec a, fc_vec b) { return fc_select(a > b, a, b); 
 FC_INLINE fc_vec fc_smaller(fc_vec a, fc_vec b) { return fc_select(a < b, a, b); }
 #endif
 
+FC_INLINE float fc_largest(fc_vec x)
+{
+    for (int lanes = FC_WIDTH; lanes > 1; lanes /= 2)
+        x = fc_larger(fc_evens(x, x), fc_odds(x, x));
+    return x[0];
+}
+
 FC_INLINE fc_vec fc_sqrt(fc_vec x)
 {
 #ifdef __x86_64__

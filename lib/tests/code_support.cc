@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "code_support.h"
+
+void code_test::use_frames_of(size_t coded_bits, const char* code, fc_decoding decoding)
+{
+    in_case(std::string(code) + ", coded bits", coded_bits);
+    static const fc_complex bpsk[] = { -1, 1 };
+    fbmcclip_link_config config = small_preset("bnc-ofdm");
+    config.code = code;
+    config.constellation = { nullptr, bpsk, 2 };
+    config.carriers.count = 1;
+    config.frame_symbols = static_cast<int64_t>(coded_bits);
+    link = make_link(config);
+    d_encoder = fc_encoder_create(pool, link);
+    d_decoder = fc_decoder_create(pool, link, nullptr, decoding);
+    d_order.resize(coded_bits);
+    fc_interleaver_fill(link, d_order.data());
+}
+
+float_vector code_test::interleaved(const float_vector& codeword) const
+{
+    float_vector sent(codeword.size());
+    for (size_t i = 0; i < sent.size(); i++)
+        sent[i] = codeword[d_order[i]];
+    return sent;
+}
+
+template <typename Items>
+Items code_test::deinterleaved(const Items& sent) const
+{
+    Items codeword(sent.size());
+    for (size_t i = 0; i < sent.size(); i++)
+        codeword[d_order[i]] = sent[i];
+    return codeword;
+}
+
+bit_vector code_test::scrambled(bit_vector bits) const
+{
+    fc_scramble(fc_scrambler_create(pool, link), bits.data(), bits.data(), bits.size());
+    return bits;
+}
+
+bit_vector code_test::encode(const bit_vector& bits) const
+{
+    bit_vector sent(link->coded_bits);
+    fc_encoder_execute(d_encoder, bits.data(), sent.data());
+    return deinterleaved(sent);
+}
+
+code_test::decoded code_test::decode(const float_vector& codeword, fc_feedback feedback) const
+{
+    float_vector llrs = interleaved(codeword);
+    bit_vector bits(link->info_bits);
+    fc_decoder_execute(d_decoder, llrs.data(), feedback, llrs.data(), bits.data());
+    return { deinterleaved(llrs), bits };
+}
+
+bit_vector code_test::decide(const float_vector& codeword) const
+{
+    bit_vector bits(link->info_bits);
+    fc_decoder_execute(d_decoder, interleaved(codeword).data(), FC_POSTERIOR, nullptr, bits.data());
+    return bits;
+}
+
+float_vector code_test::certain(const bit_vector& codeword, float magnitude)
+{
+    float_vector llrs;
+    for (const uint8_t bit : codeword)
+        llrs.push_back(bit ? magnitude : -magnitude);
+    return llrs;
+}
+
+float_vector code_test::noisy(const bit_vector& codeword, float mean)
+{
+    float_vector llrs = random_reals(codeword.size(), std::sqrt(2 * mean));
+    for (size_t i = 0; i < llrs.size(); i++)
+        llrs[i] += codeword[i] ? mean : -mean;
+    return llrs;
+}
+
+float_vector code_test::noisy_codeword(float mean)
+{
+    return noisy(encode(random_bits(link->info_bits)), mean);
+}
