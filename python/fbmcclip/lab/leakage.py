@@ -16,6 +16,10 @@ Density = NDArray[np.float64]
 
 OCCUPIED_SHARE = 0.99
 EDGE_DB = 10  # A channel of unknown width ends this far below its passband.
+FLOOR_QUANTILE = 0.1
+MIN_SIGNAL_SHARE = 0.1  # Of the power. Less is taken for a spur on a signal that fills the band.
+ROUNDING_SHARE = 1e-10  # More than single precision and the side lobes leave beside a tone.
+MAIN_LOBE_BINS = 6  # Of the window, to each side.
 SPACING_PER_WIDTH = 1.25  # Between LTE's 1.11 and UMTS's 1.30.
 
 
@@ -57,12 +61,23 @@ def occupied_width(density: Density) -> float:
     return band_between(*occupied_bins(density), len(density)).width
 
 
+def signal_in(density: Density) -> Density:
+    """Without the noise floor and the recorder's DC offset, if enough stands out besides."""
+    from_dc = np.abs(np.arange(len(density)) - len(density) // 2)
+    without_dc = density * (from_dc > MAIN_LOBE_BINS)
+    floor = np.quantile(density, FLOOR_QUANTILE)
+    standing: Density = without_dc * (density > floor * 10 ** (EDGE_DB / 10))
+    enough = max(MIN_SIGNAL_SHARE * without_dc.sum(), ROUNDING_SHARE * density.sum())
+    return standing if standing.sum() > enough else density
+
+
 def estimate_band(density: Density) -> Band:
     """The occupied bandwidth would not do: noise widens it, and it leaves 1% outside."""
-    ordered, size = np.sort(density), len(density)
+    signal = signal_in(density)
+    ordered, size = np.sort(signal), len(density)
     passband = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
     strong = density > passband * 10 ** (-EDGE_DB / 10)
-    first, last = occupied_bins(density * strong)  # Leaves out a spur.
+    first, last = occupied_bins(signal * strong)  # Leaves out a spur.
     weak = np.flatnonzero(~strong)
     first = weak[weak < first].max(initial=-1) + 1
     last = weak[weak > last].min(initial=size) - 1

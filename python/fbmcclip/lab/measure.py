@@ -19,10 +19,12 @@ from .leakage import Band, Density
 from .papr import PROBABILITIES, Peaks
 from .spectrum import KAISER_BETA, RunningSum, decibels, quiet_fft
 
+LEAST_POWER = 1e-60  # The gain that would bring less to 1 is near the largest float.
+
 HOPS = 4  # In a segment. The window is narrow, so with fewer some samples would hardly count.
 MIN_BINS, USUAL_BINS, MAX_BINS = HOPS * BLOCK, 2**12, 2**16
 
-# The window's main lobe reaches 6 bins to each side, and must stay clear of the next channel.
+# The window's main lobe must stay clear of the next channel.
 MIN_CHANNEL_BINS, GOOD_CHANNEL_BINS = 32, 256
 
 # A stretch's length in samples, and its pieces.
@@ -96,11 +98,11 @@ class Meter:
             )
         self.samples_read = 0
         self.survey = self.surveyed()
-        if not self.survey.levels.highest:
-            raise ValueError("it holds only silence: the samples are all 0")
+        if self.survey.levels.highest < LEAST_POWER:
+            raise ValueError("it holds only silence, or its samples are of another type")
         self.squelch_db = self.survey.levels.squelch_db()
         # The later passes bring the strongest block to 1, where single precision has room.
-        self.gain_db = min(-10 * math.log10(self.survey.levels.highest), 600)
+        self.gain_db = -10 * math.log10(self.survey.levels.highest)
 
     def done(self) -> float:
         return self.samples_read / self.recording.samples

@@ -64,14 +64,23 @@ def test_an_unknown_channel_is_found(center, width):
     assert result["aclr_db"] == result["aclr_lower_db"]
 
 
+def test_a_weak_channel_is_found_beside_a_dc_offset_and_a_spur():
+    """The noise has three times its power, and the offset twenty times."""
+    heard = shaped_noise(0.2, 0.01, -99, -99) + random_noise(COUNT, 0.03, seed=3)
+    result = measured(heard + 0.45 + 0.003 * tone(frequency=-0.3))
+    assert (result["center_hz"], result["bandwidth_hz"]) == approx((0.2, 0.01), abs=5e-4)
+    assert result["aclr_db"] == approx(db(1.03 / 0.03), abs=0.3)
+
+
 def test_a_given_channel_and_a_neighbor_beyond_the_recording():
     flags = "--recording-rate 10 --center 2 --bandwidth 2 --spacing 2.5"
     result = measured(shaped_noise(0.2, 0.2), flags)
     assert result["aclr_lower_db"] == approx(30, abs=0.1) and result["aclr_upper_db"] is None
 
 
-def test_a_tone_has_no_aclr():
-    result = measured(tone())
+@pytest.mark.parametrize("frequency", [0, 0.05])
+def test_a_tone_has_no_aclr(frequency):
+    result = measured(tone(frequency=frequency))
     assert result["highest_papr_db"] == approx(0, abs=0.05)
     assert result["aclr_db"] is None and "too narrow" in result["notes"][0]
 
@@ -134,6 +143,7 @@ def test_a_damaged_recording_is_measured_only_on_request(tail, cause):
 
 @pytest.mark.parametrize("samples, flags, cause", [
     (np.zeros(5000), "", "only silence"),
+    (tone(5000) * 1e-42, "", "another type"),
     (tone(100), "", "too short"),
     (tone(900), "", "lower --symbol-samples"),
     (tone(5000), "--squelch-db 10", "lower --squelch-db"),
