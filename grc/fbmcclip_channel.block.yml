@@ -14,7 +14,7 @@ parameters:
     label: Channel
     dtype: string
     default: awgn
-    options: [awgn, 802.22-b, 802.22-c, stvfs]
+    options: [awgn, 802.22-b, 802.22-c, stvfs, sfn-veha, sfn-vehb]
 -   id: noise_power
     label: Noise Power
     dtype: real
@@ -31,6 +31,21 @@ parameters:
     dtype: string
     default: none
     options: [none, rayleigh, rayleigh-normalized]
+-   id: sites
+    label: Sites
+    dtype: int
+    default: '19'
+    hide: ${ 'none' if str(channel).startswith('sfn-') else 'part' }
+-   id: radius_km
+    label: Cell Radius (km)
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if str(channel).startswith('sfn-') else 'part' }
+-   id: shadowing_db
+    label: Shadowing (dB)
+    dtype: real
+    default: '8'
+    hide: ${ 'none' if str(channel).startswith('sfn-') else 'part' }
 -   id: seed
     label: Seed
     dtype: int
@@ -48,7 +63,7 @@ inputs:
     # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
     optional: >-
         ${ not fbmcclip.channel(link, channel, noise_power, channel_taps=channel_taps,
-        fading=fading, seed=seed) }
+        fading=fading, seed=seed, sites=sites, radius_km=radius_km, shadowing_db=shadowing_db) }
 
 outputs:
 -   label: out
@@ -64,12 +79,18 @@ templates:
             channel_taps=${channel_taps or None},
             fading=${fading},
             seed=${seed},
+            sites=${sites},
+            radius_km=${radius_km},
+            shadowing_db=${shadowing_db},
             length_tag_key=${length_tag_key})
     callbacks:
     - set_link(${link})
     - set_channel(${channel})
     - set_channel_taps(${channel_taps})
     - set_fading(${fading})
+    - set_sites(${sites})
+    - set_radius_km(${radius_km})
+    - set_shadowing_db(${shadowing_db})
     # Companion does not see the variable in link.noise_power(...), but does in (link).noise_power.
     - |-
         <%! import re %>\
@@ -87,6 +108,11 @@ documentation: |-
 
     The channel stvfs has 12 Rayleigh taps, drawn anew for every symbol and tagged each time. Give \
     the link a Cyclic Prefix of 12. Fading must be none, as stvfs fades by itself.
+
+    The channels sfn-veha and sfn-vehb are a single-frequency network: Sites transmitters on a \
+    hexagonal grid, each with its own path loss, Shadowing and Vehicular A or B echoes. The user's \
+    place in the center cell and all taps are drawn anew for every frame, so Fading must be none. \
+    SMT's frames overlap: send each as a burst, or the change of taps interferes.
 
     Noise Power: of a complex sample, linear. For an Eb/N0 in dB, type link.noise_power(ebn0_db).
 

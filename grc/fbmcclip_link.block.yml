@@ -9,7 +9,8 @@ parameters:
     label: Preset
     dtype: string
     default: bnc-ofdm
-    options: [bnc-ofdm, bnc-smt, turbo-dar, rcfbd, sat-tdma20, sat-tdma5, sat-scfdma, sat-ofdma]
+    options: [bnc-ofdm, bnc-smt, turbo-dar, rcfbd, sat-tdma20, sat-tdma5, sat-scfdma, sat-ofdma,
+        sfn-ofdm, sfn-smt]
 -   id: waveform
     label: Waveform
     dtype: string
@@ -99,7 +100,7 @@ parameters:
     category: Coding
     dtype: string
     default: ''
-    options: ['', none, rsc]
+    options: ['', none, rsc, turbo, turbo-lte]
     option_labels: [From preset]
     hide: ${ 'none' if code else 'part' }
 -   id: frame_symbols
@@ -250,7 +251,8 @@ documentation: |-
     Preset: bnc-ofdm and bnc-smt clip and filter. turbo-dar is coded 16-QAM on 64 OFDM carriers \
     without a prefix, clipped at 1 dB and not filtered, as the receiver's DAR methods need. rcfbd \
     is uncoded 16-QAM on 128 OFDM carriers, bounded at 0.5, into a limiter. The sat- presets are \
-    uncoded 16-QAM into a Rapp amplifier: TDMA at a roll-off of 20 % or 5 %, SC-FDMA and OFDMA.
+    uncoded 16-QAM into a Rapp amplifier: TDMA at a roll-off of 20 % or 5 %, SC-FDMA and OFDMA. \
+    The sfn- presets are turbo-coded 16-QAM on 600 carriers at 15.36 MS/s, and do not clip.
 
     Sample Rate, Cyclic Prefix: these count samples before oversampling. The blocks put out \
     sample_rate * oversampling samples a second.
@@ -268,6 +270,8 @@ documentation: |-
     Labeling: which bits each point carries. mix and msp are for '16qam' and a receiver that \
     demaps iteratively, such as bicm-id. Both are reconstructions, and may differ from the \
     Turbo-DAR paper's.
+
+    Code: rsc is a convolutional code of rate 1/2. turbo and turbo-lte have rate 1/3.
 
     Frame Symbols: the symbols in a frame, which is one codeword.
 

@@ -10,13 +10,18 @@ parameters:
     default: fbmcclip_link_0
 -   id: noise_power
     label: Noise Power
-    dtype: real
+    dtype: raw
     default: '1'
 -   id: demapping
     label: Demapping
     dtype: string
     default: exact
     options: [exact, max-log]
+-   id: variance
+    label: Variance
+    dtype: string
+    default: exact
+    options: [exact, ddm]
 -   id: length_tag_key
     label: Length Tag Key
     dtype: string
@@ -27,7 +32,7 @@ inputs:
 -   label: points
     dtype: complex
     # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
-    optional: ${ not fbmcclip.llr_demapper(link, noise_power, demapping) }
+    optional: ${ not fbmcclip.llr_demapper(link, noise_power, demapping, variance=variance) }
 -   label: priors
     dtype: float
     optional: true
@@ -43,6 +48,7 @@ templates:
             ${link},
             noise_power=${noise_power},
             demapping=${demapping},
+            variance=${variance},
             length_tag_key=${length_tag_key})
     callbacks:
     - set_link(${link})
@@ -55,7 +61,10 @@ templates:
 documentation: |-
     Gives a log-likelihood ratio for each bit of each point of the link's constellation.
 
-    Noise Power: of a complex point, linear.
+    Noise Power: of a complex point, linear. One number, or a list with one for each carrier.
+
+    Variance: exact takes the Noise Power. ddm ignores it, and estimates each carrier's in each \
+    frame from the distance to the nearest points. It then works on whole frames.
 
     Inputs: points at unit gain and, optionally, a prior LLR for each bit.
 
@@ -64,7 +73,7 @@ documentation: |-
     Rate: one LLR for each bit of a label, so one point of 16-QAM gives 4 LLRs and takes 4 \
     priors.
 
-    Tags: reads noise_power. Once it has come, the setting no longer counts.
+    Tags: reads noise_power, a number or a vector. Once it has come, the setting no longer counts.
 
     Length Tag Key: empty for one continuous stream. Otherwise the tag that gives each burst's \
     length in items; a burst starts from silence, and the tag comes out with the new length.

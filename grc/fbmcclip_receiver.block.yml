@@ -35,8 +35,26 @@ parameters:
     label: Equalizer
     dtype: string
     default: auto
-    options: [auto, one-tap, spreading-phase, spreading-mmse]
-    hide: part
+    options: [auto, one-tap, spreading-phase, spreading-mmse, three-tap, three-tap-mmse]
+    hide: ${ 'part' if equalizer == 'auto' else 'none' }
+-   id: timing
+    label: Timing
+    dtype: string
+    default: auto
+    options: [auto, first, strongest, mean]
+    hide: ${ 'part' if timing == 'auto' else 'none' }
+-   id: variance
+    label: Variance
+    dtype: string
+    default: exact
+    options: [exact, noise-only, ddm, rddm]
+    hide: ${ 'part' if variance == 'exact' else 'none' }
+-   id: interference
+    label: Interference
+    dtype: string
+    default: auto
+    options: [auto, keep, cancel]
+    hide: ${ 'part' if interference == 'auto' else 'none' }
 -   id: demapping
     label: Demapping
     dtype: string
@@ -65,6 +83,16 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if training_frames else 'part' }
+-   id: decoder_iterations
+    label: Decoder Iterations
+    dtype: int
+    default: '4'
+    hide: part
+-   id: extrinsic_scale
+    label: Extrinsic Scale
+    dtype: real
+    default: '0.75'
+    hide: part
 -   id: length_tag_key
     label: Length Tag Key
     dtype: string
@@ -78,13 +106,18 @@ inputs:
     optional: >-
         ${ not fbmcclip.receiver(link, method, iterations, noise_power, channel_taps,
         equalizer=equalizer, demapping=demapping, feedback=feedback, tolerance=tolerance,
-        shrinkage=shrinkage, training_frames=training_frames) }
+        shrinkage=shrinkage, training_frames=training_frames, timing=timing, variance=variance,
+        interference=interference, decoder_iterations=decoder_iterations,
+        extrinsic_scale=extrinsic_scale) }
 
 outputs:
 -   label: bits
     dtype: byte
 -   label: symbols
     dtype: complex
+    optional: true
+-   domain: message
+    id: variances
     optional: true
 
 templates:
@@ -102,6 +135,11 @@ templates:
             tolerance=${tolerance},
             shrinkage=${shrinkage},
             training_frames=${training_frames},
+            timing=${timing},
+            variance=${variance},
+            interference=${interference},
+            decoder_iterations=${decoder_iterations},
+            extrinsic_scale=${extrinsic_scale},
             length_tag_key=${length_tag_key})
     callbacks:
     - set_link(${link})
@@ -146,10 +184,23 @@ documentation: |-
 
     Channel Taps: the impulse response, a tap for each sample.
 
-    Equalizer: auto is spreading-mmse for SMT, and else one-tap. The spreading equalizers need \
-    SMT.
+    Equalizer: auto is spreading-mmse for SMT, and else one-tap. The spreading and three-tap \
+    equalizers need SMT.
 
-    Feedback: for bnc only. Which of the decoder's LLRs become soft symbols.
+    Timing: whether symbols are read at the channel's first path, its strongest, or its mean \
+    delay. auto suits the equalizer.
+
+    Variance: what the demapper assumes on each carrier. exact is the noise and the interference \
+    that the equalizer leaves, and noise-only the first of those. ddm measures the distance to \
+    the nearest points, and rddm that to the points of a first decoding.
+
+    Interference: cancel replays the guessed symbols through the channel, and subtracts what they \
+    leak into each other. With auto, only gamp does that.
+
+    Decoder Iterations, Extrinsic Scale: for the turbo codes. The iterations in each decoding, and \
+    the factor on what each half of the decoder tells the other.
+
+    Feedback: for bnc and plain. Which of the decoder's LLRs become soft symbols.
 
     Tolerance: a frame stops iterating once its guess settles to within this; 0 runs every \
     iteration.
@@ -161,7 +212,8 @@ documentation: |-
     Training Frames: for imi-centroid. So many frames of zero bits must start each burst, and the \
     centroids are measured on them. With 0 they come from the link's model.
 
-    Outputs: one bit a byte and, optionally, the corrected symbols for a constellation view.
+    Outputs: one bit a byte and, optionally, the corrected symbols for a constellation view. \
+    For each frame, the message port gives a PDU of floats with the variance of each carrier.
 
     Rate: link.info_bits bits and link.frame_points symbols for every link.frame_samples samples. \
     A partial last frame is dropped.

@@ -67,6 +67,18 @@ public:
         change(&fbmcclip_channel_config::fading, fading.c_str());
     }
 
+    void set_sites(int64_t sites) override { change(&fbmcclip_channel_config::sites, sites); }
+
+    void set_radius_km(double radius_km) override
+    {
+        change(&fbmcclip_channel_config::radius_km, radius_km);
+    }
+
+    void set_shadowing_db(double shadowing_db) override
+    {
+        change(&fbmcclip_channel_config::shadowing_db, shadowing_db);
+    }
+
 private:
     template <typename Field>
     void change(Field fbmcclip_channel_config::*field, Field value)

@@ -44,11 +44,6 @@ private:
     const fc_constellation& d_constellation;
 };
 
-fbmcclip_status check_noise_power(double noise_power)
-{
-    return fc_check_range("noise_power", noise_power, 0, FC_MAX_POWER);
-}
-
 fc_demapping demapping_named(const std::string& demapping)
 {
     const char* name = demapping.c_str();
@@ -56,66 +51,93 @@ fc_demapping demapping_named(const std::string& demapping)
     return static_cast<fc_demapping>(fc_choice_index(fc_demapping_name, name));
 }
 
+bool estimates_variance(const std::string& variance)
+{
+    const fc_choices choices = [](size_t index) -> const char* {
+        constexpr std::array<const char*, 2> names{ "exact", "ddm" };
+        return index < names.size() ? names[index] : nullptr;
+    };
+    const char* name = variance.c_str();
+    check(fc_check_choice("variance", &name, choices));
+    return fc_choice_index(choices, name) > 0;
+}
+
 class llr_demapper_impl : public llr_demapper, public stream_block
 {
 public:
     llr_demapper_impl(const link::sptr& link,
-                      double noise_power,
+                      const std::vector<double>& noise_power,
                       fc_demapping demapping,
+                      bool estimates,
                       const std::string& length_tag_key)
         : gr::block("llr_demapper", ports<gr_complex, float>(), ports<float>()),
-          stream_block(link, shape_of(kernel_of(link)), length_tag_key),
-          d_kernel(created(
-              fc_stream_demapper_create(pool(), &link->kernel()->constellation, demapping))),
-          d_label_bits(link->kernel()->constellation.bits),
+          stream_block(link, shape_of(kernel_of(link), estimates), length_tag_key),
+          d_link(link->kernel()),
+          d_kernel(created(fc_stream_demapper_create(pool(), d_link, demapping, estimates))),
           d_setting(noise_power)
     {
-        check(check_noise_power(noise_power));
+        check(status_of(noise_power));
     }
 
-    void set_noise_power(double noise_power) override
+    void set_noise_power(const std::vector<double>& noise_power) override
     {
-        check(check_noise_power(noise_power));
+        check(status_of(noise_power));
         d_setting.set(noise_power);
     }
 
 private:
-    static stream_shape shape_of(const fbmcclip_link* link)
+    static stream_shape shape_of(const fbmcclip_link* link, bool estimates)
     {
-        stream_shape shape{ { 1 }, { { link->constellation.bits } } };
-        shape.batch = FC_STREAM_DEMAPPER_POINTS;
+        const size_t unit = estimates ? link->frame_points : 1;
+        stream_shape shape{ { unit }, { { unit * link->constellation.bits } } };
+        shape.whole_units = !estimates;
+        shape.batch = estimates ? 1 : 1024;
         shape.frame = link->frame_points;
         shape.side_ratio = link->constellation.bits;
         return shape;
     }
 
-    size_t process(const buffers& io, size_t count) override
+    fbmcclip_status status_of(const std::vector<double>& powers) const
     {
-        const auto noise_power = static_cast<float>(d_tagged.value_or(d_noise_power));
-        fc_stream_demapper_execute(
-            d_kernel, io.in<gr_complex>(), io.in<float>(1), noise_power, io.out<float>(), count);
-        return count * d_label_bits;
+        return fc_check_noise_powers(d_link, powers.data(), powers.size());
     }
 
-    void restart() override { d_tagged.reset(); }
+    size_t process(const buffers& io, size_t count) override
+    {
+        return d_link->constellation.bits * fc_stream_demapper_execute(d_kernel,
+                                                                       position(),
+                                                                       io.in<gr_complex>(),
+                                                                       io.in<float>(1),
+                                                                       io.out<float>(),
+                                                                       count);
+    }
+
+    void restart() override { d_tagged = false; }
 
     void begin_frame() override
     {
-        d_setting.pick_up(false, [&](double noise_power) { d_noise_power = noise_power; });
+        d_setting.pick_up(position() == 0, [&](const std::vector<double>& powers) {
+            if (!d_tagged)
+                fc_stream_demapper_set_noise(d_kernel, powers.data(), powers.size());
+        });
     }
 
     void read_tag(const tag_t& tag) override
     {
-        if (pmt::eq(tag.key, tags::noise_power()) &&
-            accepted(check_noise_power(tags::number_in(tag.value))))
-            d_tagged = tags::number_in(tag.value);
+        if (!pmt::eq(tag.key, tags::noise_power()))
+            return;
+        tags::read_numbers(tag.value, d_tag_powers);
+        if (accepted(status_of(d_tag_powers))) {
+            fc_stream_demapper_set_noise(d_kernel, d_tag_powers.data(), d_tag_powers.size());
+            d_tagged = true;
+        }
     }
 
+    const fbmcclip_link* const d_link;
     fc_stream_demapper* const d_kernel;
-    const size_t d_label_bits;
-    live<double> d_setting;
-    double d_noise_power = 0;
-    std::optional<double> d_tagged;
+    live<std::vector<double>> d_setting;
+    std::vector<double> d_tag_powers;
+    bool d_tagged = false;
 };
 
 } // namespace
@@ -126,12 +148,16 @@ mapper::sptr mapper::make(const link::sptr& link, const std::string& length_tag_
 }
 
 llr_demapper::sptr llr_demapper::make(const link::sptr& link,
-                                      double noise_power,
+                                      const std::vector<double>& noise_power,
                                       const std::string& demapping,
+                                      const std::string& variance,
                                       const std::string& length_tag_key)
 {
-    return gnuradio::make_block_sptr<llr_demapper_impl>(
-        link, noise_power, demapping_named(demapping), length_tag_key);
+    return gnuradio::make_block_sptr<llr_demapper_impl>(link,
+                                                        noise_power,
+                                                        demapping_named(demapping),
+                                                        estimates_variance(variance),
+                                                        length_tag_key);
 }
 
 } // namespace gr::fbmcclip

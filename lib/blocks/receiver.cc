@@ -6,6 +6,7 @@
 #include <gnuradio/fbmcclip/receiver.h>
 
 extern "C" {
+#include "receiver/receiver.h"
 #include "receiver/receiver_settings.h"
 }
 
@@ -48,6 +49,7 @@ public:
           d_kernel(
               create_owned(fbmcclip_receiver_create, fbmcclip_receiver_destroy, d_link, &config))
     {
+        message_port_register_out(d_port);
     }
 
     void set_method(const std::string& method) override
@@ -80,17 +82,28 @@ private:
 
     size_t process(const buffers& io, size_t count) override
     {
-        return d_link->info_bits * fbmcclip_receiver_execute(d_kernel.get(),
-                                                             io.in<gr_complex>(),
-                                                             count,
-                                                             io.out<uint8_t>(),
-                                                             io.out<gr_complex>(1));
+        return delivered(fbmcclip_receiver_execute(
+            d_kernel.get(), io.in<gr_complex>(), count, io.out<uint8_t>(), io.out<gr_complex>(1)));
     }
 
     size_t flush(const buffers& io) override
     {
-        return d_link->info_bits *
-               fbmcclip_receiver_flush(d_kernel.get(), io.out<uint8_t>(), io.out<gr_complex>(1));
+        return delivered(
+            fbmcclip_receiver_flush(d_kernel.get(), io.out<uint8_t>(), io.out<gr_complex>(1)));
+    }
+
+    /// Returns the bits in that many frames. A message allocates, so it is made only for a
+    /// listener.
+    size_t delivered(size_t frames)
+    {
+        if (frames > 0 && !pmt::is_null(message_subscribers(d_port))) {
+            const pmt::pmt_t variances = pmt::make_f32vector(d_link->carriers, 0);
+            size_t count = 0;
+            fc_receiver_variances(d_kernel.get(),
+                                  pmt::f32vector_writable_elements(variances, count));
+            message_port_pub(d_port, pmt::cons(pmt::make_dict(), variances));
+        }
+        return frames * d_link->info_bits;
     }
 
     void restart() override
@@ -138,6 +151,7 @@ private:
     const fbmcclip_link* const d_link;
     live<settings> d_settings;
     const owned<fbmcclip_receiver> d_kernel;
+    const pmt::pmt_t d_port = pmt::intern("variances");
     std::vector<gr_complex> d_tag_taps;
 
     /// Which settings the stream has taken over.

@@ -43,15 +43,30 @@ double number_in(const pmt::pmt_t& value)
 namespace
 {
 
-template <typename Item>
+template <typename Item, typename Number>
 void assign(const Item* (*elements)(pmt::pmt_t, size_t&),
             const pmt::pmt_t& value,
-            std::vector<gr_complex>& taps)
+            std::vector<Number>& numbers)
 {
     size_t count = 0;
     const Item* items = elements(value, count);
     for (size_t i = 0; i < count; i++)
-        taps.emplace_back(items[i]);
+        numbers.emplace_back(items[i]);
+}
+
+/// Reads a uniform vector of reals, or else each item of a vector or tuple with `read`.
+template <typename Number, typename Read>
+void read_list(const pmt::pmt_t& value, std::vector<Number>& numbers, Read read)
+{
+    if (pmt::is_f32vector(value)) {
+        assign(pmt::f32vector_elements, value, numbers);
+    } else if (pmt::is_f64vector(value)) {
+        assign(pmt::f64vector_elements, value, numbers);
+    } else if (pmt::is_vector(value) || pmt::is_tuple(value)) {
+        for (size_t i = 0; i < pmt::length(value); i++)
+            numbers.emplace_back(
+                read(pmt::is_tuple(value) ? pmt::tuple_ref(value, i) : pmt::vector_ref(value, i)));
+    }
 }
 
 } // namespace
@@ -59,23 +74,24 @@ void assign(const Item* (*elements)(pmt::pmt_t, size_t&),
 void read_taps(const pmt::pmt_t& value, std::vector<gr_complex>& taps)
 {
     taps.clear();
-    if (pmt::is_c32vector(value)) {
+    if (pmt::is_c32vector(value))
         assign(pmt::c32vector_elements, value, taps);
-    } else if (pmt::is_c64vector(value)) {
+    else if (pmt::is_c64vector(value))
         assign(pmt::c64vector_elements, value, taps);
-    } else if (pmt::is_f32vector(value)) {
-        assign(pmt::f32vector_elements, value, taps);
-    } else if (pmt::is_f64vector(value)) {
-        assign(pmt::f64vector_elements, value, taps);
-    } else if (pmt::is_vector(value) || pmt::is_tuple(value)) {
-        for (size_t i = 0; i < pmt::length(value); i++) {
-            const auto item =
-                pmt::is_tuple(value) ? pmt::tuple_ref(value, i) : pmt::vector_ref(value, i);
-            taps.emplace_back(pmt::is_complex(item) ? pmt::to_complex(item) : number_in(item));
-        }
-    }
+    else
+        read_list(value, taps, [](const pmt::pmt_t& item) {
+            return pmt::is_complex(item) ? pmt::to_complex(item) : number_in(item);
+        });
     if (taps.empty())
         taps.emplace_back(NAN);
+}
+
+void read_numbers(const pmt::pmt_t& value, std::vector<double>& numbers)
+{
+    numbers.clear();
+    read_list(value, numbers, number_in);
+    if (numbers.empty())
+        numbers.push_back(number_in(value));
 }
 
 } // namespace gr::fbmcclip::tags

@@ -20,4 +20,7 @@ double number_in(const pmt::pmt_t& value);
 /// Reads a uniform vector, or a vector or tuple of numbers. Anything else gives one tap of NaN.
 void read_taps(const pmt::pmt_t& value, std::vector<gr_complex>& taps);
 
+/// The same for real numbers, which may also be a single one.
+void read_numbers(const pmt::pmt_t& value, std::vector<double>& numbers);
+
 } // namespace gr::fbmcclip::tags

@@ -4,6 +4,7 @@
 
 extern "C" {
 #include "equalizer/equalizer.h"
+#include "waveform/waveform.h"
 }
 
 namespace
@@ -11,43 +12,61 @@ namespace
 
 constexpr size_t SYMBOLS = 2000;
 
-const std::pair<const char*, const char*> EQUALIZERS[] = { { "bnc-ofdm", "one-tap" },
-                                                           { "bnc-smt", "one-tap" },
-                                                           { "bnc-smt", "spreading-phase" },
-                                                           { "bnc-smt", "spreading-mmse" } };
+const std::pair<const char*, const char*> EQUALIZERS[] = {
+    { "bnc-ofdm", "one-tap" },       { "bnc-smt", "one-tap" },   { "bnc-smt", "spreading-phase" },
+    { "bnc-smt", "spreading-mmse" }, { "bnc-smt", "three-tap" }, { "bnc-smt", "three-tap-mmse" }
+};
 
 const complex_vector LATE_AND_FLAT = { 0, 0, 0, { 0.3F, -0.4F } };
 
 /// The strongest path is not the first, and all lie within OFDM's prefix of 8.
 const complex_vector ECHOES = { { 0, 0.3F }, 0, { 0.8F, 0.3F }, 0, 0, -0.25F, 0, { 0.1F, 0.1F } };
 
+/// Paths before the strongest, and beyond OFDM's prefix. The mean delay is 7.3.
+complex_vector long_echoes()
+{
+    complex_vector taps(22);
+    taps[1] = { 0, 0.4F };
+    taps[2] = 0.2F;
+    taps[8] = { 0.8F, 0.3F };
+    taps[16] = -0.15F;
+    taps[21] = { 0.1F, 0.1F };
+    return taps;
+}
+
 struct equalizer : kernel_test {
     const fbmcclip_link* link = nullptr;
     fc_equalizer* kernel = nullptr;
-    size_t timing = 0;
+    const char* timing = "auto";
+    size_t delay = 0;
     int64_t carriers = 48;
+    const char* pulse = "phydyas";
 
     void design(const std::pair<const char*, const char*>& names,
                 const complex_vector& taps,
                 float noise_power,
                 int64_t oversampling = 1)
     {
-        in_case(std::string(names.first) + " " + names.second + ", oversampling", oversampling);
+        in_case(std::string(names.first) + " " + names.second + " " + timing + ", oversampling",
+                oversampling);
         fbmcclip_link_config config = small_preset(names.first);
         config.oversampling = oversampling;
         config.carriers.count = carriers;
+        config.pulse.name = pulse;
         link = make_link(config);
-        kernel = fc_equalizer_create(pool, link, names.second);
-        kernel->design(kernel, { taps.data(), taps.size() }, noise_power);
-        timing = kernel->timing({ taps.data(), taps.size() });
+        kernel = fc_equalizer_create(pool, link, names.second, timing);
+        delay = fc_equalizer_delay(kernel, { taps.data(), taps.size() });
+        kernel->design(kernel, { taps.data(), taps.size() }, delay, noise_power);
     }
 
-    complex_vector equalize(const complex_vector& samples) const
+    complex_vector equalize(complex_vector samples, size_t symbols = SYMBOLS) const
     {
-        complex_vector points(SYMBOLS * link->carriers);
-        for (size_t symbol = 0; symbol < SYMBOLS; symbol++)
+        samples.insert(samples.begin(), kernel->margin, 0);
+        samples.resize(samples.size() + kernel->margin);
+        complex_vector points(symbols * link->carriers);
+        for (size_t symbol = 0; symbol < symbols; symbol++)
             kernel->execute(kernel,
-                            &samples[symbol * link->symbol_samples + timing],
+                            &samples[kernel->margin + symbol * link->symbol_samples + delay],
                             symbol,
                             &points[symbol * link->carriers]);
         return points;
@@ -72,17 +91,34 @@ struct equalizer : kernel_test {
         return { sent, errors };
     }
 
-    /// The measured leakage over the predicted, in dB, as a mean over the carriers.
-    double excess_leakage_db(const complex_vector& taps)
+    /// Each carrier's leakage without chance: sends one part of one point at a time, and sums the
+    /// energy that comes out anywhere but in its place.
+    std::vector<double> sum_leakage(const complex_vector& taps)
     {
-        const complex_vector errors = send_through(taps).second;
-        const exact_vector powers = correlate(errors, errors);
-        double measured = 0, predicted = 0;
-        for (size_t i = 0; i < link->carriers; i++) {
-            measured += powers[i].real();
-            predicted += kernel->impairments[i].leakage;
+        const size_t symbols = 13, middle = symbols / 2 * link->carriers;
+        std::vector<double> sums(link->carriers);
+        fc_waveform* waveform = fc_waveform_create(pool, link);
+        for (size_t source = 0; source < 2 * link->carriers; source++) {
+            complex_vector sent(symbols * link->carriers);
+            complex_vector samples(symbols * link->symbol_samples + link->tail_samples);
+            sent[middle + source / 2] = source % 2 ? fc_complex(0, 1) : 1;
+            fc_complex* start = &samples[symbols / 2 * link->symbol_samples];
+            waveform->synthesize(waveform, &sent[middle], symbols / 2, start);
+            const complex_vector points = equalize(convolve(samples, taps), symbols);
+            for (size_t i = 0; i < sent.size(); i++)
+                sums[i % link->carriers] += std::norm(points[i] - sent[i]) / 2;
         }
-        return to_db(measured / predicted);
+        return sums;
+    }
+
+    /// To within a share of the whole error power, at this noise power.
+    void check_leakage(const complex_vector& taps, double share, double noise_power)
+    {
+        const std::vector<double> sums = sum_leakage(taps);
+        for (size_t i = 0; i < link->carriers; i++)
+            CHECK_NEAR(sums[i],
+                       kernel->impairments[i].leakage,
+                       share * (sums[i] + noise_power * kernel->impairments[i].noise_gain));
     }
 };
 
@@ -120,13 +156,35 @@ CPPUNIT_TEST_FIXTURE(equalizer, every_carrier_has_the_predicted_noise)
         }
 }
 
-// The predictions take every carrier to have neighbors, so they are a little high at the edges.
-CPPUNIT_TEST_FIXTURE(equalizer, smt_leaks_as_predicted)
+CPPUNIT_TEST_FIXTURE(equalizer, timing_picks_its_delay)
 {
-    for (const char* name : { "one-tap", "spreading-phase", "spreading-mmse" })
-        for (const int64_t oversampling : { 1, 2 }) {
-            design({ "bnc-smt", name }, ECHOES, 0.3F, oversampling);
-            CHECK_NEAR(0, excess_leakage_db(ECHOES), 0.5);
+    const std::tuple<const char*, size_t, size_t> delays[] = { { "first", 1, 1 },
+                                                               { "strongest", 8, 4 },
+                                                               { "mean", 7, 3 } };
+    for (const auto& [name, of_smt, of_ofdm] : delays) {
+        timing = name;
+        design(EQUALIZERS[1], long_echoes(), 0);
+        CPPUNIT_ASSERT_EQUAL(of_smt, delay);
+        design(EQUALIZERS[0], long_echoes(), 0); // Half its prefix of 8 sooner.
+        CPPUNIT_ASSERT_EQUAL(of_ofdm, delay);
+    }
+}
+
+// A band leaves out what happens at the ends of the pulse, some 40 dB down, so the 3% hold up to an
+// SNR of 25 dB. The carriers beside DC and at the band's edges lack a neighbor, and 64 carriers
+// have no edge.
+CPPUNIT_TEST_FIXTURE(equalizer, every_smt_carrier_leaks_as_predicted)
+{
+    for (const char* name :
+         { "one-tap", "three-tap", "three-tap-mmse", "spreading-phase", "spreading-mmse" })
+        for (const auto& [count, oversampling, when, shape] :
+             { std::tuple{ 48, 1, "first", "phydyas" },
+               { 48, 2, "mean", "phydyas" },
+               { 64, 1, "strongest", "phydyas" },
+               { 48, 1, "auto", "hermite" } }) {
+            std::tie(carriers, timing, pulse) = std::tie(count, when, shape);
+            design({ "bnc-smt", name }, long_echoes(), 0.1F, oversampling);
+            check_leakage(long_echoes(), 0.03, 0.003);
         }
 }
 
@@ -139,18 +197,15 @@ CPPUNIT_TEST_FIXTURE(equalizer, ofdm_leaks_nothing_from_echoes_within_the_prefix
         CHECK_NEAR(0, kernel->impairments[i].leakage, 0);
 }
 
-// The prediction spreads the interference evenly over all bins. That is exact when all are in use.
-// Otherwise more of it stays on the carriers: at most all, which is 64 / 48 as much.
-CPPUNIT_TEST_FIXTURE(equalizer, ofdm_leaks_as_predicted_from_an_echo_beyond_the_prefix)
+CPPUNIT_TEST_FIXTURE(equalizer, every_ofdm_carrier_leaks_as_predicted_from_early_and_late_paths)
 {
-    complex_vector taps(21);
-    taps.front() = 1;
-    taps.back() = { 0, 0.3F };
-    design(EQUALIZERS[0], taps, 0);
-    CHECK_BETWEEN(0, excess_leakage_db(taps), to_db(64.0 / 48));
-    carriers = 64;
-    design(EQUALIZERS[0], taps, 0);
-    CHECK_NEAR(0, excess_leakage_db(taps), 0.1);
+    for (const char* name : { "first", "strongest" })
+        for (const auto& [count, oversampling] : { std::pair{ 48, 1 }, { 64, 1 }, { 48, 2 } }) {
+            timing = name;
+            carriers = count;
+            design(EQUALIZERS[0], long_echoes(), 0, oversampling);
+            check_leakage(long_echoes(), 1e-3, 0);
+        }
 }
 
 CPPUNIT_TEST_FIXTURE(equalizer, a_null_on_a_carrier_leaves_everything_finite)

@@ -23,6 +23,9 @@ public:
     virtual void set_noise_power(double noise_power) = 0;
     virtual void set_channel_taps(const std::vector<gr_complex>& channel_taps) = 0;
     virtual void set_fading(const std::string& fading) = 0;
+    virtual void set_sites(int64_t sites) = 0;
+    virtual void set_radius_km(double radius_km) = 0;
+    virtual void set_shadowing_db(double shadowing_db) = 0;
 };
 
 } // namespace gr::fbmcclip

@@ -3,6 +3,8 @@
 
 #include <gnuradio/fbmcclip/linked_block.h>
 
+#include <vector>
+
 namespace gr::fbmcclip
 {
 
@@ -15,13 +17,16 @@ class FBMCCLIP_API llr_demapper : virtual public linked_block
 public:
     using sptr = std::shared_ptr<llr_demapper>;
 
-    /// `demapping` is "exact" or "max-log".
+    /// `noise_power` has one number, or one for each carrier. `demapping` is "exact" or "max-log".
+    /// `variance` is "exact" for that noise power, or "ddm" to estimate each carrier's in each
+    /// frame.
     static sptr make(const link::sptr& link,
-                     double noise_power = 1,
+                     const std::vector<double>& noise_power = { 1 },
                      const std::string& demapping = "exact",
+                     const std::string& variance = "exact",
                      const std::string& length_tag_key = "");
 
-    virtual void set_noise_power(double noise_power) = 0;
+    virtual void set_noise_power(const std::vector<double>& noise_power) = 0;
 };
 
 } // namespace gr::fbmcclip

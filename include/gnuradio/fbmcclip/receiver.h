@@ -13,6 +13,9 @@ namespace gr::fbmcclip
 ///
 /// It follows the tags `channel_taps`, `noise_power`, `clip_db`, `bound` and `input_backoff_db`.
 /// Once one of them has come, the setting of the same name no longer counts.
+///
+/// For each frame, the message port `variances` gives a PDU of floats: the variance of each
+/// carrier.
 class FBMCCLIP_API receiver : virtual public linked_block
 {
 public:

@@ -2,6 +2,7 @@
 #include "base/queue.h"
 #include "base/random.h"
 #include "channel/channel_settings.h"
+#include "channel/network.h"
 #include "channel/noise.h"
 #include "channel/profiles.h"
 #include "simd/denormals.h"
@@ -22,7 +23,11 @@ struct fbmcclip_channel {
     uint64_t seed;
     uint64_t fading_state;
 
+    fc_network network; ///< It has no sites unless the profile is a network's.
+
+    size_t mean_count;
     size_t path_count;
+    size_t tap_count;
     fc_path mean[FC_MAX_CHANNEL_TAPS];    ///< The paths without fading,
     fc_path paths[FC_MAX_CHANNEL_TAPS];   ///< as they are now,
     fc_complex taps[FC_MAX_CHANNEL_TAPS]; ///< and the same with the zeros between them.
@@ -30,18 +35,19 @@ struct fbmcclip_channel {
 
 fbmcclip_taps fbmcclip_channel_taps(const fbmcclip_channel* channel)
 {
-    return (fbmcclip_taps){ channel->taps, channel->mean[channel->path_count - 1].delay + 1 };
+    return (fbmcclip_taps){ channel->taps, channel->tap_count };
 }
 
 static void write_taps(fbmcclip_channel* channel)
 {
-    memset(channel->taps, 0, fbmcclip_channel_taps(channel).count * sizeof(fc_complex));
+    memset(channel->taps, 0, channel->tap_count * sizeof(fc_complex));
     for (size_t i = 0; i < channel->path_count; i++)
         channel->taps[channel->paths[i].delay] = channel->paths[i].gain;
 }
 
 static void stop_fading(fbmcclip_channel* channel)
 {
+    channel->path_count = channel->mean_count;
     memcpy(channel->paths, channel->mean, channel->path_count * sizeof(fc_path));
     write_taps(channel);
 }
@@ -57,9 +63,16 @@ static void adopt(fbmcclip_channel* channel, const fbmcclip_channel_config* conf
     }
     channel->noise_power = (float)config->noise_power;
     channel->seed = (uint64_t)config->seed;
-    channel->path_count = config->channel_taps.count > 0
+    channel->mean_count = config->channel_taps.count > 0
                               ? fc_paths_of(config->channel_taps, channel->mean)
                               : fc_profile_paths(config->channel, channel->link, channel->mean);
+    channel->tap_count = channel->mean[channel->mean_count - 1].delay + 1;
+    channel->network.sites = 0;
+    if (link && fc_profile_is_network(config->channel)) {
+        channel->network = fc_network_of(link, config);
+        channel->steady_samples = link->frame_samples;
+        channel->tap_count = (size_t)fc_channel_length(link, config);
+    }
     stop_fading(channel);
 }
 
@@ -126,15 +139,33 @@ size_t fbmcclip_channel_steady_samples(const fbmcclip_channel* channel)
     return channel->steady_samples;
 }
 
+/// Each site has the profile's paths, and each of those fades on its own.
+static void draw_network(fbmcclip_channel* channel)
+{
+    fc_arrival arrivals[FC_MAX_SITES];
+    fc_network_draw(&channel->network, &channel->fading_state, arrivals);
+    memset(channel->taps, 0, channel->tap_count * sizeof(fc_complex));
+    for (const fc_arrival* site = arrivals; site < arrivals + channel->network.sites; site++)
+        for (const fc_path* path = channel->mean; path < channel->mean + channel->mean_count;
+             path++)
+            channel->taps[site->delay + path->delay] +=
+                path->gain *
+                (fc_complex)(site->amplitude * fc_rayleigh_gain(&channel->fading_state));
+    channel->path_count = fc_paths_of(fbmcclip_channel_taps(channel), channel->paths);
+}
+
 bool fbmcclip_channel_fade(fbmcclip_channel* channel)
 {
+    if (channel->network.sites > 0) {
+        draw_network(channel);
+        return true;
+    }
     if (channel->fading == FC_FIXED)
         return false;
     float mean_energy = 0, energy = 0;
     for (size_t i = 0; i < channel->path_count; i++) {
-        const double radius = sqrt(-log(fc_random_uniform(&channel->fading_state)));
-        const double angle = 2 * FC_PI * fc_random_uniform(&channel->fading_state);
-        channel->paths[i].gain = channel->mean[i].gain * (fc_complex)(radius * cexp(I * angle));
+        channel->paths[i].gain =
+            channel->mean[i].gain * (fc_complex)fc_rayleigh_gain(&channel->fading_state);
         mean_energy += fc_norm(channel->mean[i].gain);
         energy += fc_norm(channel->paths[i].gain);
     }

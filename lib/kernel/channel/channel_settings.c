@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/channel_settings.h"
 
+#include "channel/network.h"
 #include "channel/profiles.h"
 
 static const char* const FADINGS[] = { "none", "rayleigh", "rayleigh-normalized" };
@@ -16,13 +17,33 @@ const fc_setting fc_channel_settings[] = {
     { FIELD(fading), FC_NAME, "Draw each tap anew for every frame; normalized keeps their energy",
       .choices = fc_fading_name },
     { FIELD(seed), FC_INTEGER, "Chooses the random numbers", 0, FC_MAX_SEED },
+    { FIELD(sites), FC_INTEGER, "sfn-*: transmitters on a hexagonal grid; 7, 19 and 37 fill its rings",
+      1, FC_MAX_SITES },
+    { FIELD(radius_km), FC_REAL, "sfn-*: from a site to a corner of its cell", 0.001, 1000 },
+    { FIELD(shadowing_db), FC_REAL, "sfn-*: the standard deviation of each site's shadowing", 0, 30 },
     { NULL },
 };
 // clang-format on
 
 fbmcclip_channel_config fbmcclip_channel_defaults(void)
 {
-    return (fbmcclip_channel_config){ .channel = "awgn", .fading = "none", .seed = 1 };
+    return (fbmcclip_channel_config){
+        .channel = "awgn",
+        .fading = "none",
+        .seed = 1,
+        .sites = 19,
+        .radius_km = 1,
+        .shadowing_db = 8,
+    };
+}
+
+double fc_channel_length(const fbmcclip_link* link, const fbmcclip_channel_config* config)
+{
+    const double length = fc_profile_length(config->channel, link);
+    if (!fc_profile_is_network(config->channel))
+        return length;
+    const fc_network network = fc_network_of(link, config);
+    return length + fc_network_longest_delay(&network);
 }
 
 fbmcclip_status fc_channel_check(const fbmcclip_link* link, fbmcclip_channel_config* config)
@@ -41,7 +62,7 @@ fbmcclip_status fc_channel_check(const fbmcclip_link* link, fbmcclip_channel_con
         return fc_invalid("link must be given for the fading %s, which needs a frame's length",
                           config->fading);
     if (fc_choice_index(fc_fading_name, config->fading) != FC_FIXED &&
-        fc_profile_fades(config->channel))
+        (fc_profile_fades(config->channel) || fc_profile_is_network(config->channel)))
         return fc_invalid("fading must be none for the channel %s, which fades by itself, not %s",
                           config->channel,
                           config->fading);
@@ -50,12 +71,13 @@ fbmcclip_status fc_channel_check(const fbmcclip_link* link, fbmcclip_channel_con
                           "%s, whose symbols overlap; fading works with both",
                           config->channel,
                           link->config.waveform);
-    const double length = fc_profile_length(config->channel, link);
+    const double length = fc_channel_length(link, config);
     if (length > FC_MAX_CHANNEL_TAPS)
         return fc_invalid("channel must span at most %d samples, but %s spans %.0f at this "
-                          "sample_rate and oversampling",
+                          "%ssample_rate and oversampling",
                           FC_MAX_CHANNEL_TAPS,
                           config->channel,
-                          length);
+                          length,
+                          fc_profile_is_network(config->channel) ? "radius_km, " : "");
     return fc_ok();
 }

@@ -12,5 +12,8 @@ const char* fc_fading_name(size_t index);
 
 extern const fc_setting fc_channel_settings[];
 
+/// Taps in the longest response that the profile can have.
+double fc_channel_length(const fbmcclip_link* link, const fbmcclip_channel_config* config);
+
 /// Checks the settings against the link, which may be NULL, as fc_settings_check() does and more.
 fbmcclip_status fc_channel_check(const fbmcclip_link* link, fbmcclip_channel_config* config);

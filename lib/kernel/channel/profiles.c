@@ -12,15 +12,24 @@ typedef struct {
     /// If not 0, the paths are one sample apart instead, fall by this many nepers of power each,
     /// and are drawn anew for every symbol.
     double decay;
+
+    bool is_network; ///< Whether these are the paths from each of many sites.
 } profile;
 
-/// IEEE 802.22's profiles as in Table 2 of Kollár and Horváth (2012), and the Turbo-DAR paper's
-/// slow time-varying frequency-selective channel.
+/// IEEE 802.22's profiles as in Table 2 of Kollár and Horváth (2012), the Turbo-DAR paper's
+/// slow time-varying frequency-selective channel, and the ITU's Vehicular A and B.
 static const profile PROFILES[] = {
     { "awgn", 1, { 0 }, { 0 } },
     { "802.22-b", 6, { 0, 3, 5, 7, 10, 14 }, { -6, 0, -7, -22, -16, -20 } },
     { "802.22-c", 6, { 0, 2, 7, 18, 26, 35 }, { -9, 0, -19, -14, -24, -16 } },
     { "stvfs", 12, .decay = 2.5 },
+    { "sfn-veha", 6, { 0, 0.31, 0.71, 1.09, 1.73, 2.51 }, { 0, -1, -9, -10, -15, -20 }, 0, true },
+    { "sfn-vehb",
+      6,
+      { 0, 0.3, 8.9, 12.9, 17.1, 20 },
+      { -2.5, 0, -12.8, -10, -25.2, -16 },
+      0,
+      true },
 };
 FC_DEFINE_CHOICES(fc_profile_name, PROFILES, PROFILES[index].name)
 
@@ -43,6 +52,8 @@ static double delay_of(const profile* chosen, size_t path, const fbmcclip_link* 
 bool fc_profile_has_echoes(const char* name) { return named(name)->count > 1; }
 
 bool fc_profile_fades(const char* name) { return named(name)->decay > 0; }
+
+bool fc_profile_is_network(const char* name) { return named(name)->is_network; }
 
 double fc_profile_length(const char* name, const fbmcclip_link* link)
 {

@@ -16,5 +16,8 @@ bool fc_profile_has_echoes(const char* name);
 /// Whether it fades by itself: anew for every symbol, at constant energy.
 bool fc_profile_fades(const char* name);
 
+/// Whether it is that of each site in a single-frequency network, which is drawn for every frame.
+bool fc_profile_is_network(const char* name);
+
 /// Writes its paths, ascending and of unit energy together, and returns how many there are.
 size_t fc_profile_paths(const char* name, const fbmcclip_link* link, fc_path* paths);

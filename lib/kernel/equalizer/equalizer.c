@@ -1,26 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "equalizer/equalizer.h"
 
+#include "simd/arrays.h"
 #include "waveform/waveform.h"
 
 #include <string.h>
 
-static const char* const NAMES[] = { "auto", "one-tap", "spreading-phase", "spreading-mmse" };
+static const char* const NAMES[] = { "auto",           "one-tap",   "spreading-phase",
+                                     "spreading-mmse", "three-tap", "three-tap-mmse" };
 FC_DEFINE_CHOICES(fc_equalizer_name, NAMES, NAMES[index])
 
 typedef struct {
     const fc_waveform_type* waveform;
     const char* name;
     fc_equalizer* (*create)(fc_pool* pool, const fbmcclip_link* link);
+    fc_timing timing; ///< What auto stands for.
 } equalizer_type;
 
 static const equalizer_type EQUALIZERS[] = {
-    { &fc_ofdm, "one-tap", fc_ofdm_one_tap_create },
-    { &fc_smt, "one-tap", fc_smt_one_tap_create },
-    { &fc_smt, "spreading-phase", fc_spreading_phase_create },
-    { &fc_smt, "spreading-mmse", fc_spreading_mmse_create },
-    { &fc_scfdma, "one-tap", fc_scfdma_one_tap_create },
-    { &fc_tdma, "one-tap", fc_tdma_one_tap_create },
+    { &fc_ofdm, "one-tap", fc_ofdm_one_tap_create, FC_FIRST_PATH },
+    { &fc_smt, "one-tap", fc_smt_one_tap_create, FC_MEAN_DELAY },
+    { &fc_smt, "three-tap", fc_three_tap_create, FC_MEAN_DELAY },
+    { &fc_smt, "three-tap-mmse", fc_three_tap_mmse_create, FC_MEAN_DELAY },
+    { &fc_smt, "spreading-phase", fc_spreading_phase_create, FC_STRONGEST_PATH },
+    { &fc_smt, "spreading-mmse", fc_spreading_mmse_create, FC_STRONGEST_PATH },
+    { &fc_scfdma, "one-tap", fc_scfdma_one_tap_create, FC_FIRST_PATH },
+    { &fc_tdma, "one-tap", fc_tdma_one_tap_create, FC_STRONGEST_PATH },
 };
 
 static const equalizer_type* find(const fbmcclip_link* link, const char* name)
@@ -42,34 +47,29 @@ fbmcclip_status fc_equalizer_check(const fbmcclip_link* link, const char* name)
                       name);
 }
 
-fc_equalizer* fc_equalizer_create(fc_pool* pool, const fbmcclip_link* link, const char* name)
+fc_equalizer*
+fc_equalizer_create(fc_pool* pool, const fbmcclip_link* link, const char* name, const char* timing)
 {
-    return find(link, name)->create(pool, link);
+    const equalizer_type* type = find(link, name);
+    const fc_timing chosen = (fc_timing)fc_choice_index(fc_timing_name, timing);
+    fc_equalizer* equalizer = type->create(pool, link);
+    if (!equalizer)
+        return NULL;
+    equalizer->timing = chosen == FC_TIMING_AUTO ? type->timing : chosen;
+    equalizer->prefix =
+        link->symbol_samples - (size_t)(link->config.fft_size * link->config.oversampling);
+    return equalizer;
 }
 
-size_t fc_first_path(fbmcclip_taps taps)
+size_t fc_equalizer_delay(const fc_equalizer* equalizer, fbmcclip_taps taps)
 {
-    size_t first = 0;
-    while (first + 1 < taps.count && taps.values[first] == 0)
-        first++;
-    return first;
-}
-
-size_t fc_strongest_path(fbmcclip_taps taps)
-{
-    size_t strongest = 0;
-    for (size_t i = 1; i < taps.count; i++)
-        if (fc_norm(taps.values[i]) > fc_norm(taps.values[strongest]))
-            strongest = i;
-    return strongest;
+    return fc_delay_of(taps, equalizer->timing, equalizer->prefix);
 }
 
 float fc_null_depth(fbmcclip_taps taps)
 {
-    float energy = 0;
-    for (size_t i = 0; i < taps.count; i++)
-        energy += fc_norm(taps.values[i]);
-    return 1e-10F * energy;
+    const float* parts = (const float*)taps.values;
+    return 1e-10F * fc_simd(fc_dot)(parts, parts, 2 * taps.count);
 }
 
 fc_complex
@@ -80,6 +80,6 @@ fc_invert_gain(fc_complex gain, float interference, float null_depth, fc_impairm
         *impairment = FC_ERASED;
         return 0;
     }
-    *impairment = (fc_impairment){ 1 / power, interference / power };
+    *impairment = (fc_impairment){ 1 / power, (interference > 0 ? interference : 0) / power };
     return conjf(gain) / power;
 }

@@ -3,6 +3,7 @@
 // A new equalizer is one file, and a line in equalizer.c.
 #pragma once
 
+#include "equalizer/timing.h"
 #include "link/link.h"
 
 /// What is in a carrier's output besides its point.
@@ -13,39 +14,43 @@ typedef struct {
 
 typedef struct fc_equalizer fc_equalizer;
 struct fc_equalizer {
-    bool uses_noise_power;      ///< Whether a design depends on it.
-    fc_impairment* impairments; ///< For each carrier, from the last design.
+    /// Adapts to a channel of at most fft_size * oversampling taps, without allocating. Symbols
+    /// will be read `delay` samples late.
+    void (*design)(fc_equalizer* self, fbmcclip_taps taps, size_t delay, float noise_power);
 
-    /// The delay, in samples, at which the equalizer reads a symbol.
-    size_t (*timing)(fbmcclip_taps taps);
-
-    /// Adapts to a channel of at most fft_size * oversampling taps, without allocating.
-    void (*design)(fc_equalizer* self, fbmcclip_taps taps, float noise_power);
-
-    /// Reads the span of the symbol `index`; `samples` has the timing added already.
+    /// Reads the span of the symbol `index`; `samples` has the delay added already.
     void (*execute)(fc_equalizer* self,
                     const fc_complex* samples,
                     uint64_t index,
                     fc_complex* points);
+
+    fc_impairment* impairments; ///< For each carrier, from the last design.
+    size_t margin;              ///< Samples that it reads before that span, and after it.
+    size_t prefix;              ///< Samples of cyclic prefix.
+    fc_timing timing;
+    bool uses_noise_power; ///< Whether a design depends on it.
 };
 
 const char* fc_equalizer_name(size_t index);
 
 /// Checks that the link's waveform has this equalizer; "auto" is its default.
 fbmcclip_status fc_equalizer_check(const fbmcclip_link* link, const char* name);
-fc_equalizer* fc_equalizer_create(fc_pool* pool, const fbmcclip_link* link, const char* name);
+fc_equalizer*
+fc_equalizer_create(fc_pool* pool, const fbmcclip_link* link, const char* name, const char* timing);
+
+/// The delay, in samples, at which the equalizer reads a symbol.
+size_t fc_equalizer_delay(const fc_equalizer* equalizer, fbmcclip_taps taps);
 
 fc_equalizer* fc_ofdm_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
 fc_equalizer* fc_smt_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
+fc_equalizer* fc_three_tap_create(fc_pool* pool, const fbmcclip_link* link);
+fc_equalizer* fc_three_tap_mmse_create(fc_pool* pool, const fbmcclip_link* link);
 fc_equalizer* fc_spreading_phase_create(fc_pool* pool, const fbmcclip_link* link);
 fc_equalizer* fc_spreading_mmse_create(fc_pool* pool, const fbmcclip_link* link);
 fc_equalizer* fc_scfdma_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
 fc_equalizer* fc_tdma_one_tap_create(fc_pool* pool, const fbmcclip_link* link);
 
 // For the equalizers themselves:
-
-size_t fc_first_path(fbmcclip_taps taps);
-size_t fc_strongest_path(fbmcclip_taps taps);
 
 /// A carrier whose power gain is below this lies in a null: 100 dB under the channel's mean.
 float fc_null_depth(fbmcclip_taps taps);

@@ -11,11 +11,11 @@ typedef struct {
 } one_tap;
 
 // The share of the carriers that is erased is missing from every point, and counts as leakage.
-static void design(fc_equalizer* equalizer, fbmcclip_taps taps, float noise_power)
+static void design(fc_equalizer* equalizer, fbmcclip_taps taps, size_t delay, float noise_power)
 {
     one_tap* self = (one_tap*)equalizer;
     const size_t count = self->waveform->gather->size;
-    self->carriers->design(self->carriers, taps, noise_power);
+    self->carriers->design(self->carriers, taps, delay, noise_power);
     fc_impairment sum = { 0 };
     float kept = 0;
     for (const fc_impairment* own = self->carriers->impairments;
@@ -43,11 +43,7 @@ execute(fc_equalizer* equalizer, const fc_complex* samples, uint64_t index, fc_c
 fc_equalizer* fc_scfdma_one_tap_create(fc_pool* pool, const fbmcclip_link* link)
 {
     const one_tap self = {
-        .base = { false,
-                  FC_NEW(pool, fc_impairment, link->carriers),
-                  fc_first_path,
-                  design,
-                  execute },
+        .base = { design, execute, FC_NEW(pool, fc_impairment, link->carriers) },
         .carriers = fc_ofdm_one_tap_create(pool, link),
         .waveform = (const fc_scfdma_waveform*)fc_waveform_create(pool, link),
     };

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // SMT's cheapest equalizer: divide by each carrier's gain, then take the real part.
 #include "equalizer/smt_bands.h"
+#include "simd/arrays.h"
+
+#include <string.h>
 
 typedef struct {
     fc_equalizer base;
@@ -8,35 +11,41 @@ typedef struct {
     fc_complex* weights;
 } one_tap;
 
-/// The gain is the response's mean over the band, and what varies around it is interference.
-static fc_complex band_gain(const fc_smt_bands* bands, size_t carrier, float* interference)
+/// A carrier's gain is the response's mean over its band.
+static void find_gains(const fc_smt_bands* bands, fc_complex* gains)
 {
-    const fc_complex* response = bands->spectrum + bands->starts[carrier];
-    fc_complex gain = 0;
-    for (size_t bin = 0; bin < bands->width; bin++)
-        gain += fc_norm(bands->shape[bin]) * response[bin];
-    for (size_t bin = 0; bin < bands->width; bin++)
-        *interference += fc_norm(bands->shape[bin]) * fc_norm(response[bin] - gain);
-    return gain;
+    const size_t carriers = bands->link->carriers;
+    memset(gains, 0, carriers * sizeof *gains);
+    for (size_t bin = 0; bin < bands->width; bin++) {
+        const fc_complex* row = bands->response + bin * carriers;
+        fc_simd(fc_add_scaled)(row, fc_norm(bands->shape[bin]), gains, carriers);
+    }
 }
 
-static void design(fc_equalizer* equalizer, fbmcclip_taps taps, float noise_power)
+static void design(fc_equalizer* equalizer, fbmcclip_taps taps, size_t delay, float noise_power)
 {
     (void)noise_power;
     const one_tap* self = (const one_tap*)equalizer;
     const fc_smt_bands* bands = self->bands;
-    const bool flat = fc_is_flat(taps);
-    const fc_complex strongest = taps.values[fc_strongest_path(taps)];
+    const size_t carriers = bands->link->carriers;
     const float null_depth = fc_null_depth(taps);
-    if (!flat)
-        fc_smt_bands_respond(bands, taps);
-    for (size_t i = 0; i < bands->link->carriers; i++) {
-        float interference = 0;
-        const fc_complex gain = flat ? strongest : band_gain(bands, i, &interference);
-        const fc_complex inverse =
-            fc_invert_gain(gain, interference, null_depth, &equalizer->impairments[i]);
-        self->weights[i] = bands->smt->weights[i] * conjf(inverse);
+    if (fc_is_flat(taps)) {
+        fc_impairment impairment;
+        const fc_complex inverse = fc_invert_gain(taps.values[delay], 0, null_depth, &impairment);
+        fc_simd(fc_scale)(bands->smt->weights, conjf(inverse), self->weights, carriers);
+        for (size_t i = 0; i < carriers; i++)
+            equalizer->impairments[i] = impairment;
+        return;
     }
+    fc_complex* inverses = self->weights;
+    fc_smt_bands_respond(bands, taps, delay);
+    find_gains(bands, inverses);
+    fc_simd(fc_invert_response)(inverses, null_depth, false, inverses, carriers);
+    for (size_t bin = 0; bin < bands->width; bin++)
+        memcpy(bands->equalizer + bin * carriers, inverses, carriers * sizeof *inverses);
+    fc_smt_bands_assess(bands, null_depth, equalizer->impairments);
+    for (size_t i = 0; i < carriers; i++)
+        self->weights[i] = bands->smt->weights[i] * conjf(inverses[i]) * bands->scales[i];
 }
 
 // A carrier must be turned before its real part is taken, so here the halves cannot share one
@@ -46,14 +55,8 @@ execute(fc_equalizer* equalizer, const fc_complex* samples, uint64_t index, fc_c
 {
     const one_tap* self = (const one_tap*)equalizer;
     const fc_smt_waveform* smt = self->bands->smt;
-    const fc_fft* fft = smt->forward;
-    const float factor = fc_smt_sign(index) / 2;
-    fc_complex* difference = smt->scratch[0];
-    fc_simd(fc_polyphase_fold)(smt->bank, samples, fft->in, difference);
-    fc_fft_execute(fft);
-    fc_simd(fc_pick)(smt->map, fft->out, self->weights, factor, points);
-    fc_fft_transform(fft, difference, fft->out);
-    fc_simd(fc_pick)(smt->map, fft->out, self->weights, factor, difference);
+    fc_complex* difference = smt->scratch[1];
+    fc_smt_analyze_halves(smt, samples, index, self->weights, points, difference);
     for (size_t i = 0; i < self->bands->link->carriers; i++)
         points[i] += conjf(difference[i]);
 }
@@ -64,11 +67,7 @@ fc_equalizer* fc_smt_one_tap_on(fc_pool* pool, const fc_smt_bands* bands)
         return NULL;
     const size_t carriers = bands->link->carriers;
     const one_tap self = {
-        .base = { false,
-                  FC_NEW(pool, fc_impairment, carriers),
-                  fc_strongest_path,
-                  design,
-                  execute },
+        .base = { design, execute, FC_NEW(pool, fc_impairment, carriers) },
         .bands = bands,
         .weights = FC_NEW(pool, fc_complex, carriers),
     };

@@ -17,54 +17,33 @@ typedef struct {
     float* halves[2];    ///< The values of each half-symbol.
 } spreading;
 
-/// A bin's equalizer is conj(response) times this.
-static float bin_scale(const spreading* self, float power, float floor)
-{
-    return self->base.uses_noise_power ? 1 / (power + floor) : 1 / sqrtf(power + floor);
-}
-
-// With w the pulse's energy in a bin and t = equalizer * response, which is real: the gain is
-// g = sum(w t), noise grows by sum(w |equalizer|^2) / g^2, and sum(w (t - g)^2) / g^2 leaks in.
-static void design_carrier(const spreading* self, size_t carrier, float floor, float null_depth)
-{
-    const fc_smt_bands* bands = self->bands;
-    const fc_complex* response = bands->spectrum + bands->starts[carrier];
-    fc_complex* weights = self->weights + carrier * self->stride;
-    float gain = 0, noise = 0, spread = 0;
-    for (size_t bin = 0; bin < bands->width; bin++) {
-        const float power = fc_norm(response[bin]), scale = bin_scale(self, power, floor);
-        gain += fc_norm(bands->shape[bin]) * power * scale;
-        noise += fc_norm(bands->shape[bin]) * power * scale * scale;
-        weights[bin] = bands->shape[bin] * response[bin] * scale;
-    }
-    const bool erased = !(gain * gain > null_depth * noise);
-    const fc_complex common =
-        erased ? 0 : bands->smt->weights[carrier] / (gain * sqrtf((float)bands->fft->size));
-    for (size_t bin = 0; bin < bands->width; bin++) {
-        const float power = fc_norm(response[bin]);
-        const float deviation = power * bin_scale(self, power, floor) / gain - 1;
-        spread += fc_norm(bands->shape[bin]) * deviation * deviation;
-        weights[bin] *= common;
-    }
-    self->base.impairments[carrier] =
-        erased ? FC_ERASED : (fc_impairment){ noise / (gain * gain), spread };
-}
-
-static void design(fc_equalizer* equalizer, fbmcclip_taps taps, float noise_power)
+static void design(fc_equalizer* equalizer, fbmcclip_taps taps, size_t delay, float noise_power)
 {
     spreading* self = (spreading*)equalizer;
     self->flat = fc_is_flat(taps);
     if (self->flat) {
-        self->one_tap->design(self->one_tap, taps, noise_power);
+        self->one_tap->design(self->one_tap, taps, delay, noise_power);
         return;
     }
-    // The floor keeps a null finite. Noise 60 dB above the channel changes nothing but the scale.
+    const fc_smt_bands* bands = self->bands;
+    const size_t carriers = bands->link->carriers;
     const float null_depth = fc_null_depth(taps);
-    const float floor =
-        null_depth + (equalizer->uses_noise_power ? fminf(noise_power, 1e16F * null_depth) : 0);
-    fc_smt_bands_respond(self->bands, taps);
-    for (size_t carrier = 0; carrier < self->bands->link->carriers; carrier++)
-        design_carrier(self, carrier, floor, null_depth);
+    const float floor = fc_inversion_floor(equalizer, null_depth, noise_power);
+    fc_smt_bands_respond(bands, taps, delay);
+    fc_simd(fc_invert_response)(bands->response,
+                                floor,
+                                !equalizer->uses_noise_power,
+                                bands->equalizer,
+                                bands->width * carriers);
+    fc_smt_bands_assess(bands, null_depth, equalizer->impairments);
+
+    const float orthonormal = 1 / sqrtf((float)bands->fft->size);
+    for (size_t i = 0; i < carriers; i++) {
+        const fc_complex common = bands->smt->weights[i] * (bands->scales[i] * orthonormal);
+        for (size_t bin = 0; bin < bands->width; bin++)
+            self->weights[i * self->stride + bin] =
+                common * bands->shape[bin] * conjf(bands->equalizer[bin * carriers + i]);
+    }
 }
 
 static void
@@ -96,7 +75,7 @@ static fc_equalizer* create(fc_pool* pool, const fbmcclip_link* link, bool mmse)
     const size_t stride = fc_round_up(bands->width, FC_BAND_STEP);
     const size_t padded = fc_round_up(link->carriers, FC_MAX_WIDTH);
     const spreading self = {
-        .base = { mmse, one_tap->impairments, fc_strongest_path, design, execute },
+        .base = { design, execute, one_tap->impairments, .uses_noise_power = mmse },
         .bands = bands,
         .one_tap = one_tap,
         .stride = stride,

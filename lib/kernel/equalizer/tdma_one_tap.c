@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// TDMA's equalizer: the matched filter, timed to the strongest path and divided by its gain there.
+// TDMA's equalizer: the matched filter, divided by the gain at the delay that it is timed to.
 // What echoes bring in from other points stays, as leakage.
 #include "equalizer/equalizer.h"
 #include "simd/arrays.h"
@@ -26,12 +26,12 @@ static fc_complex response_at(const one_tap* self, fbmcclip_taps taps, int64_t l
     return sum;
 }
 
-static void design(fc_equalizer* equalizer, fbmcclip_taps taps, float noise_power)
+static void design(fc_equalizer* equalizer, fbmcclip_taps taps, size_t delay, float noise_power)
 {
     (void)noise_power;
     one_tap* self = (one_tap*)equalizer;
     const fc_pulse_train train = self->waveform->train;
-    const int64_t timing = (int64_t)fc_strongest_path(taps), step = (int64_t)train.step;
+    const int64_t timing = (int64_t)delay, step = (int64_t)train.step;
     const int64_t farthest = (int64_t)fc_round_up(taps.count + train.length, train.step);
     float interference = 0;
     for (int64_t lag = -farthest; lag <= farthest; lag += step)
@@ -54,11 +54,7 @@ execute(fc_equalizer* equalizer, const fc_complex* samples, uint64_t index, fc_c
 fc_equalizer* fc_tdma_one_tap_create(fc_pool* pool, const fbmcclip_link* link)
 {
     const one_tap self = {
-        .base = { false,
-                  FC_NEW(pool, fc_impairment, link->carriers),
-                  fc_strongest_path,
-                  design,
-                  execute },
+        .base = { design, execute, FC_NEW(pool, fc_impairment, link->carriers) },
         .waveform = (fc_tdma_waveform*)fc_waveform_create(pool, link),
         .autocorrelation = FC_NEW(pool, float, link->tail_samples + 1),
     };

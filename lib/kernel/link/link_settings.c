@@ -151,13 +151,37 @@ static fbmcclip_link_config sat_tdma5(void) { return satellite("tdma", 0.05); }
 static fbmcclip_link_config sat_scfdma(void) { return satellite("scfdma", 1); }
 static fbmcclip_link_config sat_ofdma(void) { return satellite("ofdm", 1); }
 
+#define FIVE_BINS(k) (k), (k) + 1, (k) + 2, (k) + 3, (k) + 4
+#define TWENTY_BINS(k) FIVE_BINS(k), FIVE_BINS((k) + 5), FIVE_BINS((k) + 10), FIVE_BINS((k) + 15)
+#define SIXTY_BINS(k) TWENTY_BINS(k), TWENTY_BINS((k) + 20), TWENTY_BINS((k) + 40)
+
+/// Section 6 of Caus and others (2013): LTE's 10 MHz, with the DC bin in use.
+static fbmcclip_link_config network(fbmcclip_link_config config, int64_t cyclic_prefix)
+{
+    static const int64_t bins[] = { SIXTY_BINS(-300), SIXTY_BINS(-240), SIXTY_BINS(-180),
+                                    SIXTY_BINS(-120), SIXTY_BINS(-60),  SIXTY_BINS(0),
+                                    SIXTY_BINS(60),   SIXTY_BINS(120),  SIXTY_BINS(180),
+                                    SIXTY_BINS(240) };
+    config.sample_rate = 15.36e6;
+    config.carriers = (fbmcclip_carriers){ .count = FC_COUNT(bins), .bins = bins };
+    config.cyclic_prefix = cyclic_prefix;
+    config.code = "turbo";
+    config.frame_symbols = 10;
+    config.reduction = "none";
+    return config;
+}
+
+static fbmcclip_link_config sfn_ofdm(void) { return network(bnc_ofdm(), 256); }
+static fbmcclip_link_config sfn_smt(void) { return network(bnc_smt(), 0); }
+
 static const struct {
     const char* name;
     fbmcclip_link_config (*settings)(void);
 } PRESETS[] = {
     { "bnc-ofdm", bnc_ofdm },     { "bnc-smt", bnc_smt },       { "turbo-dar", turbo_dar },
     { "rcfbd", rcfbd },           { "sat-tdma20", sat_tdma20 }, { "sat-tdma5", sat_tdma5 },
-    { "sat-scfdma", sat_scfdma }, { "sat-ofdma", sat_ofdma },
+    { "sat-scfdma", sat_scfdma }, { "sat-ofdma", sat_ofdma },   { "sfn-ofdm", sfn_ofdm },
+    { "sfn-smt", sfn_smt },
 };
 
 FC_DEFINE_CHOICES(fc_preset_name, PRESETS, PRESETS[index].name)

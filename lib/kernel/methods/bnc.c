@@ -3,11 +3,6 @@
 // replay, less its own gain times the soft symbols that went in, is the distortion.
 #include "receiver/method.h"
 
-static void guess(fc_loop* loop, fc_frame* frame, uint8_t* bits)
-{
-    fc_guess_from(loop, frame, loop->feedback, bits);
-}
-
 static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
 {
     (void)is_first;
@@ -16,4 +11,4 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
     return cabsf(replayed.gain);
 }
 
-const fc_method fc_bnc = { .name = "bnc", .guess = guess, .correct = correct };
+const fc_method fc_bnc = { .name = "bnc", .guess = fc_guess_softly, .correct = correct };

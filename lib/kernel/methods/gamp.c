@@ -8,6 +8,7 @@
 #include "methods/gamp.h"
 
 #include "methods/frame_signal.h"
+#include "methods/interference.h"
 #include "receiver/method.h"
 
 #include <math.h>
@@ -26,7 +27,6 @@ static const float CHANCE_MISFIT = 0.05F;
 typedef struct {
     fc_frame_signal guessed;       ///< At the nonlinearity's rate.
     fc_frame_signal other;         ///< The same, for what needs no neighbors.
-    fc_frame_signal sent;          ///< At the channel's rate.
     fc_slopes slopes;              ///< For each sample of `guessed`.
     const fc_amplifier* amplifier; ///< NULL for a clipper.
     const fc_moment_table* table;
@@ -72,9 +72,7 @@ static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
     if (!clipped || !self.curve || !self.evidence.weighted || !self.centers || !self.means ||
         !self.variances || !self.zeros ||
         !fc_frame_signal_init(&self.guessed, pool, link, clipped, fc_reach(clipped->geometry)) ||
-        !fc_frame_signal_init(&self.other, pool, link, clipped, 0) ||
-        !fc_frame_signal_init(
-            &self.sent, pool, link, fc_waveform_create(pool, link), fc_echo_reach(link)))
+        !fc_frame_signal_init(&self.other, pool, link, clipped, 0))
         return NULL;
     const bool models_amplifier = link->has_amplifier && !link->reduction->distorts;
     self.amplifier = models_amplifier ? fc_amplifier_create(pool, link) : NULL;
@@ -151,20 +149,9 @@ static float
 cancel_leakage(workspace* self, fc_loop* loop, const fc_frame* frame, fc_complex* points)
 {
     const size_t count = loop->link->frame_points;
-    const fc_complex unit = 1 / frame->sent.gain;
     const fc_observation priors_alone = { points, self->zeros, frame->priors, count };
     fc_simd(fc_posterior)(&loop->demapper, priors_alone, self->means, self->variances);
-
-    // What was probably sent: those points, plus the distortion that has just been subtracted.
-    const fc_term distortion[] = { { frame->observed, unit }, { points, -1 } };
-    fc_simd(fc_combine)(distortion, points, count);
-    fc_simd(fc_add_scaled)(self->means, 1, points, count);
-    fc_frame_signal_synthesize(&self->sent, loop, frame, points);
-    fc_front_end_observe(loop->front_end, frame, self->sent.samples, points);
-
-    const fc_term unexplained[] = { { frame->observed, unit }, { points, -1 } };
-    fc_simd(fc_combine)(unexplained, points, count);
-    fc_simd(fc_add_scaled)(self->means, 1, points, count);
+    fc_cancel_leakage(loop, frame, self->means, points);
     return fc_simd(fc_total)(self->variances, count) / (float)count;
 }
 
@@ -221,7 +208,8 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
     } else {
         memcpy(points, frame->observed, count * sizeof *points);
     }
-    const float unexpected = frame->leaks ? cancel_leakage(self, loop, frame, points) : 1;
+    const float unexpected =
+        fc_loop_cancels(loop, frame) ? cancel_leakage(self, loop, frame, points) : 1;
     const float distortion = left.variance + LEAST_POWER;
     const fc_powers_seen powers = { signal, signal * unexpected + distortion, distortion };
     fc_simd(fc_frame_precisions)(frame, powers, loop->precisions, count);

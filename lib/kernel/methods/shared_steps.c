@@ -15,6 +15,11 @@ void fc_guess_from_extrinsics(fc_loop* loop, fc_frame* frame, uint8_t* bits)
     fc_guess_from(loop, frame, FC_EXTRINSIC, bits);
 }
 
+void fc_guess_softly(fc_loop* loop, fc_frame* frame, uint8_t* bits)
+{
+    fc_guess_from(loop, frame, loop->feedback, bits);
+}
+
 // Max-log odds favor the bits of the nearest point.
 void fc_guess_nearest(fc_loop* loop, fc_frame* frame, uint8_t* bits)
 {

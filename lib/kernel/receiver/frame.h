@@ -41,3 +41,11 @@ FC_DECLARE_LOOP(void,
                 fc_powers_seen powers,
                 float* precisions,
                 size_t count);
+
+/// Takes the leakage out of those variances, but for the share that is `unexpected`.
+FC_DECLARE_LOOP(void,
+                fc_discount_leakage,
+                const fc_frame* frame,
+                float unexpected,
+                float* precisions,
+                size_t count);

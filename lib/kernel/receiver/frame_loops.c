@@ -16,3 +16,17 @@ void fc_this_path(fc_frame_precisions)(const fc_frame* frame,
         fc_store_some(precisions + at, powers.signal / fc_larger(rest, least), n);
     }
 }
+
+// The difference is lost to rounding where leakage is nearly all, so it has a floor.
+void fc_this_path(fc_discount_leakage)(const fc_frame* frame,
+                                       float unexpected,
+                                       float* precisions,
+                                       size_t count)
+{
+    FC_FOR_PIECES (at, n, count, FC_WIDTH) {
+        const fc_vec leakage = fc_load_some(frame->leakage + at, n);
+        const fc_vec rest = 1 / fc_load_some(precisions + at, n) - leakage;
+        const fc_vec variance = fc_larger(rest, fc_splat(FC_LEAST_VARIANCE)) + unexpected * leakage;
+        fc_store_some(precisions + at, 1 / variance, n);
+    }
+}

@@ -23,24 +23,21 @@ struct fc_front_end {
     fc_noise_estimator* estimator;
     fc_schedule* schedule;
     const fc_amplifier* amplifier; ///< Or NULL.
-    fc_complex turn;               ///< Undoes its mean phase.
-    fc_queue samples;              ///< From the start of the next frame.
+    fc_complex turn;               ///< Undoes its mean phase,
+    fc_levels turned_for;          ///< at these levels.
+    fc_queue samples;              ///< From the equalizer's margin before the next frame.
     uint64_t received;             ///< Samples in this burst.
     uint64_t next_symbol;          ///< The first of the next frame.
-    size_t latest_timing;          ///< Of the channel that was set last.
-    size_t longest_timing;         ///< Of all channels in this burst.
+    size_t latest_delay;           ///< Of the channel that was set last.
+    size_t longest_delay;          ///< Of all channels in this burst.
     float noise_estimate; ///< That the equalizer is designed for, where the noise is unknown.
-
-    /// The turn as it was in each of the last periods: an amplifier follows its levels `lag` late.
-    fc_complex turns[FC_MAX_OVERLAP];
-    size_t lag;
 
     fc_path* paths;     ///< Room for a channel,
     fc_complex* echoed; ///< and for what it makes of a frame.
 
     uint64_t designed_channel;
     float designed_noise;
-    size_t designed_timing;
+    size_t designed_delay;
 };
 
 size_t fc_most_taps(const fbmcclip_link* link)
@@ -50,43 +47,49 @@ size_t fc_most_taps(const fbmcclip_link* link)
 
 size_t fc_echo_reach(const fbmcclip_link* link)
 {
+    // SMT's tail is half a period short of whole ones, which leaves room for an equalizer's margin.
     return fc_divide_up(link->tail_samples + fc_most_taps(link), link->symbol_samples);
 }
 
 fc_front_end* fc_front_end_create(fc_pool* pool,
                                   const fbmcclip_link* link,
-                                  const char* equalizer,
+                                  const fbmcclip_receiver_config* config,
                                   size_t kept_frames)
 {
-    const size_t most_samples = 2 * link->frame_samples + link->tail_samples + fc_most_taps(link);
+    fc_equalizer* equalizer = fc_equalizer_create(pool, link, config->equalizer, config->timing);
+    if (!equalizer)
+        return NULL;
+    const size_t read = link->frame_samples + link->tail_samples + 2 * equalizer->margin;
+    const size_t most_samples = read + link->frame_samples + fc_most_taps(link);
     const size_t most_symbols =
         most_samples / link->symbol_samples + 2 + kept_frames * link->frame_symbols;
     fc_front_end self = {
         .link = link,
-        .equalizer = fc_equalizer_create(pool, link, equalizer),
+        .equalizer = equalizer,
         .estimator = fc_noise_estimator_create(pool, link),
         .schedule = fc_schedule_create(pool, most_symbols, fc_most_taps(link)),
         .amplifier = link->has_amplifier ? fc_amplifier_create(pool, link) : NULL,
-        .lag = fc_level_lag(fc_link_geometry(link)),
         .paths = FC_NEW(pool, fc_path, fc_most_taps(link)),
-        .echoed = FC_NEW(pool, fc_complex, link->frame_samples + link->tail_samples),
+        .echoed = FC_NEW(pool, fc_complex, read),
     };
-    if (!self.equalizer || !self.estimator || !self.schedule || !self.paths ||
+    if (!self.estimator || !self.schedule || !self.paths ||
         (link->has_amplifier && !self.amplifier) || !self.echoed ||
         !fc_queue_init(&self.samples, pool, most_samples))
         return NULL;
     fc_front_end_set_taps(&self, (fbmcclip_taps){ 0 });
     fc_front_end_set_levels(&self, fc_levels_of(link));
+    fc_front_end_reset(&self);
     return FC_KEEP(pool, self);
 }
 
 void fc_front_end_reset(fc_front_end* front_end)
 {
     fc_queue_clear(&front_end->samples);
+    fc_queue_pad(&front_end->samples, front_end->equalizer->margin);
     fc_schedule_restart(front_end->schedule);
     front_end->received = 0;
     front_end->next_symbol = 0;
-    front_end->longest_timing = front_end->latest_timing;
+    front_end->longest_delay = front_end->latest_delay;
     front_end->noise_estimate = 0;
 }
 
@@ -101,8 +104,8 @@ void fc_front_end_set_taps(fc_front_end* front_end, fbmcclip_taps taps)
     if (taps.count == 0)
         taps = (fbmcclip_taps){ &one, 1 };
     fc_schedule_set_taps(front_end->schedule, arriving_symbol(front_end), taps);
-    front_end->latest_timing = front_end->equalizer->timing(taps);
-    front_end->longest_timing = fc_max(front_end->longest_timing, front_end->latest_timing);
+    front_end->latest_delay = fc_equalizer_delay(front_end->equalizer, taps);
+    front_end->longest_delay = fc_max(front_end->longest_delay, front_end->latest_delay);
 }
 
 void fc_front_end_set_noise(fc_front_end* front_end, fbmcclip_optional noise_power)
@@ -113,18 +116,23 @@ void fc_front_end_set_noise(fc_front_end* front_end, fbmcclip_optional noise_pow
 void fc_front_end_set_levels(fc_front_end* front_end, fc_levels levels)
 {
     fc_schedule_set_levels(front_end->schedule, arriving_symbol(front_end), levels);
-    front_end->turn = fc_amplifier_turn(front_end->amplifier, front_end->link, levels);
 }
 
+/// A period has met the levels of the symbol that has its bulk there.
 static void turn_back(fc_front_end* self, fc_complex* samples, size_t count)
 {
     const size_t size = self->link->symbol_samples;
+    const size_t lag = fc_level_lag(fc_link_geometry(self->link));
     for (size_t at = 0; at < count;) {
         const uint64_t position = self->received + at, period = position / size;
-        const uint64_t owner = period > self->lag ? period - self->lag : 0;
+        const fc_levels levels =
+            fc_schedule_at(self->schedule, period - fc_min(period, lag))->levels;
         const size_t piece = fc_min(count - at, size - position % size);
-        self->turns[period % FC_MAX_OVERLAP] = self->turn;
-        fc_simd(fc_scale)(samples + at, self->turns[owner % FC_MAX_OVERLAP], samples + at, piece);
+        if (!fc_levels_equal(levels, self->turned_for)) {
+            self->turn = fc_amplifier_turn(self->amplifier, self->link, levels);
+            self->turned_for = levels;
+        }
+        fc_simd(fc_scale)(samples + at, self->turn, samples + at, piece);
         at += piece;
     }
 }
@@ -146,7 +154,7 @@ static size_t frame_span(const fc_front_end* self)
 bool fc_front_end_has_frame(const fc_front_end* front_end, bool ended)
 {
     const uint64_t start = front_end->next_symbol * front_end->link->symbol_samples;
-    const size_t echoes = ended ? 0 : front_end->longest_timing;
+    const size_t echoes = ended ? 0 : front_end->longest_delay + front_end->equalizer->margin;
     return front_end->received >= start + frame_span(front_end) + echoes;
 }
 
@@ -171,10 +179,10 @@ static void design_for(fc_front_end* self, const fc_conditions* conditions, floa
     const float noise = equalizer->uses_noise_power ? noise_power_of(conditions, estimate) : 0;
     if (conditions->channel_id == self->designed_channel && noise == self->designed_noise)
         return;
-    equalizer->design(equalizer, conditions->taps, noise);
+    self->designed_delay = fc_equalizer_delay(equalizer, conditions->taps);
+    equalizer->design(equalizer, conditions->taps, self->designed_delay, noise);
     self->designed_channel = conditions->channel_id;
     self->designed_noise = noise;
-    self->designed_timing = equalizer->timing(conditions->taps);
 }
 
 /// Leaves the noise gains in `frame->noise`.
@@ -182,12 +190,12 @@ static void equalize(fc_front_end* self, fc_frame* frame)
 {
     fc_equalizer* equalizer = self->equalizer;
     const size_t carriers = self->link->carriers;
-    const fc_complex* samples = fc_queue_front(&self->samples);
+    const fc_complex* samples = fc_queue_front(&self->samples) + equalizer->margin;
     for (size_t symbol = 0; symbol < self->link->frame_symbols; symbol++) {
         const size_t first = symbol * carriers, start = symbol * self->link->symbol_samples;
         design_for(self, conditions_of(self, symbol), self->noise_estimate);
         equalizer->execute(equalizer,
-                           samples + start + self->designed_timing,
+                           samples + start + self->designed_delay,
                            self->next_symbol + symbol,
                            frame->observed + first);
         volk_32fc_deinterleave_32f_x2(frame->noise + first,
@@ -223,7 +231,8 @@ static float estimate_noise(fc_front_end* self, fc_frame* frame)
 void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame)
 {
     const fbmcclip_link* link = front_end->link;
-    fc_queue_pad(&front_end->samples, frame_span(front_end) + front_end->longest_timing);
+    const size_t beyond = front_end->longest_delay + 2 * front_end->equalizer->margin;
+    fc_queue_pad(&front_end->samples, frame_span(front_end) + beyond);
     equalize(front_end, frame);
     const float estimate = knows_noise(front_end) ? 0 : estimate_noise(front_end, frame);
     for (size_t symbol = 0; symbol < link->frame_symbols; symbol++) {
@@ -258,6 +267,7 @@ void fc_front_end_observe(fc_front_end* front_end,
 {
     const fbmcclip_link* link = front_end->link;
     fc_equalizer* equalizer = front_end->equalizer;
+    const size_t margin = equalizer->margin;
     for (size_t symbol = 0, start = 0, end = 0; symbol < link->frame_symbols; symbol++) {
         const uint64_t index = frame->first_symbol + symbol;
         const fc_conditions* conditions = fc_schedule_at(front_end->schedule, index);
@@ -266,13 +276,14 @@ void fc_front_end_observe(fc_front_end* front_end,
             start = symbol;
             end = start + steady_symbols(front_end, frame, start);
             fc_simd(fc_convolve)(
-                samples + start * link->symbol_samples + front_end->designed_timing,
+                samples + start * link->symbol_samples + front_end->designed_delay - margin,
                 front_end->paths,
                 fc_paths_of(conditions->taps, front_end->paths),
                 front_end->echoed,
-                (end - start) * link->symbol_samples + link->tail_samples);
+                (end - start) * link->symbol_samples + link->tail_samples + 2 * margin);
         }
-        const fc_complex* window = front_end->echoed + (symbol - start) * link->symbol_samples;
+        const fc_complex* window =
+            front_end->echoed + margin + (symbol - start) * link->symbol_samples;
         equalizer->execute(equalizer, window, index, points + symbol * link->carriers);
     }
 }

@@ -4,6 +4,8 @@
 
 #include "receiver/frame.h"
 
+#include <gnuradio/fbmcclip/kernel/receiver.h>
+
 typedef struct fc_front_end fc_front_end;
 
 /// The most taps that a channel may have: as many as the transform has bins.
@@ -12,11 +14,11 @@ size_t fc_most_taps(const fbmcclip_link* link);
 /// How many symbols on each side can reach into a symbol's window, through the longest channel.
 size_t fc_echo_reach(const fbmcclip_link* link);
 
-/// The channel starts as a single tap of 1, and the noise power as unknown. The channels of the
-/// last `kept_frames` frames are kept.
+/// Of `config` it takes the equalizer and the timing. The channel starts as a single tap of 1, and
+/// the noise power as unknown. The channels of the last `kept_frames` frames are kept.
 fc_front_end* fc_front_end_create(fc_pool* pool,
                                   const fbmcclip_link* link,
-                                  const char* equalizer,
+                                  const fbmcclip_receiver_config* config,
                                   size_t kept_frames);
 void fc_front_end_reset(fc_front_end* front_end);
 
@@ -25,7 +27,8 @@ void fc_front_end_set_taps(fc_front_end* front_end, fbmcclip_taps taps);
 void fc_front_end_set_noise(fc_front_end* front_end, fbmcclip_optional noise_power);
 void fc_front_end_set_levels(fc_front_end* front_end, fc_levels levels);
 
-/// Takes up to a frame of samples. A frame that is then ready must be taken before the next call.
+/// Takes up to a frame of samples, or a burst of one frame with its echoes. A frame that is then
+/// ready must be taken before the next call.
 void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size_t count);
 
 /// Once the burst has `ended`, echoes that its end cut off are no longer waited for.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/loop.h"
 
+#include "methods/interference.h"
 #include "receiver/method.h"
 #include "receiver/receiver_settings.h"
 
@@ -9,6 +10,9 @@
 
 static const char* const SHRINKAGES[] = { "auto", "none", "power", "gain" };
 FC_DEFINE_CHOICES(fc_shrinkage_name, SHRINKAGES, SHRINKAGES[index])
+
+static const char* const INTERFERENCES[] = { "auto", "keep", "cancel" };
+FC_DEFINE_CHOICES(fc_interference_name, INTERFERENCES, INTERFERENCES[index])
 
 static size_t ring_size(const fc_loop* loop) { return loop->look_back + 1 + loop->look_ahead; }
 
@@ -40,6 +44,18 @@ static void run_decoder(fc_loop* loop, fc_frame* frame, const fc_feedback* soft,
     fc_decoder_run(loop->decoder, soft, bits);
 }
 
+static bool create_decoders(fc_loop* loop, fc_pool* pool, fc_decoding decoding)
+{
+    if (loop->variance >= FC_VARIANCE_DDM) {
+        loop->estimator = fc_variance_estimator_create(
+            pool, loop->link, &loop->demapper, loop->variance, &decoding);
+        if (!loop->estimator)
+            return false;
+    }
+    loop->decoder = fc_decoder_create(pool, loop->link, &loop->demapper, decoding);
+    return loop->decoder;
+}
+
 fc_loop*
 fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config* config)
 {
@@ -59,9 +75,13 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
         .demapping = (fc_demapping)fc_choice_index(fc_demapping_name, config->demapping),
         .feedback = (fc_feedback)fc_choice_index(fc_feedback_name, config->feedback),
         .shrinkage = shrinkage_of(link, config->shrinkage),
+        .variance = (fc_variance)fc_choice_index(fc_variance_name, config->variance),
+        .interference =
+            (fc_interference)fc_choice_index(fc_interference_name, config->interference),
         .training_frames = (uint64_t)config->training_frames,
         .replay = replay,
         .context = context,
+        .canceler = fc_canceler_create(pool, link),
         .workspaces = fc_workspaces_create(pool, link),
         .decode = run_decoder,
         .corrected = FC_NEW(pool, fc_complex, link->frame_points),
@@ -70,11 +90,10 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
         .look_ahead = fc_divide_up(reach, link->frame_symbols),
     };
     fc_demapper_init(&loop->demapper, &link->constellation, link->frame_points);
-    loop->front_end = fc_front_end_create(pool, link, config->equalizer, loop->look_ahead + 1);
-    loop->decoder = fc_decoder_create(pool, link, &loop->demapper, fc_decoding_of(config));
+    loop->front_end = fc_front_end_create(pool, link, config, loop->look_ahead + 1);
     loop->frames = fc_frames_create(pool, link, loop->demapper.llr_count, ring_size(loop));
     if (!loop->workspaces || !loop->corrected || !loop->precisions || !loop->front_end ||
-        !loop->decoder || !loop->frames)
+        !loop->canceler || !loop->frames || !create_decoders(loop, pool, fc_decoding_of(config)))
         return NULL;
     calibrate(loop, fc_levels_of(link));
     return loop;
@@ -96,6 +115,8 @@ void fc_loop_admit(fc_loop* loop)
     frame->decodings = 0;
     frame->guesser = NULL;
     fc_front_end_take_frame(loop->front_end, frame);
+    if (loop->variance == FC_VARIANCE_NOISE_ONLY)
+        fc_ignore_leakage(loop->link, frame);
 }
 
 bool fc_loop_is_full(const fc_loop* loop)
@@ -128,6 +149,13 @@ fc_observation fc_loop_observation(const fc_loop* loop, const fc_frame* frame)
                              loop->link->frame_points };
 }
 
+bool fc_loop_cancels(const fc_loop* loop, const fc_frame* frame)
+{
+    const bool by_default =
+        loop->interference == FC_INTERFERENCE_AUTO && loop->method->cancels_leakage;
+    return frame->leaks && (by_default || loop->interference == FC_INTERFERENCE_CANCEL);
+}
+
 void* fc_loop_workspace(const fc_loop* loop)
 {
     return loop->workspaces[fc_method_index(loop->method)];
@@ -145,6 +173,9 @@ float* fc_loop_demap(fc_loop* loop, const fc_frame* frame, fc_demapping demappin
 
 float* fc_loop_decode(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, uint8_t* bits)
 {
+    if (loop->estimator)
+        fc_variance_estimate(
+            loop->estimator, frame, loop->demapping, loop->corrected, loop->precisions);
     float* odds = fc_loop_demap(loop, frame, loop->demapping);
     loop->decode(loop, frame, soft, bits);
     frame->decodings++;
@@ -189,6 +220,21 @@ static void guess_first(fc_loop* loop, fc_frame* frame)
     }
 }
 
+/// Returns the figure that settles.
+static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
+{
+    const fc_method* method = loop->method;
+    const bool cancels_after = fc_loop_cancels(loop, frame) && !method->cancels_leakage;
+    const bool corrects = method->correct && (loop->link->distorts || method->uses_priors);
+    const float figure =
+        corrects ? method->correct(loop, frame, is_first) : fc_guess_power(loop, frame);
+    if (cancels_after && !corrects)
+        start_uncorrected(loop, frame);
+    if (cancels_after)
+        fc_cancel_guessed_leakage(loop, frame);
+    return figure;
+}
+
 /// Leaves the last correction to be decoded.
 static void iterate(fc_loop* loop, fc_frame* frame, bool has_neighbors)
 {
@@ -201,10 +247,7 @@ static void iterate(fc_loop* loop, fc_frame* frame, bool has_neighbors)
     float figure = 1;
     for (size_t iteration = 0;; iteration++) {
         const float previous = figure;
-        if (loop->method->correct)
-            figure = loop->method->correct(loop, frame, iteration == 0);
-        else
-            figure = fc_guess_power(loop, frame);
+        figure = correct(loop, frame, iteration == 0);
         if (iteration + 1 == loop->iterations || fabsf(figure - previous) < loop->tolerance)
             return;
         guess(loop, frame, NULL);
@@ -215,10 +258,10 @@ void fc_loop_deliver(fc_loop* loop, uint8_t* bits, fc_complex* symbols)
 {
     const fc_method* method = loop->method;
     fc_frame* frame = frame_at(loop, loop->delivered);
-    const bool iterates =
-        method->guess && loop->iterations > 0 && (loop->link->distorts || method->uses_priors);
-    const bool has_neighbors = iterates && method->correct &&
-                               (loop->look_ahead > 0 || (method->cancels_leakage && frame->leaks));
+    const bool cancels = fc_loop_cancels(loop, frame);
+    const bool repairs = method->correct && loop->link->distorts;
+    const bool iterates = loop->iterations > 0 && (repairs || method->uses_priors || cancels);
+    const bool has_neighbors = iterates && (cancels || (method->correct && loop->look_ahead > 0));
     if (iterates) {
         iterate(loop, frame, has_neighbors);
     } else {

@@ -8,6 +8,7 @@
 
 #include "coding/decoder.h"
 #include "receiver/front_end.h"
+#include "receiver/variance.h"
 
 #include <gnuradio/fbmcclip/kernel/receiver.h>
 
@@ -21,6 +22,10 @@ typedef enum {
 } fc_shrinkage;
 const char* fc_shrinkage_name(size_t index);
 
+/// Whether what symbols leak into each other is canceled. With auto, only GAMP does that.
+typedef enum { FC_INTERFERENCE_AUTO, FC_INTERFERENCE_KEEP, FC_INTERFERENCE_CANCEL } fc_interference;
+const char* fc_interference_name(size_t index);
+
 typedef struct fc_loop fc_loop;
 struct fc_loop {
     const fbmcclip_link* link;
@@ -30,6 +35,8 @@ struct fc_loop {
     fc_demapping demapping;
     fc_feedback feedback;
     fc_shrinkage shrinkage;
+    fc_variance variance;
+    fc_interference interference;
     uint64_t training_frames;
 
     fc_front_end* front_end;
@@ -37,6 +44,8 @@ struct fc_loop {
     size_t context; ///< Neighbors on each side that are replayed with a frame.
     fc_demapper demapper;
     fc_decoder* decoder;
+    fc_variance_estimator* estimator; ///< NULL unless the variances come from decisions.
+    struct fc_canceler* canceler;
     void** workspaces; ///< For each method that has one, by its index.
 
     /// Turns the demapper's odds into the decoder's, as fc_decoder_run() does. An EXIT chart puts a
@@ -79,6 +88,9 @@ fc_symbol fc_loop_guess_at(const fc_loop* loop, int64_t index);
 
 /// `corrected` and `precisions`, with the frame's priors if the method uses them and it has any.
 fc_observation fc_loop_observation(const fc_loop* loop, const fc_frame* frame);
+
+/// Whether the frame's leakage is to be canceled.
+bool fc_loop_cancels(const fc_loop* loop, const fc_frame* frame);
 
 /// That of the current method.
 void* fc_loop_workspace(const fc_loop* loop);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/method.h"
 
-static const fc_method PLAIN = { .name = "plain" };
+static const fc_method PLAIN = { .name = "plain", .guess = fc_guess_softly };
 
 static const fc_method* const METHODS[] = {
     &PLAIN,        &fc_bnc,     &fc_gamp,    &fc_dar, &fc_hard_turbo_dar,

@@ -7,7 +7,7 @@
 typedef struct fc_method {
     const char* name;
     bool uses_priors;     ///< Whether the demapper gets the decoder's extrinsic LLRs.
-    bool cancels_leakage; ///< Whether it needs the guesses of the symbols that echo into a frame.
+    bool cancels_leakage; ///< Whether `correct` takes that step itself, and by default.
 
     /// Refuses a link on which the method has no meaning. NULL if there is none.
     fbmcclip_status (*check)(const fbmcclip_link* link, const char* name);
@@ -19,7 +19,6 @@ typedef struct fc_method {
     void (*demap)(fc_loop* loop, const fc_frame* frame, fc_demapping demapping, float* odds);
 
     /// From `loop->corrected`, renews the frame's guess, and writes its bits unless that is NULL.
-    /// NULL for a method that does not iterate.
     void (*guess)(fc_loop* loop, fc_frame* frame, uint8_t* bits);
 
     /// From the guesses, writes `loop->corrected` and `loop->precisions` for the frame at hand.
@@ -44,6 +43,9 @@ void** fc_workspaces_create(fc_pool* pool, const fbmcclip_link* link);
 /// Soft symbols from the decoder's odds of one kind.
 void fc_guess_from(fc_loop* loop, fc_frame* frame, fc_feedback kind, uint8_t* bits);
 void fc_guess_from_extrinsics(fc_loop* loop, fc_frame* frame, uint8_t* bits);
+
+/// The same, of the kind that the setting `feedback` names.
+void fc_guess_softly(fc_loop* loop, fc_frame* frame, uint8_t* bits);
 
 /// The nearest points, with their labels. It decodes only for the bits.
 void fc_guess_nearest(fc_loop* loop, fc_frame* frame, uint8_t* bits);

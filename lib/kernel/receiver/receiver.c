@@ -79,6 +79,18 @@ fbmcclip_receiver_flush(fbmcclip_receiver* receiver, uint8_t* bits, fbmcclip_com
     return due;
 }
 
+void fc_receiver_variances(const fbmcclip_receiver* receiver, float* variances)
+{
+    const fbmcclip_link* link = receiver->link;
+    const float* precisions = receiver->loop->precisions;
+    for (size_t carrier = 0; carrier < link->carriers; carrier++) {
+        double sum = 0;
+        for (size_t at = carrier; at < link->frame_points; at += link->carriers)
+            sum += precisions[at] > 1 / FC_MAX_POWER ? 1 / precisions[at] : FC_MAX_POWER;
+        variances[carrier] = (float)(sum / (double)link->frame_symbols);
+    }
+}
+
 void fbmcclip_receiver_reset(fbmcclip_receiver* receiver) { fc_loop_reset(receiver->loop); }
 
 fbmcclip_status fbmcclip_receiver_set_channel_taps(fbmcclip_receiver* receiver, fbmcclip_taps taps)

@@ -9,3 +9,7 @@ struct fbmcclip_receiver {
     fc_loop* loop;
     fc_levels levels; ///< As last set.
 };
+
+/// For each carrier, the variance that the demapper last assumed in the frame just delivered. It is
+/// the mean over the frame's symbols, and at most FC_MAX_POWER.
+void fc_receiver_variances(const fbmcclip_receiver* receiver, float* variances);

@@ -27,6 +27,12 @@ const fc_setting fc_receiver_settings[] = {
     { FIELD(decoder_iterations), FC_INTEGER, "Turbo codes: iterations in each decoding", 1, 100 },
     { FIELD(extrinsic_scale), FC_REAL, "Turbo codes: the factor on what each half tells the other",
       0, 1 },
+    { FIELD(timing), FC_NAME, "The path or delay that symbols are read at; auto suits the equalizer",
+      .choices = fc_timing_name },
+    { FIELD(variance), FC_NAME, "Where the demapper's variance for each carrier comes from",
+      .choices = fc_variance_name },
+    { FIELD(interference), FC_NAME, "Whether the loop cancels what symbols leak; auto: only gamp does",
+      .choices = fc_interference_name },
     { NULL },
 };
 // clang-format on
@@ -42,6 +48,9 @@ fbmcclip_receiver_config fbmcclip_receiver_defaults(void)
         .shrinkage = "auto",
         .decoder_iterations = 4,
         .extrinsic_scale = 0.75,
+        .timing = "auto",
+        .variance = "exact",
+        .interference = "auto",
     };
 }
 
@@ -60,5 +69,6 @@ fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_c
         return fc_invalid("feedback must be posterior, not extrinsic: the code %s adds nothing",
                           link->code->name);
     FC_TRY(fc_method_check(link, config->method));
+    FC_TRY(fc_variance_check(link, config->variance));
     return fc_equalizer_check(link, config->equalizer);
 }

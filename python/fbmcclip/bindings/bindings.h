@@ -29,6 +29,8 @@ Value to_argument(const char* setting, py::handle value)
         return to_name(setting, value);
     else if constexpr (std::is_same_v<Value, std::optional<double>>)
         return to_optional_real(setting, value);
+    else if constexpr (std::is_same_v<Value, std::vector<double>>)
+        return to_reals(setting, value);
     else
         return to_channel_taps(value);
 }
@@ -62,5 +64,6 @@ void bind_stages(py::module_& module);
 void bind_amplifier(py::module_& module);
 void bind_probes(py::module_& module);
 void bind_lab(py::module_& module);
+void bind_trial(py::module_& module);
 
 } // namespace gr::fbmcclip::python

@@ -86,6 +86,9 @@ void bind_channel(py::module_& module)
     bind_setter(type, "noise_power", &channel::set_noise_power);
     bind_setter(type, "channel_taps", &channel::set_channel_taps);
     bind_setter(type, "fading", &channel::set_fading);
+    bind_setter(type, "sites", &channel::set_sites);
+    bind_setter(type, "radius_km", &channel::set_radius_km);
+    bind_setter(type, "shadowing_db", &channel::set_shadowing_db);
 }
 
 } // namespace

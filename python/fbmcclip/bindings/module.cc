@@ -149,4 +149,5 @@ PYBIND11_MODULE(fbmcclip_python, module)
     bind_amplifier(module);
     bind_probes(module);
     bind_lab(module);
+    bind_trial(module);
 }

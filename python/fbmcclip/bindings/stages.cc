@@ -54,22 +54,26 @@ void bind_demapper(py::module_& module)
     const auto make = [](const py::object& link,
                          const py::object& noise_power,
                          const py::object& demapping,
+                         const py::object& variance,
                          const py::object& key) {
         return llr_demapper::make(to_link(link),
-                                  to_real("noise_power", noise_power),
+                                  to_reals("noise_power", noise_power),
                                   to_name("demapping", demapping),
+                                  to_name("variance", variance),
                                   to_key(key));
     };
     block_class<llr_demapper> type(
         module,
         "llr_demapper",
         "Points in, and ln P(1)/P(0) out for each bit; demapping is exact or max-log.\nAn optional "
-        "second input gives priors. A noise_power tag takes over from the setting.");
+        "second input gives priors. A noise_power tag takes over from the setting.\nnoise_power is "
+        "one number, or one for each carrier; variance='ddm' estimates those for each frame.");
     type.def(py::init(make),
              "link"_a,
              "noise_power"_a = 1.0,
              "demapping"_a = "exact",
              py::kw_only(),
+             "variance"_a = "exact",
              "length_tag_key"_a = "");
     bind_setter(type, "noise_power", &llr_demapper::set_noise_power);
 }

@@ -98,6 +98,16 @@ template std::vector<int64_t> to_list(const char*, py::handle, const std::string
 template std::vector<float> to_list(const char*, py::handle, const std::string&);
 template std::vector<std::complex<float>> to_list(const char*, py::handle, const std::string&);
 
+std::vector<double> to_reals(const char* setting, py::handle value)
+{
+    const std::string accepted = "a number, or a list of numbers";
+    if (!py::isinstance<py::sequence>(value) ||
+        py::getattr(value, "ndim", py::int_(1)).equal(py::int_(0)))
+        return { to_real(setting, value, accepted) };
+    const std::vector<float> list = to_list<float>(setting, value, accepted);
+    return { list.begin(), list.end() };
+}
+
 bool is_table_file(py::handle value)
 {
     if (!py::isinstance<py::str>(value))

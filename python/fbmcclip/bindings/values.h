@@ -29,6 +29,9 @@ std::string to_name(const char* setting, py::handle value, const std::string& ac
 template <typename Item>
 std::vector<Item> to_list(const char* setting, py::handle value, const std::string& accepted);
 
+/// From a number, or a flat sequence of them.
+std::vector<double> to_reals(const char* setting, py::handle value);
+
 /// Whether it is a path, or a string that ends as the name of a table's file does.
 bool is_table_file(py::handle value);
 

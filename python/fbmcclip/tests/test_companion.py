@@ -29,6 +29,9 @@ CHANGES = {
     "channel_taps": (None, [1, 0.5j]),
     "channel": ("802.22-b", "awgn"),
     "fading": ("none", "rayleigh"),
+    "sites": (19, 7),
+    "radius_km": (1.0, 0.5),
+    "shadowing_db": (8.0, 4.0),
     "clip_db": (3.0, 4.0),
     "reference_power": (2.0, 3.0),
     "bound": (0.5, 0.25),
@@ -121,7 +124,7 @@ class Canvas:
         for i, port in enumerate(block.sinks):
             source = self.add("blocks_null_source", f"source_{i}", type=port.dtype, vlen=port.vlen)
             self.graph.connect(source.sources[0], port)
-        for i, port in enumerate(block.sources):
+        for i, port in enumerate(port for port in block.sources if port.domain == "stream"):
             sink = self.add("blocks_null_sink", f"sink_{i}", type=port.dtype, vlen=port.vlen)
             self.graph.connect(port, sink.sinks[0])
         return block
@@ -198,6 +201,9 @@ def test_link_offers_every_setting_and_leaves_it_to_the_preset():
 )
 def test_drop_downs_hold_the_choices_of_the_kernels(name, owner):
     shown, table = parameters(name), described(owner)
+    if name == "llr_demapper":  # It has no equalizer and no decoder, and so fewer variances.
+        for variance in options(shown.pop("variance")):
+            fbmcclip.llr_demapper(fbmcclip.link(), variance=variance)
     for key in set(shown) & set(table):
         assert options(shown[key]) == table[key]["choices"], key
 
@@ -359,6 +365,16 @@ def test_bad_link_shows_the_message_of_the_module(canvas, setting, value):
         ("receiver", "tolerance", 2),
         ("receiver", "shrinkage", "nonesuch"),
         ("receiver", "training_frames", -1),
+        ("receiver", "timing", "nonesuch"),
+        ("receiver", "variance", "nonesuch"),
+        ("receiver", "interference", "nonesuch"),
+        ("receiver", "decoder_iterations", 0),
+        ("receiver", "extrinsic_scale", 2),
+        ("channel", "sites", 0),
+        ("channel", "radius_km", 0),
+        ("channel", "shadowing_db", -1),
+        ("llr_demapper", "noise_power", [1, 2]),
+        ("llr_demapper", "variance", "rddm"),
         ("sspa", "input_backoff_db", 100),
         ("sspa", "rapp_smoothness", 0),
         ("sspa", "reference_power", 0),

@@ -15,6 +15,11 @@ typedef struct {
     fbmcclip_taps channel_taps; ///< Your own taps in place of a profile, used as they are.
     const char* fading;
     int64_t seed;
+
+    // Of a single-frequency network, "sfn-veha" or "sfn-vehb":
+    int64_t sites;
+    double radius_km;    ///< From a site to a corner of its cell.
+    double shadowing_db; ///< The standard deviation.
 } fbmcclip_channel_config;
 
 typedef struct fbmcclip_channel fbmcclip_channel;
@@ -39,7 +44,8 @@ void fbmcclip_channel_execute(fbmcclip_channel* channel,
 size_t fbmcclip_channel_steady_samples(const fbmcclip_channel* channel);
 
 /// Draws each tap of a fading channel anew, and returns whether the channel fades. Call it before
-/// each steady stretch, the first included: until then the taps are at their mean power.
+/// each steady stretch, the first included: until then the taps are at their mean power, and a
+/// network has only its center.
 bool fbmcclip_channel_fade(fbmcclip_channel* channel);
 
 /// The taps in force, valid until they change.

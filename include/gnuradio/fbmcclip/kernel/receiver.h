@@ -22,6 +22,9 @@ typedef struct {
     int64_t training_frames;    ///< Frames of zero bits that start each burst, for imi-centroid.
     int64_t decoder_iterations; ///< Of a turbo code, in each decoding.
     double extrinsic_scale;     ///< What a turbo code's halves scale their word to each other by.
+    const char* timing;
+    const char* variance;
+    const char* interference;
 } fbmcclip_receiver_config;
 
 typedef struct fbmcclip_receiver fbmcclip_receiver;

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A path that is e samples late beyond the prefix, or e samples early, fills e of the window's N
+// samples from a neighboring symbol. It counts 1 - e/N in the gain.
+//
+// Let L be the response of the late paths, delayed by their e, and E that of the early ones.
+// Summing the geometric series over those samples, carrier k reaches another carrier q with
+//
+//   from the symbol before:  (L[q] - L[k]) / d
+//   from the symbol after:   (E[k] - E[q]) / d
+//   from the same symbol:    minus the sum of both, the first turned by the prefix
+//
+// where |d| = 2N sin(pi (k - q) / N). Multiplied out, the sums of their powers over k are
+// convolutions with 1/|d|^2, so they take a few transforms and not N^2 steps.
+#include "equalizer/ofdm_leakage.h"
+
+#include "equalizer/timing.h"
+#include "simd/arrays.h"
+#include "waveform/carrier_map.h"
+
+#include <math.h>
+#include <string.h>
+#include <volk/volk.h>
+
+typedef enum { LATE, EARLY, SIDES } side;
+
+struct fc_ofdm_leakage {
+    size_t carriers;
+    size_t prefix;
+    const fc_carrier_map* map;
+    fc_fft* forward;
+    fc_fft* inverse;
+    float* kernel; ///< The transform of 1/|d|^2, over N.
+
+    // For each carrier:
+    fc_complex* ones;
+    fc_complex* prefix_turns;
+    fc_complex* responses[SIDES];
+    fc_complex* scratch;
+};
+
+static bool fill_tables(fc_ofdm_leakage* self, const fbmcclip_link* link)
+{
+    if (!self->map || !self->forward || !self->inverse || !self->kernel || !self->ones ||
+        !self->prefix_turns || !self->responses[LATE] || !self->responses[EARLY] || !self->scratch)
+        return false;
+    // The sum over k from 1 to N - 1 of cos(2 pi k n / N) / sin(pi k / N)^2 is a parabola in n.
+    const double size = (double)self->forward->size;
+    for (size_t i = 0; i < self->forward->size; i++) {
+        const double parabola = (size * size - 1) / 3 - 2 * (double)i * (size - (double)i);
+        self->kernel[i] = (float)(parabola / (4 * size * size * size));
+    }
+    for (size_t i = 0; i < self->carriers; i++) {
+        const double cycles = (double)link->bins[i] * (double)self->prefix / size;
+        self->ones[i] = 1;
+        self->prefix_turns[i] = (fc_complex)cexp(-2 * FC_PI * I * cycles);
+    }
+    return true;
+}
+
+fc_ofdm_leakage* fc_ofdm_leakage_create(fc_pool* pool, const fbmcclip_link* link)
+{
+    const size_t size = (size_t)(link->config.fft_size * link->config.oversampling);
+    const size_t count = link->carriers;
+    fc_ofdm_leakage self = {
+        .carriers = count,
+        .prefix = link->symbol_samples - size,
+        .map = fc_carrier_map_create(pool, link, size),
+        .forward = fc_fft_create(pool, size, FC_FORWARD),
+        .inverse = fc_fft_create(pool, size, FC_INVERSE),
+        .kernel = FC_NEW(pool, float, size),
+        .ones = FC_NEW(pool, fc_complex, count),
+        .prefix_turns = FC_NEW(pool, fc_complex, count),
+        .responses = { FC_NEW(pool, fc_complex, count), FC_NEW(pool, fc_complex, count) },
+        .scratch = FC_NEW(pool, fc_complex, count),
+    };
+    return fill_tables(&self, link) ? FC_KEEP(pool, self) : NULL;
+}
+
+static void clear(const fc_fft* fft) { memset(fft->in, 0, fft->size * sizeof *fft->in); }
+
+static void transform(const fc_ofdm_leakage* self, const fc_fft* fft, fc_complex* on_carriers)
+{
+    fc_fft_execute(fft);
+    fc_simd(fc_pick)(self->map, fft->out, self->ones, 1, on_carriers);
+}
+
+/// For each carrier q, the sum over the other carriers k of turns[k] values[k] / |d|^2.
+static const fc_complex*
+spread(const fc_ofdm_leakage* self, const fc_complex* values, const fc_complex* turns)
+{
+    const fc_fft* forward = self->forward;
+    clear(forward);
+    fc_simd(fc_place)(self->map, values, turns, 1, forward->in);
+    fc_fft_execute(forward);
+    volk_32fc_32f_multiply_32fc(
+        self->inverse->in, forward->out, self->kernel, (unsigned)forward->size);
+    transform(self, self->inverse, self->scratch);
+    return self->scratch;
+}
+
+/// Adds `factor` times the real part of the sum of turns[k] (a[q] - a[k]) conj(b[q] - b[k]) /
+/// |d|^2.
+static void add_products(const fc_ofdm_leakage* self,
+                         const fc_complex* a,
+                         const fc_complex* b,
+                         const fc_complex* turns,
+                         float factor,
+                         float* powers)
+{
+    const size_t count = self->carriers;
+    const fc_complex* sums = spread(self, self->ones, turns);
+    for (size_t i = 0; i < count; i++)
+        powers[i] += factor * crealf(sums[i] * a[i] * conjf(b[i]));
+    sums = spread(self, a, turns);
+    for (size_t i = 0; i < count; i++)
+        powers[i] -= factor * crealf(sums[i] * conjf(b[i]));
+    volk_32fc_conjugate_32fc(self->scratch, b, (unsigned)count);
+    sums = spread(self, self->scratch, turns);
+    for (size_t i = 0; i < count; i++)
+        powers[i] -= factor * crealf(sums[i] * a[i]);
+    volk_32fc_x2_multiply_conjugate_32fc(self->scratch, a, b, (unsigned)count);
+    sums = spread(self, self->scratch, turns);
+    for (size_t i = 0; i < count; i++)
+        powers[i] += factor * crealf(sums[i]);
+}
+
+/// Adds what the paths on one side leak by themselves, and takes what they lose from the gains.
+/// `paths` ends where the window's reach begins for EARLY, and starts after it for LATE.
+static bool add_side(
+    const fc_ofdm_leakage* self, side which, fbmcclip_taps paths, fc_complex* gains, float* powers)
+{
+    const fc_fft* fft = self->forward;
+    if (paths.count == 0 || fc_simd(fc_peak_power)(paths.values, paths.count) == 0)
+        return false;
+    const size_t start = which == LATE ? 1 : fft->size - paths.count;
+    clear(fft);
+    memcpy(fft->in + start, paths.values, paths.count * sizeof *fft->in);
+    transform(self, fft, self->responses[which]);
+
+    for (size_t i = 0; i < paths.count; i++)
+        fft->in[start + i] *= (float)(which == LATE ? i + 1 : paths.count - i) / (float)fft->size;
+    const fc_complex *lost = self->scratch,
+                     *turns = which == LATE ? self->prefix_turns : self->ones;
+    transform(self, fft, self->scratch);
+    for (size_t i = 0; i < self->carriers; i++) {
+        gains[i] -= turns[i] * lost[i];
+        powers[i] += fc_norm(lost[i]); // From the same carrier of the neighbor.
+    }
+    add_products(self, self->responses[which], self->responses[which], self->ones, 2, powers);
+    return true;
+}
+
+void fc_ofdm_leakage_execute(
+    fc_ofdm_leakage* self, fbmcclip_taps taps, size_t delay, fc_complex* gains, float* powers)
+{
+    fc_place_taps(self->forward, taps, delay);
+    transform(self, self->forward, gains);
+    memset(powers, 0, self->carriers * sizeof *powers);
+
+    const size_t covered = fc_min(delay + self->prefix + 1, taps.count);
+    const fbmcclip_taps late = { taps.values + covered, taps.count - covered };
+    const bool has_late = add_side(self, LATE, late, gains, powers);
+    const bool has_early =
+        add_side(self, EARLY, (fbmcclip_taps){ taps.values, delay }, gains, powers);
+    if (has_late && has_early)
+        add_products(
+            self, self->responses[LATE], self->responses[EARLY], self->prefix_turns, -2, powers);
+}
