@@ -1,0 +1,200 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""fbmcclip sfn"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from .. import link, receiver
+from ..lab import plots, sfn_plots
+from ..lab.ber import BerPoint, required_ebn0
+from ..lab.fades import draw_fades
+from ..lab.flowgraph import Progress, Settings, part_of
+from ..lab.interference import Interference, measure_interference
+from ..lab.sfn import measure_faded_ber, measure_nir, measure_symbol_errors
+from . import options, output, parsing
+
+Result = TypeVar("Result")
+
+PRESET = "sfn-smt"
+COMPARED = ("equalizer", "timing", "variance", "interference")
+
+
+@dataclass(frozen=True)
+class Job:
+    sent: link
+    air: Settings
+    receivers: Mapping[str, Settings]  # By a name that tells them apart.
+    flags: Mapping[str, Any]
+    title: str
+
+    def for_each(self, measure: Callable[[Settings, Progress], Result]) -> dict[str, Result]:
+        with output.progress_bar("Measuring") as progress:
+            return {
+                name: measure(settings, part_of(progress, index, len(self.receivers)))
+                for index, (name, settings) in enumerate(self.receivers.items())
+            }
+
+
+@dataclass(frozen=True)
+class Report:
+    results: Mapping[str, Mapping[str, Any]]  # For JSON, by receiver.
+    header: list[str]
+    rows: list[list[str]]
+    note: str
+    save_plot: Callable[[Path], None]
+
+
+def report_ber(job: Job) -> Report:
+    levels, perfect = job.flags["ebn0"] or [8, 10, 12, 14], job.flags["perfect"]
+    fades = draw_fades(job.sent, job.air, job.flags["frames"], job.flags["seed"])
+    curves: dict[str, list[BerPoint]] = job.for_each(
+        lambda settings, told: measure_faded_ber(job.sent, settings, fades, levels, perfect, told)
+    )
+    crossings = {name: required_ebn0(curve, 1e-3) for name, curve in curves.items()}
+    title = job.title + (", with perfect cancellation" if perfect else "")
+    return Report(
+        {
+            name: {"points": curve, "ebn0_db": {"1e-3": crossings[name]}, "perfect": perfect}
+            for name, curve in curves.items()
+        },
+        ["Eb/N0, dB", "BER of the bound" if perfect else "BER", "95% interval"],
+        [
+            [name, f"{at.ebn0_db:g}", f"{at.ber:.2e}", "{:.1e} to {:.1e}".format(*at.ber_interval)]
+            for name, curve in curves.items()
+            for at in curve
+        ],
+        "\n".join(
+            f"{name} reaches 1e-3 at {level:.2f} dB."
+            for name, level in crossings.items()
+            if level is not None
+        ),
+        lambda path: plots.save_one(path, plots.draw_ber, curves, title),
+    )
+
+
+def report_ser(job: Job) -> Report:
+    levels = job.flags["ebn0"] or [4, 8, 12, 16]
+    fades = draw_fades(job.sent, job.air, job.flags["frames"], job.flags["seed"])
+    curves = job.for_each(
+        lambda settings, told: measure_symbol_errors(job.sent, settings, fades, levels, told)
+    )
+    return Report(
+        {name: {"points": curve} for name, curve in curves.items()},
+        ["Eb/N0, dB", "SER before", "after"],
+        [
+            [name, f"{at.ebn0_db:g}", f"{at.before:.2e}", f"{at.after:.2e}"]
+            for name, curve in curves.items()
+            for at in curve
+        ],
+        "Before: the nearest points. After: encoded again after one turbo iteration.",
+        lambda path: plots.save_one(path, sfn_plots.draw_symbol_errors, curves, job.title),
+    )
+
+
+def report_nir(job: Job) -> Report:
+    levels, count, seed = job.flags["ebn0"] or [0, 10, 20], job.flags["frames"], job.flags["seed"]
+    curves = job.for_each(
+        lambda settings, told: measure_nir(job.sent, settings, job.air, levels, count, seed, told)
+    )
+    return Report(
+        {name: {"points": curve} for name, curve in curves.items()},
+        ["Eb/N0, dB", "Noise over interference, dB"],
+        [
+            [name, f"{at.ebn0_db:g}", output.decibels(at.nir_db)]
+            for name, curve in curves.items()
+            for at in curve
+        ],
+        "A dash stands for no interference.",
+        lambda path: plots.save_one(path, sfn_plots.draw_nir, curves, job.title),
+    )
+
+
+def report_histogram(job: Job) -> Report:
+    level, *others = job.flags["ebn0"] or [10]
+    if others:
+        raise ValueError(f"ebn0 must be one number for a histogram, not {1 + len(others)}")
+    rest = job.flags["carrier"], job.flags["symbols"], job.flags["seed"]
+    results: dict[str, Interference] = job.for_each(
+        lambda settings, told: measure_interference(job.sent, settings, job.air, level, *rest, told)
+    )
+    return Report(
+        {name: {**asdict(each), "power_ratio": each.power_ratio} for name, each in results.items()},
+        ["Measured over predicted power", "Carrier", "Its kurtosis"],
+        [
+            [name, f"{each.power_ratio:.3f}", str(each.carrier), f"{each.kurtosis:.2f}"]
+            for name, each in results.items()
+        ],
+        "A Gaussian has a kurtosis of 3. --plot and --json give the histogram.",
+        lambda path: sfn_plots.save_interference(results, f"{job.title}, {level:g} dB", path),
+    )
+
+
+REPORTS = {"ber": report_ber, "ser": report_ser, "nir": report_nir, "histogram": report_histogram}
+
+
+def receivers_of(flags: dict[str, Any], sent: link) -> dict[str, Settings]:
+    """Every combination of the choices, named by those that vary, or else by its equalizer."""
+    choices = {
+        name: dict.fromkeys(parsing.items_of(flags[name])) for name in COMPARED if flags[name]
+    }
+    naming = [name for name in choices if len(choices[name]) > 1] or ["equalizer"]
+    receivers: dict[str, Settings] = {}
+    for chosen in product(*choices.values()):
+        settings = options.with_defaults("receiver", flags | dict(zip(choices, chosen)))
+        receiver(sent, **settings)
+        receivers[" ".join(settings[name] for name in naming)] = settings
+    return receivers
+
+
+@click.command()
+@click.argument("measurement", type=click.Choice(list(REPORTS)), default="ber")
+@options.flag(
+    "ebn0",
+    "Eb/N0 in dB: a list, or FIRST:LAST:STEP",
+    "DB,...",
+    lambda text: parsing.sweep("ebn0", text),
+)
+@click.option("--perfect", is_flag=True, help="ber: the bound, with all interference taken away")
+@options.flag("frames", "ber, ser, nir: for each point", "N", default="1800", show_default=True)
+@options.flag("symbols", "histogram: on each carrier", "N", default="2e4", show_default=True)
+@options.flag("carrier", "histogram: a signed bin; else the one with the most interference", "N")
+@options.flag(
+    "channel", "The multipath profile", "NAME", str, default="sfn-vehb", show_default=True
+)
+@options.setting_flags("channel", but=["channel"])
+@options.setting_flags("receiver")
+@options.link_flags
+@options.common_flags
+def sfn(measurement: str, **flags: Any) -> None:
+    """Errors and interference in a single-frequency network, or on another fading channel.
+
+    \b
+    ber        Bit error rates, from a sample of channels that dwells on the weak ones
+    ser        Symbol error rates before and after the first turbo iteration
+    nir        The ratio of noise to interference
+    histogram  Noise and interference on one channel, against their Gaussian model
+
+    The preset is sfn-smt unless you name another. --equalizer, --timing, --variance and
+    --interference each take a list, and all combinations meet the same channels.
+    """
+    if flags["link"] is None and flags["preset"] is None:
+        flags["preset"] = PRESET
+    if flags["perfect"] and measurement != "ber":
+        raise ValueError(f"perfect must be left out for {measurement}: it is a bound on ber")
+    sent, air = options.link_of(flags), options.with_defaults("channel", flags)
+    job = Job(sent, air, receivers_of(flags, sent), flags, options.title_of(flags, air))
+    report = REPORTS[measurement](job)
+    if flags["as_json"]:
+        results = [
+            {"receiver": job.receivers[name], **each} for name, each in report.results.items()
+        ]
+        output.print_json({"results": results, "channel": air, **options.description_of(flags)})
+    else:
+        output.print_table(job.title, ["Receiver", *report.header], report.rows, report.note)
+    if flags["plot"]:
+        report.save_plot(flags["plot"])

@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Errors and interference over fading channels, after Caus and others (2013).
+
+`air` holds a channel's settings, such as {"channel": "sfn-vehb"}, and `settings` a receiver's.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import describe_settings, link
+from ..fbmcclip_python import _frame_trial
+from .ber import BerPoint
+from .fades import SHARES, Fades, Taps, Values, draw_channels
+from .flowgraph import Progress, Settings, check_count, no_progress, part_of
+from .interval import NORMAL_QUANTILE
+
+RECEIVER_DEFAULTS = {row["name"]: row["default"] for row in describe_settings("receiver")}
+
+# The receiver of the paper. Its equalizers are one-tap and three-tap.
+PAPER_RECEIVER: Settings = {
+    "method": "plain",
+    "timing": "first",
+    "demapping": "max-log",
+    "extrinsic_scale": 1,
+}
+
+
+@dataclass(frozen=True)
+class SymbolErrorRates:
+    """Of the decisions that the variance is estimated from. A symbol is a complex point."""
+
+    ebn0_db: float
+    before: float  # The nearest points, as ddm takes them.
+    after: float  # Encoded again after one turbo iteration, as rddm takes them.
+
+
+@dataclass(frozen=True)
+class NoiseToInterference:
+    ebn0_db: float
+    nir_db: float | None  # None if that is infinite: some carrier has no interference at all.
+
+
+def count_over(
+    fades: Fades, count: Callable[[Taps, float, int], Any], noise_power: float, progress: Progress
+) -> Values:
+    counts = []
+    for taps, seed in fades.frames():
+        counts.append(count(taps, noise_power, seed))
+        progress(len(counts) / len(fades))
+    return np.array(counts, float)
+
+
+def measure_faded_ber(
+    sent: link,
+    settings: Settings,
+    fades: Fades,
+    ebn0_db: Sequence[float],
+    perfect: bool = False,
+    progress: Progress = no_progress,
+) -> list[BerPoint]:
+    """With `perfect`, the bound: all interference is taken away before the demapper.
+
+    The counts are those of the frames that were sent. `ber` is their weighted mean, and so lower.
+    """
+    trial = _frame_trial(sent, dict(settings))
+    noise_powers = [sent.noise_power(level) for level in ebn0_db]
+    points = []
+    for index, (level, noise_power) in enumerate(zip(ebn0_db, noise_powers)):
+        told = part_of(progress, index, len(ebn0_db))
+        errors = count_over(fades, partial(trial.bit_errors, perfect=perfect), noise_power, told)
+        ber, deviation = fades.mean(errors / sent.info_bits)
+        # No errors may still hide three of the weakest frames, each with half of its bits wrong.
+        spread = NORMAL_QUANTILE * deviation if ber else 1.5 * SHARES[0] / fades.taps.shape[1]
+        points.append(
+            BerPoint(
+                ebn0_db=level,
+                method=settings.get("method", RECEIVER_DEFAULTS["method"]),
+                iterations=int(settings.get("iterations", RECEIVER_DEFAULTS["iterations"])),
+                bits=len(errors) * sent.info_bits,
+                bit_errors=int(errors.sum()),
+                ber=ber,
+                ber_interval=(max(ber - spread, 0), min(ber + spread, 1)),
+                frames=len(errors),
+                frame_errors=np.count_nonzero(errors),
+            )
+        )
+    return points
+
+
+def measure_symbol_errors(
+    sent: link,
+    settings: Settings,
+    fades: Fades,
+    ebn0_db: Sequence[float],
+    progress: Progress = no_progress,
+) -> list[SymbolErrorRates]:
+    trial = _frame_trial(sent, dict(settings))
+    noise_powers = [sent.noise_power(level) for level in ebn0_db]
+    rates = []
+    for index, (level, noise_power) in enumerate(zip(ebn0_db, noise_powers)):
+        told = part_of(progress, index, len(ebn0_db))
+        shares = count_over(fades, trial.point_errors, noise_power, told) / sent.frame_points
+        rates.append(SymbolErrorRates(level, *(fades.mean(column)[0] for column in shares.T)))
+    return rates
+
+
+def measure_nir(
+    sent: link,
+    settings: Settings,
+    air: Settings,
+    ebn0_db: Sequence[float],
+    channels: int = 1000,
+    seed: int = 1,
+    progress: Progress = no_progress,
+) -> list[NoiseToInterference]:
+    """The paper's eq. 28, the carriers' mean of noise over interference, as a mean in dB."""
+    trial = _frame_trial(sent, dict(settings))
+    channels = check_count("channels", channels, 1, 1e6)
+    noise_powers = [sent.noise_power(level) for level in ebn0_db]
+    ratios = []
+    for batch in draw_channels(sent, air, channels, seed):
+        for taps in batch:
+            ratios.append([mean_ratio(trial, taps, power) for power in noise_powers])
+            progress(len(ratios) / channels)
+    means = np.mean(10 * np.log10(ratios), axis=0)
+    return [
+        NoiseToInterference(level, float(mean) if np.isfinite(mean) else None)
+        for level, mean in zip(ebn0_db, means)
+    ]
+
+
+def mean_ratio(trial: _frame_trial, taps: Taps, noise_power: float) -> float:
+    noise_gains, leakages = trial.impairments(taps, noise_power).astype(float).T
+    return float(np.mean(noise_power * noise_gains / leakages)) if leakages.all() else np.inf
