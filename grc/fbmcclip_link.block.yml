@@ -10,7 +10,7 @@ parameters:
     dtype: string
     default: bnc-ofdm
     options: [bnc-ofdm, bnc-smt, turbo-dar, rcfbd, sat-tdma20, sat-tdma5, sat-scfdma, sat-ofdma,
-        sfn-ofdm, sfn-smt]
+        sfn-ofdm, sfn-smt, modem-ofdm, modem-smt]
 -   id: waveform
     label: Waveform
     dtype: string

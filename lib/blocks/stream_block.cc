@@ -214,7 +214,7 @@ void stream_block::write_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
 template <typename Kernel>
 size_t stream_block::run(const void* items, const void* side_items, Kernel kernel)
 {
-    const size_t used = std::max<size_t>(d_connected, 1);
+    const size_t used = std::min(std::max<size_t>(d_connected, 1), d_outlets.size());
     buffers io{ { items, side_items }, {} };
     for (size_t port = 0; port < used; port++)
         io.outputs[port] = d_outlets[port].target();

@@ -12,8 +12,11 @@ A wrong setting raises ValueError, with a message that names it and what is acce
 
 from .amplifier_table import read_amplifier
 from .fbmcclip_python import (
+    MAX_PACKET_BYTES,
     __version__,
     ber_sink,
+    burst_receiver,
+    burst_transmitter,
     channel,
     clip_filter,
     clipper,
@@ -43,8 +46,11 @@ from .fbmcclip_python import (
 from .link_file import load_link, save_link
 
 __all__ = [
+    "MAX_PACKET_BYTES",
     "__version__",
     "ber_sink",
+    "burst_receiver",
+    "burst_transmitter",
     "channel",
     "clip_filter",
     "clipper",

@@ -126,6 +126,15 @@ void fbmcclip_link_destroy(fbmcclip_link* link)
         fc_pool_destroy(link->pool);
 }
 
+const fbmcclip_link* fc_link_create_in(fc_pool* pool, const fbmcclip_link_config* config)
+{
+    fbmcclip_link* link = NULL;
+    fbmcclip_link_create(config, &link);
+    const fbmcclip_link* copy = link ? fc_link_copy(pool, link) : NULL;
+    fbmcclip_link_destroy(link);
+    return copy;
+}
+
 fbmcclip_status fc_check_link(const fbmcclip_link* link)
 {
     return link ? fc_ok() : fc_invalid("link must be a link, such as that of the preset bnc-ofdm");

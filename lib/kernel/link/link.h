@@ -41,5 +41,8 @@ const char* fc_preset_name(size_t index);
 
 fbmcclip_link* fc_link_copy(fc_pool* pool, const fbmcclip_link* link);
 
+/// A link in a pool, of settings that are known to be valid.
+const fbmcclip_link* fc_link_create_in(fc_pool* pool, const fbmcclip_link_config* config);
+
 /// Fails for NULL.
 fbmcclip_status fc_check_link(const fbmcclip_link* link);

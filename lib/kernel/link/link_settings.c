@@ -174,6 +174,28 @@ static fbmcclip_link_config network(fbmcclip_link_config config, int64_t cyclic_
 static fbmcclip_link_config sfn_ofdm(void) { return network(bnc_ofdm(), 256); }
 static fbmcclip_link_config sfn_smt(void) { return network(bnc_smt(), 0); }
 
+/// docs/modem.md has the measurements that chose these.
+static fbmcclip_link_config modem_smt(void)
+{
+    fbmcclip_link_config config = bnc_smt();
+    config.sample_rate = 1e6;
+    config.fft_size = 256;
+    config.carriers.count = 192;
+    config.constellation.name = "64qam";
+    config.code = "turbo";
+    config.frame_symbols = 8;
+    config.clip_oversampling = 2;
+    return config;
+}
+
+static fbmcclip_link_config modem_ofdm(void)
+{
+    fbmcclip_link_config config = modem_smt();
+    config.waveform = "ofdm";
+    config.cyclic_prefix = 32;
+    return config;
+}
+
 static const struct {
     const char* name;
     fbmcclip_link_config (*settings)(void);
@@ -181,9 +203,8 @@ static const struct {
     { "bnc-ofdm", bnc_ofdm },     { "bnc-smt", bnc_smt },       { "turbo-dar", turbo_dar },
     { "rcfbd", rcfbd },           { "sat-tdma20", sat_tdma20 }, { "sat-tdma5", sat_tdma5 },
     { "sat-scfdma", sat_scfdma }, { "sat-ofdma", sat_ofdma },   { "sfn-ofdm", sfn_ofdm },
-    { "sfn-smt", sfn_smt },
+    { "sfn-smt", sfn_smt },       { "modem-ofdm", modem_ofdm }, { "modem-smt", modem_smt },
 };
-
 FC_DEFINE_CHOICES(fc_preset_name, PRESETS, PRESETS[index].name)
 
 fbmcclip_status fbmcclip_link_preset(const char* preset, fbmcclip_link_config* config)

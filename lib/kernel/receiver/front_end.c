@@ -93,6 +93,16 @@ void fc_front_end_reset(fc_front_end* front_end)
     front_end->noise_estimate = 0;
 }
 
+size_t fc_front_end_margin(const fc_front_end* front_end) { return front_end->equalizer->margin; }
+
+void fc_front_end_seek(fc_front_end* front_end, uint64_t symbol)
+{
+    fc_queue_clear(&front_end->samples);
+    front_end->received = symbol * front_end->link->symbol_samples - front_end->equalizer->margin;
+    front_end->next_symbol = symbol;
+    front_end->longest_delay = 0;
+}
+
 static uint64_t arriving_symbol(const fc_front_end* self)
 {
     return self->received / self->link->symbol_samples;
@@ -118,6 +128,15 @@ void fc_front_end_set_levels(fc_front_end* front_end, fc_levels levels)
     fc_schedule_set_levels(front_end->schedule, arriving_symbol(front_end), levels);
 }
 
+fc_complex fc_front_end_turn(fc_front_end* front_end, fc_levels levels)
+{
+    if (!fc_levels_equal(levels, front_end->turned_for)) {
+        front_end->turn = fc_amplifier_turn(front_end->amplifier, front_end->link, levels);
+        front_end->turned_for = levels;
+    }
+    return front_end->turn;
+}
+
 /// A period has met the levels of the symbol that has its bulk there.
 static void turn_back(fc_front_end* self, fc_complex* samples, size_t count)
 {
@@ -128,11 +147,7 @@ static void turn_back(fc_front_end* self, fc_complex* samples, size_t count)
         const fc_levels levels =
             fc_schedule_at(self->schedule, period - fc_min(period, lag))->levels;
         const size_t piece = fc_min(count - at, size - position % size);
-        if (!fc_levels_equal(levels, self->turned_for)) {
-            self->turn = fc_amplifier_turn(self->amplifier, self->link, levels);
-            self->turned_for = levels;
-        }
-        fc_simd(fc_scale)(samples + at, self->turn, samples + at, piece);
+        fc_simd(fc_scale)(samples + at, fc_front_end_turn(self, levels), samples + at, piece);
         at += piece;
     }
 }

@@ -22,6 +22,16 @@ fc_front_end* fc_front_end_create(fc_pool* pool,
                                   size_t kept_frames);
 void fc_front_end_reset(fc_front_end* front_end);
 
+/// Samples that the equalizer reads before a frame, and after it.
+size_t fc_front_end_margin(const fc_front_end* front_end);
+
+/// Drops its samples. Those written next start with the margin before this symbol, which is neither
+/// 0 nor before that of the last setting. Set the channel again before them.
+void fc_front_end_seek(fc_front_end* front_end, uint64_t symbol);
+
+/// What it multiplies the samples by, to undo the amplifier's mean phase.
+fc_complex fc_front_end_turn(fc_front_end* front_end, fc_levels levels);
+
 /// Each applies from the symbol period of the next sample. No taps mean a single tap of 1.
 void fc_front_end_set_taps(fc_front_end* front_end, fbmcclip_taps taps);
 void fc_front_end_set_noise(fc_front_end* front_end, fbmcclip_optional noise_power);

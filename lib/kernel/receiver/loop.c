@@ -21,8 +21,10 @@ static fc_frame* frame_at(const fc_loop* loop, uint64_t index)
     return &loop->frames[index % ring_size(loop)];
 }
 
-static void calibrate(fc_loop* loop, fc_levels levels)
+void fc_loop_calibrate(fc_loop* loop, fc_levels levels)
 {
+    if (fc_levels_equal(levels, loop->calibrated_for))
+        return;
     const fc_calibration run = {
         loop->link, loop->replay, fc_calibration_symbols(loop->link), loop->corrected
     };
@@ -95,7 +97,7 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
     if (!loop->workspaces || !loop->corrected || !loop->precisions || !loop->front_end ||
         !loop->canceler || !loop->frames || !create_decoders(loop, pool, fc_decoding_of(config)))
         return NULL;
-    calibrate(loop, fc_levels_of(link));
+    fc_loop_calibrate(loop, fc_levels_of(link));
     return loop;
 }
 
@@ -109,8 +111,7 @@ void fc_loop_admit(fc_loop* loop)
 {
     fc_frame* frame = frame_at(loop, loop->arrived++);
     frame->levels = fc_front_end_levels(loop->front_end);
-    if (!fc_levels_equal(frame->levels, loop->calibrated_for))
-        calibrate(loop, frame->levels);
+    fc_loop_calibrate(loop, frame->levels);
     frame->sent = loop->calibration;
     frame->decodings = 0;
     frame->guesser = NULL;
@@ -235,15 +236,33 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
     return figure;
 }
 
-/// Leaves the last correction to be decoded.
-static void iterate(fc_loop* loop, fc_frame* frame, bool has_neighbors)
+static bool iterates(const fc_loop* loop, const fc_frame* frame)
 {
+    const bool repairs = loop->method->correct && loop->link->distorts;
+    return loop->iterations > 0 &&
+           (repairs || loop->method->uses_priors || fc_loop_cancels(loop, frame));
+}
+
+static bool needs_neighbors(const fc_loop* loop, const fc_frame* frame)
+{
+    return fc_loop_cancels(loop, frame) || (loop->method->correct && loop->look_ahead > 0);
+}
+
+static void prepare_corrections(fc_loop* loop, fc_frame* frame)
+{
+    const bool has_neighbors = needs_neighbors(loop, frame);
     for (uint64_t index = oldest_frame(loop); has_neighbors && index < loop->arrived; index++)
         guess_first(loop, frame_at(loop, index));
     guess_first(loop, frame);
 
     if (loop->method->uses_priors) // The neighbors have overwritten what these start from.
         start_uncorrected(loop, frame);
+}
+
+/// Leaves the last correction to be decoded.
+static void iterate(fc_loop* loop, fc_frame* frame)
+{
+    prepare_corrections(loop, frame);
     float figure = 1;
     for (size_t iteration = 0;; iteration++) {
         const float previous = figure;
@@ -254,25 +273,60 @@ static void iterate(fc_loop* loop, fc_frame* frame, bool has_neighbors)
     }
 }
 
+void fc_loop_decode_uncorrected(fc_loop* loop, uint8_t* bits)
+{
+    fc_frame* frame = frame_at(loop, loop->delivered);
+    frame->guesser = NULL;
+    start_uncorrected(loop, frame);
+    fc_loop_decode(loop, frame, NULL, bits);
+}
+
 void fc_loop_deliver(fc_loop* loop, uint8_t* bits, fc_complex* symbols)
 {
-    const fc_method* method = loop->method;
     fc_frame* frame = frame_at(loop, loop->delivered);
-    const bool cancels = fc_loop_cancels(loop, frame);
-    const bool repairs = method->correct && loop->link->distorts;
-    const bool iterates = loop->iterations > 0 && (repairs || method->uses_priors || cancels);
-    const bool has_neighbors = iterates && (cancels || (method->correct && loop->look_ahead > 0));
-    if (iterates) {
-        iterate(loop, frame, has_neighbors);
+    if (iterates(loop, frame)) {
+        iterate(loop, frame);
+        if (needs_neighbors(loop, frame))
+            guess(loop, frame, bits);
+        else
+            fc_loop_decode(loop, frame, NULL, bits);
     } else {
-        frame->guesser = NULL;
-        start_uncorrected(loop, frame);
+        fc_loop_decode_uncorrected(loop, bits);
     }
-    if (has_neighbors)
-        guess(loop, frame, bits);
-    else
-        fc_loop_decode(loop, frame, NULL, bits);
     if (symbols)
         memcpy(symbols, loop->corrected, loop->link->frame_points * sizeof *symbols);
     loop->delivered++;
+}
+
+bool fc_loop_correct_until(fc_loop* loop, uint8_t* bits, fc_judge judge)
+{
+    fc_frame* frame = frame_at(loop, loop->delivered);
+    if (!iterates(loop, frame))
+        return false;
+    prepare_corrections(loop, frame);
+    for (size_t iteration = 0; iteration < loop->iterations; iteration++) {
+        correct(loop, frame, iteration == 0);
+        guess(loop, frame, bits);
+        if (judge.holds(judge.context))
+            return true;
+    }
+    return false;
+}
+
+const fc_complex* fc_loop_soft_points(fc_loop* loop)
+{
+    fc_frame* frame = frame_at(loop, loop->delivered);
+    guess_first(loop, frame);
+    return frame->guess;
+}
+
+void fc_loop_rewind(fc_loop* loop) { loop->arrived = loop->delivered; }
+
+void fc_loop_accept(fc_loop* loop, const fc_complex* points)
+{
+    fc_frame* frame = frame_at(loop, loop->delivered++);
+    memcpy(frame->guess, points, loop->link->frame_points * sizeof *points);
+    frame->guesser = loop->method;
+    frame->levels = loop->calibrated_for;
+    fc_loop_rewind(loop);
 }

@@ -81,6 +81,32 @@ bool fc_loop_is_full(const fc_loop* loop);
 /// Decodes the frame at hand, and moves on to the next. `symbols` may be NULL.
 void fc_loop_deliver(fc_loop* loop, uint8_t* bits, fc_complex* symbols);
 
+/// Makes `calibration` that of these levels.
+void fc_loop_calibrate(fc_loop* loop, fc_levels levels);
+
+// In place of delivery, for a caller that can tell whether a frame is right:
+
+/// Is asked after each correction, with the bits written.
+typedef struct {
+    bool (*holds)(void* context);
+    void* context;
+} fc_judge;
+
+/// Decodes the frame at hand once. It needs no frame after it.
+void fc_loop_decode_uncorrected(fc_loop* loop, uint8_t* bits);
+
+/// Corrects it, `iterations` times at most. Returns whether the judge was satisfied.
+bool fc_loop_correct_until(fc_loop* loop, uint8_t* bits, fc_judge judge);
+
+/// The best guess at it.
+const fc_complex* fc_loop_soft_points(fc_loop* loop);
+
+/// Forgets it and the frames after it, so that they can enter again.
+void fc_loop_rewind(fc_loop* loop);
+
+/// Moves on from it, knowing that it had these points at the calibrated levels, and rewinds.
+void fc_loop_accept(fc_loop* loop, const fc_complex* points);
+
 // For methods:
 
 /// The guess for any symbol of the burst; silence where there is none, or it is out of reach.

@@ -60,6 +60,7 @@ void bind_plain_block(py::module_& module, const char* name, const char* doc)
 
 void bind_link(py::module_& module);
 void bind_chain(py::module_& module);
+void bind_bursts(py::module_& module);
 void bind_stages(py::module_& module);
 void bind_amplifier(py::module_& module);
 void bind_probes(py::module_& module);

@@ -145,6 +145,7 @@ PYBIND11_MODULE(fbmcclip_python, module)
             py::arg("link"),
             "Follows a changed clip_db, bound or input_backoff_db. Other changes are ignored.");
     bind_chain(module);
+    bind_bursts(module);
     bind_stages(module);
     bind_amplifier(module);
     bind_probes(module);

@@ -1,0 +1,164 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "stream_block.h"
+
+#include <gnuradio/fbmcclip/burst_receiver.h>
+
+extern "C" {
+#include "burst/burst_receiver.h"
+}
+
+namespace gr::fbmcclip
+{
+namespace
+{
+
+stream_shape shape()
+{
+    stream_shape shape{ { 1 }, {} };
+    shape.batch = 8192;
+    return shape;
+}
+
+fbmcclip_receiver_config checked(const fbmcclip_link* link, fbmcclip_receiver_config config)
+{
+    check(fc_burst_receiver_check(link, &config));
+    return config;
+}
+
+pmt::pmt_t metadata_of(const fbmcclip_packet& packet)
+{
+    static const std::array keys{ pmt::mp("sequence"),         pmt::mp("position"),
+                                  pmt::mp("snr_db"),           pmt::mp("frequency_offset_hz"),
+                                  pmt::mp("clock_offset_ppm"), pmt::mp("clip_db"),
+                                  pmt::mp("iterations") };
+    const std::array<pmt::pmt_t, keys.size()> values{
+        pmt::from_long(packet.sequence),
+        pmt::from_uint64(std::max<int64_t>(packet.position, 0)),
+        pmt::from_double(packet.snr_db),
+        pmt::from_double(packet.frequency_offset_hz),
+        pmt::from_double(packet.clock_offset_ppm),
+        pmt::from_double(packet.clip_db),
+        pmt::from_long(packet.iterations)
+    };
+    pmt::pmt_t metadata = pmt::make_dict();
+    for (size_t i = 0; i < keys.size(); i++)
+        metadata = pmt::dict_add(metadata, keys[i], values[i]);
+    return metadata;
+}
+
+class burst_receiver_impl : public burst_receiver, public stream_block
+{
+public:
+    burst_receiver_impl(const link::sptr& link, const fbmcclip_receiver_config& config)
+        : gr::block("burst_receiver", ports<gr_complex>(), io_signature::make(0, 0, 0)),
+          stream_block(link, shape(), ""),
+          d_link(kernel_of(link)),
+          d_settings(checked(d_link, config)),
+          d_kernel(create_owned(
+              fbmcclip_burst_receiver_create, fbmcclip_burst_receiver_destroy, d_link, &config))
+    {
+        message_port_register_out(d_pdus);
+        message_port_register_out(d_symbols);
+    }
+
+    fbmcclip_burst_counts counts() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_counts;
+    }
+
+    void set_method(const std::string& method) override
+    {
+        change(&fbmcclip_receiver_config::method, method.c_str());
+    }
+    void set_iterations(int64_t iterations) override
+    {
+        change(&fbmcclip_receiver_config::iterations, iterations);
+    }
+
+private:
+    template <typename Field>
+    void change(Field fbmcclip_receiver_config::*field, Field value)
+    {
+        d_settings.edit([&](fbmcclip_receiver_config& own) {
+            own.*field = value;
+            own = checked(d_link, own);
+        });
+    }
+
+    size_t process(const buffers& io, size_t count) override
+    {
+        const auto* samples = io.in<gr_complex>();
+        while (const auto* packet =
+                   fbmcclip_burst_receiver_execute(d_kernel.get(), &samples, &count))
+            publish(*packet);
+        return 0;
+    }
+
+    size_t flush(const buffers&) override
+    {
+        while (const auto* packet = fbmcclip_burst_receiver_flush(d_kernel.get()))
+            publish(*packet);
+        return 0;
+    }
+
+    void restart() override
+    {
+        fbmcclip_burst_receiver_reset(d_kernel.get());
+        read_counts();
+    }
+
+    void begin_frame() override
+    {
+        fbmcclip_burst_receiver* kernel = d_kernel.get();
+        d_settings.pick_up(false, [&](const fbmcclip_receiver_config& own) {
+            check(fbmcclip_burst_receiver_set_method(kernel, own.method));
+            check(fbmcclip_burst_receiver_set_iterations(kernel, own.iterations));
+        });
+        levels().pick_up(false, [&](const live_levels& all) {
+            check(fbmcclip_burst_receiver_set_bound(kernel, all[FC_BOUND].value));
+            check(fbmcclip_burst_receiver_set_input_backoff_db(kernel,
+                                                               all[FC_INPUT_BACKOFF_DB].value));
+        });
+    }
+
+    void read_counts()
+    {
+        const std::lock_guard lock(d_mutex);
+        d_counts = fbmcclip_burst_receiver_counts(d_kernel.get());
+    }
+
+    void publish(const fbmcclip_packet& packet)
+    {
+        if (packet.verdict == FBMCCLIP_UNKNOWN_VERSION && !std::exchange(d_warned_of_version, true))
+            d_logger->warn("the burst at sample {} is of another version of the air format",
+                           packet.position);
+        const pmt::pmt_t metadata = metadata_of(packet);
+        if (packet.bytes)
+            message_port_pub(d_pdus,
+                             pmt::cons(metadata, pmt::init_u8vector(packet.count, packet.bytes)));
+        if (packet.symbols && !pmt::is_null(message_subscribers(d_symbols)))
+            message_port_pub(
+                d_symbols,
+                pmt::cons(metadata, pmt::init_c32vector(d_link->frame_points, packet.symbols)));
+        read_counts();
+    }
+
+    const fbmcclip_link* const d_link;
+    live<fbmcclip_receiver_config> d_settings;
+    const owned<fbmcclip_burst_receiver> d_kernel;
+    const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_symbols = pmt::mp("symbols");
+    mutable std::mutex d_mutex;
+    fbmcclip_burst_counts d_counts{};
+    bool d_warned_of_version = false;
+};
+
+} // namespace
+
+burst_receiver::sptr burst_receiver::make(const link::sptr& link,
+                                          const fbmcclip_receiver_config& settings)
+{
+    return gnuradio::make_block_sptr<burst_receiver_impl>(link, settings);
+}
+
+} // namespace gr::fbmcclip

@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link_follower.h"
+
+#include <gnuradio/fbmcclip/burst_transmitter.h>
+#include <gnuradio/fbmcclip/kernel/burst.h>
+#include <gnuradio/io_signature.h>
+
+#include <deque>
+
+extern "C" {
+#include "burst/format.h"
+}
+
+namespace gr::fbmcclip
+{
+namespace
+{
+
+/// Message ports have no back-pressure, so a source that is faster than the air must lose packets.
+constexpr size_t MOST_QUEUED_BYTES = size_t{ 64 } << 20;
+constexpr size_t BYTES_TO_HOLD_A_PACKET = 128;
+
+constexpr std::array SET_LEVEL{ fbmcclip_burst_transmitter_set_clip_db,
+                                fbmcclip_burst_transmitter_set_bound,
+                                fbmcclip_burst_transmitter_set_input_backoff_db };
+
+fbmcclip_optional checked_scale(std::optional<double> full_scale)
+{
+    const fbmcclip_optional scale{ full_scale.has_value(), full_scale.value_or(0) };
+    check(fc_check_full_scale(scale));
+    return scale;
+}
+
+size_t checked_gap(int64_t gap_samples)
+{
+    check(fc_check_range("gap_samples", static_cast<double>(gap_samples), 0, 1e9));
+    return static_cast<size_t>(gap_samples);
+}
+
+class burst_transmitter_impl : public burst_transmitter, public link_follower
+{
+public:
+    burst_transmitter_impl(const link::sptr& link,
+                           fbmcclip_optional full_scale,
+                           size_t gap_samples,
+                           const std::string& length_tag_key)
+        : gr::block("burst_transmitter",
+                    io_signature::make(0, 0, 0),
+                    io_signature::make(1, 1, sizeof(gr_complex))),
+          link_follower(link),
+          d_link(kernel_of(link)),
+          d_kernel(create_owned(fbmcclip_burst_transmitter_create,
+                                fbmcclip_burst_transmitter_destroy,
+                                d_link,
+                                full_scale)),
+          d_pool(created(fc_pool_create()), fc_pool_destroy),
+          d_samples(created(FC_NEW(d_pool.get(), gr_complex, longest_burst()))),
+          d_length_key(length_tag_key.empty() ? pmt::PMT_NIL : pmt::intern(length_tag_key)),
+          d_full_scale(full_scale),
+          d_gap(gap_samples)
+    {
+        message_port_register_in(pmt::mp("pdus"));
+        set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t& message) { enqueue(message); });
+    }
+
+    packet_counts counts() const override { return { d_queued, d_sent, d_refused }; }
+    void set_full_scale(std::optional<double> full_scale) override
+    {
+        d_full_scale.set(checked_scale(full_scale));
+    }
+    void set_gap_samples(int64_t gap_samples) override { d_gap = checked_gap(gap_samples); }
+
+    /// A burst that a stop has cut off is sent again, from its start.
+    bool start() override
+    {
+        if (nitems_written(0) == 0)
+            d_position = 0;
+        return block::start();
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int&,
+                     gr_vector_const_void_star&,
+                     gr_vector_void_star& outputs) override
+    {
+        auto* out = static_cast<gr_complex*>(outputs[0]);
+        size_t written = 0;
+        while (written < static_cast<size_t>(noutput_items) && (d_length > 0 || next_burst()))
+            written += write(out + written, noutput_items - written, nitems_written(0) + written);
+        return static_cast<int>(written);
+    }
+
+private:
+    size_t longest_burst() const
+    {
+        const fc_burst_format format = fc_burst_format_of(d_link);
+        return fc_burst_length(&format, format.most_bytes);
+    }
+
+    fbmcclip_status admission(const pmt::pmt_t& message) const
+    {
+        if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
+            return fc_invalid("it must be a PDU of bytes");
+        if (d_queued_bytes >= MOST_QUEUED_BYTES)
+            return fc_invalid("%zu MB of packets are waiting to be sent", MOST_QUEUED_BYTES >> 20);
+        size_t samples = 0;
+        return fbmcclip_burst_samples(d_link, pmt::length(pmt::cdr(message)), &samples);
+    }
+
+    void enqueue(const pmt::pmt_t& message)
+    {
+        const fbmcclip_status status = admission(message);
+        if (status.code == FBMCCLIP_OK) {
+            d_queue.push_back(pmt::cdr(message));
+            d_queued_bytes += pmt::length(d_queue.back()) + BYTES_TO_HOLD_A_PACKET;
+            d_queued++;
+        } else if (const uint64_t count = ++d_refused; (count & (count - 1)) == 0 || count < 10) {
+            d_logger->warn("refused a message ({} so far): {}", count, status.message);
+        }
+    }
+
+    bool next_burst()
+    {
+        if (d_queue.empty())
+            return false;
+        fbmcclip_burst_transmitter* kernel = d_kernel.get();
+        d_full_scale.pick_up(false, [&](fbmcclip_optional scale) {
+            check(fbmcclip_burst_transmitter_set_full_scale(kernel, scale));
+        });
+        levels().pick_up(false, [&](const live_levels& all) {
+            for (size_t level = 0; level < all.size(); level++)
+                check(SET_LEVEL[level](kernel, all[level].value));
+        });
+        size_t count = 0;
+        const uint8_t* bytes = pmt::u8vector_elements(d_queue.front(), count);
+        check(fbmcclip_burst_samples(d_link, count, &d_signal));
+        check(fbmcclip_burst_transmitter_execute(kernel, bytes, count, d_samples));
+        d_length = d_signal + d_gap;
+        d_queue.pop_front();
+        d_queued_bytes -= count + BYTES_TO_HOLD_A_PACKET;
+        return true;
+    }
+
+    /// Writes some of the burst, at this offset in the stream, and returns how much.
+    size_t write(gr_complex* out, size_t room, uint64_t offset)
+    {
+        const size_t count =
+            std::min(room, (d_position < d_signal ? d_signal : d_length) - d_position);
+        if (d_position == 0) {
+            add_item_tag(0, offset, d_start_key, pmt::PMT_T);
+            if (!pmt::is_null(d_length_key))
+                add_item_tag(0, offset, d_length_key, pmt::from_long(static_cast<long>(d_length)));
+        }
+        if (d_position < d_signal)
+            std::copy_n(d_samples + d_position, count, out);
+        else
+            std::fill_n(out, count, 0);
+        d_position += count;
+        if (d_position == d_length) {
+            add_item_tag(0, offset + count - 1, d_end_key, pmt::PMT_T);
+            d_position = d_length = 0;
+            d_sent++;
+            d_queued--;
+        }
+        return count;
+    }
+
+    const fbmcclip_link* const d_link;
+    const owned<fbmcclip_burst_transmitter> d_kernel;
+    const owned<fc_pool> d_pool;
+    gr_complex* const d_samples; ///< Room for the longest burst, which costs only as it is used.
+    const pmt::pmt_t d_length_key, d_start_key = pmt::mp("tx_sob"), d_end_key = pmt::mp("tx_eob");
+    live<fbmcclip_optional> d_full_scale;
+    std::atomic<size_t> d_gap;
+
+    std::deque<pmt::pmt_t> d_queue; ///< Messages are handled in the thread of the work.
+    size_t d_queued_bytes = 0;
+    std::atomic<uint64_t> d_queued = 0, d_sent = 0, d_refused = 0;
+
+    size_t d_signal = 0; ///< Samples of the burst at hand before its gap,
+    size_t d_length = 0; ///< and in all; 0 if there is none.
+    size_t d_position = 0;
+};
+
+} // namespace
+
+burst_transmitter::sptr burst_transmitter::make(const link::sptr& link,
+                                                std::optional<double> full_scale,
+                                                int64_t gap_samples,
+                                                const std::string& length_tag_key)
+{
+    return gnuradio::make_block_sptr<burst_transmitter_impl>(
+        link, checked_scale(full_scale), checked_gap(gap_samples), length_tag_key);
+}
+
+} // namespace gr::fbmcclip

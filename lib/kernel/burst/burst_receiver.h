@@ -1,0 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/link.h"
+
+#include <gnuradio/fbmcclip/kernel/burst.h>
+
+/// As fc_receiver_check(), for a receiver of bursts.
+fbmcclip_status fc_burst_receiver_check(const fbmcclip_link* link,
+                                        fbmcclip_receiver_config* config);

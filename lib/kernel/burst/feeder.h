@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Hands a front end the aligned samples of a burst, with the channel and the noise as estimated.
+#pragma once
+
+#include "receiver/front_end.h"
+#include "sync/tracker.h"
+
+/// A burst as the synchronizer knows it.
+typedef struct {
+    const fc_tracker* tracker;
+    fc_excerpt stream;
+    float noise_power;
+    fc_levels levels;
+    fc_complex preamble_gain; ///< The amplitude at which the preamble left the amplifier.
+} fc_reception;
+
+typedef struct fc_feeder fc_feeder;
+
+/// `link` is that of the front end, and so tells the length of a frame.
+fc_feeder* fc_feeder_create(fc_pool* pool,
+                            const fbmcclip_link* link,
+                            fc_front_end* front_end,
+                            size_t most_taps);
+
+/// Samples past the end of a frame that it reads.
+size_t fc_feeder_reach(const fc_feeder* feeder);
+
+/// Has the front end take the frame at this time of the burst as its symbols from `symbol` on.
+/// Returns false if the estimate is no channel.
+bool fc_feeder_start(fc_feeder* feeder,
+                     const fc_reception* reception,
+                     int64_t time,
+                     uint64_t symbol);
+
+/// Feeds it the frame after the last.
+void fc_feeder_continue(fc_feeder* feeder, const fc_reception* reception);

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "burst/header.h"
+
+#include "base/random.h"
+#include "burst/bytes.h"
+#include "coding/decoder.h"
+#include "coding/encoder.h"
+
+#include <math.h>
+
+enum {
+    BYTES = FC_HEADER_BITS / 8,
+    FIELD_BYTES = 6, ///< The rest is the low half of their CRC.
+};
+
+static const double LOWEST_CLIP_DB = -20;
+static const float LEVEL = 0.70710678F; ///< Of each axis.
+
+struct fc_header_code {
+    size_t axes;  ///< Two for each point.
+    float* zeros; ///< What each axis carries for a bit 0: the level, with a random sign.
+    fc_encoder* encoder;
+    fc_decoder* decoder;
+};
+
+unsigned fc_clip_step(double clip_db) { return (unsigned)lround(10 * (clip_db - LOWEST_CLIP_DB)); }
+
+double fc_header_clip_db(fc_header header) { return (header.clip_step + 10 * LOWEST_CLIP_DB) / 10; }
+
+static uint32_t pack(fc_header header, uint8_t* bytes)
+{
+    fc_write_number(header.version << 10 | header.clip_step, bytes, 2);
+    fc_write_number(header.length, bytes + 2, 2);
+    fc_write_number(header.sequence, bytes + 4, 2);
+    const uint32_t crc = fc_crc32(0, bytes, FIELD_BYTES);
+    fc_write_number(crc, bytes + FIELD_BYTES, BYTES - FIELD_BYTES);
+    return crc;
+}
+
+static bool unpack(const uint8_t* bytes, fc_header* header)
+{
+    const unsigned first = (unsigned)fc_read_number(bytes, 2);
+    *header = (fc_header){ first >> 10,
+                           first & 1023,
+                           (unsigned)fc_read_number(bytes + 2, 2),
+                           (unsigned)fc_read_number(bytes + 4, 2) };
+    return (uint16_t)fc_header_crc(*header) ==
+           fc_read_number(bytes + FIELD_BYTES, BYTES - FIELD_BYTES);
+}
+
+uint32_t fc_header_crc(fc_header header)
+{
+    uint8_t bytes[BYTES];
+    return pack(header, bytes);
+}
+
+/// The codeword is a frame of this link.
+static const fbmcclip_link* coding_link(fc_pool* pool)
+{
+    fbmcclip_link_config config;
+    fbmcclip_link_preset("bnc-ofdm", &config);
+    config.constellation.name = "qpsk";
+    config.carriers.count = FC_HEADER_CODED_BITS / 2;
+    config.frame_symbols = 1;
+    return fc_link_create_in(pool, &config);
+}
+
+fc_header_code* fc_header_code_create(fc_pool* pool, const fc_burst_format* format)
+{
+    const fbmcclip_link* link = coding_link(pool);
+    if (!link)
+        return NULL;
+    const size_t axes = 2 * format->header_symbols * format->link->carriers;
+    const fc_header_code code = { axes,
+                                  FC_NEW(pool, float, axes),
+                                  fc_encoder_create(pool, link),
+                                  fc_decoder_create(pool, link, NULL, (fc_decoding){ 0 }) };
+    if (!code.zeros || !code.encoder || !code.decoder)
+        return NULL;
+    uint64_t state = 0;
+    for (size_t i = 0; i < axes; i++)
+        code.zeros[i] = fc_random(&state) >> 63 ? LEVEL : -LEVEL;
+    return FC_KEEP(pool, code);
+}
+
+void fc_header_encode(const fc_header_code* code, fc_header header, fc_complex* points)
+{
+    uint8_t bytes[BYTES], bits[FC_HEADER_BITS], coded[FC_HEADER_CODED_BITS];
+    pack(header, bytes);
+    fc_bits_of_bytes(bytes, bits, BYTES);
+    fc_encoder_execute(code->encoder, bits, coded);
+    for (size_t i = 0; i < code->axes; i++)
+        ((float*)points)[i] = code->zeros[i] * (float)(1 - 2 * coded[i % FC_HEADER_CODED_BITS]);
+}
+
+bool fc_header_decode(fc_header_code* code, const fc_complex* weighted, fc_header* header)
+{
+    float llrs[FC_HEADER_CODED_BITS] = { 0 };
+    for (size_t i = 0; i < code->axes; i++)
+        llrs[i % FC_HEADER_CODED_BITS] -= 4 * code->zeros[i] * ((const float*)weighted)[i];
+
+    uint8_t bytes[BYTES], bits[FC_HEADER_BITS];
+    fc_decoder_execute(code->decoder, llrs, FC_POSTERIOR, NULL, bits);
+    fc_bytes_of_bits(bits, bytes, BYTES);
+    return unpack(bytes, header);
+}

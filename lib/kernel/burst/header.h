@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A burst's header, and its QPSK points: the code `rsc`, repeated until its symbols are full.
+#pragma once
+
+#include "burst/format.h"
+
+#define FC_AIR_VERSION 1
+#define FC_HEADER_BITS 64
+#define FC_HEADER_CODED_BITS (2 * FC_HEADER_BITS + 4)
+#define FC_SEQUENCE_NUMBERS 65536
+
+typedef struct {
+    unsigned version;
+    unsigned clip_step; ///< Tenths of a dB above -20 dB.
+    unsigned length;    ///< Of the packet, in bytes.
+    unsigned sequence;
+} fc_header;
+
+unsigned fc_clip_step(double clip_db);
+double fc_header_clip_db(fc_header header);
+
+/// The CRC-32 of its fields, which those of the frames continue.
+uint32_t fc_header_crc(fc_header header);
+
+typedef struct fc_header_code fc_header_code;
+
+fc_header_code* fc_header_code_create(fc_pool* pool, const fc_burst_format* format);
+
+/// Writes `header_symbols` symbols.
+void fc_header_encode(const fc_header_code* code, fc_header header, fc_complex* points);
+
+/// From points of unit gain, each divided by its variance. Returns whether the CRC holds.
+bool fc_header_decode(fc_header_code* code, const fc_complex* weighted, fc_header* header);

@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sync/acquisition.h"
+
+#include "base/fft.h"
+#include "burst/preamble.h"
+#include "sync/filters.h"
+#include "sync/frequency_search.h"
+
+#include <math.h>
+
+enum { TRAINING_PASSES = 3 };
+
+/// An echo counts if it is this many times above the noise on a tap, which noise is once in 3000,
+static const float ECHO_OVER_NOISE = 8;
+/// and no weaker than this share of the strongest: Hann's sidelobes are at -31 dB.
+static const float WEAKEST_ECHO = 1.5e-3F;
+
+/// What the aligner and the taps' fit leave of a signal of power 1.
+static const float LEAST_NOISE = 1e-5F;
+
+struct fc_acquisition {
+    const fc_burst_format* format;
+    size_t echoes; ///< Their longest span, in samples.
+    size_t skirt;  ///< Taps before the first echo, and after the last.
+    fc_frequency_search* search;
+    const fc_complex* preamble;
+    const fc_complex* tapered;
+    fc_fft* fft;          ///< Of the preamble's length.
+    fc_complex* aligned;  ///< The preamble, with room for its echoes on either side.
+    fc_complex* response; ///< For each delay from -echoes to echoes.
+};
+
+static size_t echoes_of(const fc_burst_format* format) { return format->size / 8; }
+
+static size_t skirt_of(const fc_burst_format* format)
+{
+    return (size_t)ceil(3 / format->bandwidth);
+}
+
+size_t fc_estimated_taps(const fc_burst_format* format)
+{
+    return echoes_of(format) + 1 + 2 * skirt_of(format);
+}
+
+fc_acquisition* fc_acquisition_create(fc_pool* pool, const fc_burst_format* format)
+{
+    const size_t echoes = echoes_of(format), length = 2 * format->chirp;
+    const fc_acquisition self = {
+        .format = format,
+        .echoes = echoes,
+        .skirt = skirt_of(format),
+        .search = fc_frequency_search_create(pool, format),
+        .preamble = fc_preamble_create(pool, format, fc_estimated_taps(format), false),
+        .tapered = fc_preamble_create(pool, format, 2 * echoes, true),
+        .fft = fc_fft_create(pool, length, FC_FORWARD),
+        .aligned = FC_NEW(pool, fc_complex, length + 2 * echoes),
+        .response = FC_NEW(pool, fc_complex, 2 * echoes + 1),
+    };
+    if (!self.search || !self.preamble || !self.tapered || !self.fft || !self.aligned ||
+        !self.response)
+        return NULL;
+    return FC_KEEP(pool, self);
+}
+
+fc_known fc_acquisition_preamble(const fc_acquisition* acquisition)
+{
+    return (fc_known){ acquisition->preamble, 2 * acquisition->format->chirp, 0 };
+}
+
+/// Indices into `response`, both included.
+typedef struct {
+    size_t first, last;
+} span;
+
+/// Of the longest spans that hold the strongest path, the one with the most energy.
+static span strongest_span(const fc_acquisition* self, size_t strongest)
+{
+    size_t best = strongest - fc_min(strongest, self->echoes);
+    float gained = 0; // Since the best.
+    for (size_t first = best + 1; first <= fc_min(strongest, self->echoes); first++) {
+        gained +=
+            fc_norm(self->response[first + self->echoes]) - fc_norm(self->response[first - 1]);
+        if (gained > 0) {
+            best = first;
+            gained = 0;
+        }
+    }
+    return (span){ best, best + self->echoes };
+}
+
+/// The fewer taps, the less noise is in their fit. The noise on a tap is judged by those outside.
+static span trimmed(const fc_acquisition* self, span echoes, size_t strongest)
+{
+    const fc_complex* response = self->response;
+    const float outside = fc_energy(response, echoes.first) +
+                          fc_energy(response + echoes.last + 1, self->echoes - echoes.first);
+    const float least = fmaxf(ECHO_OVER_NOISE * outside / (float)self->echoes,
+                              WEAKEST_ECHO * fc_norm(response[strongest]));
+    while (echoes.first < strongest && fc_norm(response[echoes.first]) < least)
+        echoes.first++;
+    while (echoes.last > strongest && fc_norm(response[echoes.last]) < least)
+        echoes.last--;
+    return echoes;
+}
+
+/// Moves the tracker's origin from near the strongest path to the first tap. Returns the position
+/// of that path.
+static int64_t place_taps(fc_acquisition* self, fc_tracker* tracker, fc_excerpt stream)
+{
+    fc_alignment* alignment = &tracker->alignment;
+    const size_t count = 2 * (self->format->chirp + self->echoes);
+    const int64_t earliest = -(int64_t)self->echoes;
+    fc_align(tracker->aligner, alignment, stream, earliest, self->aligned, count);
+    fc_simd(fc_lag_products)(
+        self->aligned, self->tapered, count, self->response, 2 * self->echoes + 1);
+    const size_t strongest = fc_strongest(self->response, 2 * self->echoes + 1);
+    const span echoes = trimmed(self, strongest_span(self, strongest), strongest);
+
+    const int64_t start = alignment->origin + earliest;
+    alignment->origin = start + (int64_t)echoes.first - (int64_t)self->skirt;
+    fc_channel_fit_restart(tracker->channel, echoes.last - echoes.first + 1 + 2 * self->skirt);
+    return start + (int64_t)strongest;
+}
+
+/// From the carriers' band alone, as a radio's filters and its neighbors shape the rest.
+static float noise_power_in(const fc_acquisition* self, const fc_tracker* tracker)
+{
+    const fc_fft* fft = self->fft;
+    const double size = (double)fft->size;
+    const int64_t lowest = llround((self->format->center - self->format->bandwidth / 2) * size);
+    const int64_t bins = llround(self->format->bandwidth * size);
+    fc_fft_transform(fft, tracker->residual, fft->out);
+    const size_t first = fc_wrap(lowest, fft->size),
+                 before_end = fc_min((size_t)bins, fft->size - first);
+    const float energy =
+        fc_energy(fft->out + first, before_end) + fc_energy(fft->out, (size_t)bins - before_end);
+    const double free_samples = size - (double)fc_channel_fit_taps(tracker->channel).count;
+    return fmaxf((float)(energy / (double)bins / free_samples), LEAST_NOISE);
+}
+
+bool fc_acquire(fc_acquisition* acquisition,
+                fc_tracker* tracker,
+                fc_excerpt stream,
+                int64_t peak,
+                fc_acquired* found)
+{
+    const fc_known preamble = fc_acquisition_preamble(acquisition);
+    fc_excerpt_copy(stream, peak, acquisition->aligned, preamble.count);
+    const float power = fc_energy(acquisition->aligned, preamble.count) / (float)preamble.count;
+    if (!isnormal(power))
+        return false;
+
+    // A chirp that lies too high has reached each frequency too early.
+    const double frequency = fc_frequency_search_execute(acquisition->search, stream, peak);
+    tracker->alignment = (fc_alignment){
+        .origin = peak + llround(frequency / fc_chirp_rate(acquisition->format)),
+        .delay = fc_trend_from(0, 0, 0, 1),
+        .phase = fc_trend_from(0, 0, 2 * FC_PI * frequency, 1),
+        .gain = 1 / sqrtf(power),
+    };
+    found->position = place_taps(acquisition, tracker, stream);
+    for (int pass = 0; pass < TRAINING_PASSES; pass++)
+        fc_tracker_train(tracker, stream, preamble);
+    found->noise_power = noise_power_in(acquisition, tracker);
+    found->power_gain =
+        fc_energy(tracker->predicted, preamble.count) / fc_energy(preamble.samples, preamble.count);
+    return isnormal(found->power_gain) && isfinite(found->noise_power);
+}

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Finds where a preamble may start: at a peak of the first chirp's matched filter that stands out
+// from the filter's own output around it. So it needs no threshold for any gain or noise.
+#pragma once
+
+#include "burst/format.h"
+#include "sync/excerpt.h"
+
+typedef struct fc_detector fc_detector;
+
+fc_detector* fc_detector_create(fc_pool* pool, const fc_burst_format* format);
+
+/// Searches from this position on, as though the stream before it were silent.
+void fc_detector_restart(fc_detector* detector, int64_t position);
+
+/// The next step reads the stream up to here, and finds no peak more than three chirps before it.
+int64_t fc_detector_horizon(const fc_detector* detector);
+
+/// Searches on, by a chirp's length at most. Returns whether it stopped at a peak.
+bool fc_detector_step(fc_detector* detector, fc_excerpt stream, int64_t* peak);

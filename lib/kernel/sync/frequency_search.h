@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// A first estimate of a preamble's frequency offset, through any channel.
+//
+// The spectrum of one chirp times the conjugate of the other's has lost the channel's phase and the
+// timing, and is shifted by the offset. Its best match with the known product gives that to within
+// a bin, and the phase from one chirp to the next gives the rest.
+#pragma once
+
+#include "burst/format.h"
+#include "sync/excerpt.h"
+
+/// How far it looks to either side, in carrier spacings.
+#define FC_SEARCHED_SPACINGS 12
+
+typedef struct fc_frequency_search fc_frequency_search;
+
+fc_frequency_search* fc_frequency_search_create(fc_pool* pool, const fc_burst_format* format);
+
+/// In cycles a sample, for a preamble that starts near `start`.
+double fc_frequency_search_execute(fc_frequency_search* search, fc_excerpt stream, int64_t start);

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sync/tracker.h"
+
+#include "sync/filters.h"
+
+#include <math.h>
+
+/// In symbols: after so many, a measurement counts 1/e. Clocks drift far slower than channels do.
+static const double PHASE_MEMORY = 12, CHANNEL_MEMORY = 16, CLOCK_MEMORY = 200;
+
+/// What two crystals may differ by, as a standard deviation.
+static const double CLOCK_DEVIATION = 40e-6;
+
+/// The noise counts as no weaker than this, or a clean preamble would outweigh for long the
+/// symbols after it, whose clipping looks like noise.
+static const double LEAST_NOISE = 0.01;
+
+enum { SLOPE_REACH = 8 };
+
+fc_tracker* fc_tracker_create(fc_pool* pool,
+                              const fc_burst_format* format,
+                              size_t most_taps,
+                              size_t most_samples)
+{
+    const fc_tracker self = {
+        .format = format,
+        .aligner = fc_aligner_create(pool),
+        .channel = fc_channel_fit_create(pool, most_taps, most_samples),
+        .predicted = FC_NEW(pool, fc_complex, most_samples),
+        .residual = FC_NEW(pool, fc_complex, most_samples),
+        .scratch = FC_NEW(pool, fc_complex, most_samples),
+    };
+    return self.aligner && self.channel && self.predicted && self.residual && self.scratch
+               ? FC_KEEP(pool, self)
+               : NULL;
+}
+
+/// The taps are (-1)^(k+1) / k under a Hann window, which is the derivative up to 0.4 of the rate.
+static void differentiate(const fc_complex* in, fc_complex* out, size_t count)
+{
+    static const float TAPS[2 * SLOPE_REACH + 1] = {
+        0.00377F, -0.01671F, 0.04167F, -0.08264F, 0.14671F, -0.25F,    0.44151F, -0.96985F, 0,
+        0.96985F, -0.44151F, 0.25F,    -0.14671F, 0.08264F, -0.04167F, 0.01671F, -0.00377F
+    };
+    memset(out, 0, count * sizeof *out);
+    fc_simd(fc_real_filter)(in, TAPS, FC_COUNT(TAPS), out + SLOPE_REACH, count - 2 * SLOPE_REACH);
+}
+
+/// How far a block is off its prediction, and 1 over the variance of each figure.
+typedef struct {
+    double phase, phase_weight;
+    double delay, delay_weight;
+} offsets;
+
+static double complex cross_of(fc_correlation sums)
+{
+    return sums.cross_real + I * sums.cross_imaginary;
+}
+
+static fc_correlation correlation_of(const fc_complex* a, const fc_complex* b, size_t count)
+{
+    fc_correlation sums = { 0 };
+    fc_simd(fc_correlate)(a, b, count, &sums);
+    return sums;
+}
+
+// To first order, received = exp(j phase) (predicted - delay * slopes). Where the band's power is
+// off center, the slopes hold a part j * center * predicted, which looks like a phase; only the
+// rest of them tells the delay. Leaves the residual, less both effects, in place of `received`.
+static offsets measure_block(const fc_tracker* self,
+                             const fc_complex* predicted,
+                             fc_complex* received,
+                             size_t count,
+                             bool finds_delay)
+{
+    const fc_correlation match = correlation_of(received, predicted, count);
+    const double energy = match.energy_b, angle = carg(cross_of(match));
+    if (!(energy > 0 && isfinite(match.energy_a + energy)))
+        return (offsets){ 0 };
+    const double misfit = match.energy_a + energy - 2 * cabs(cross_of(match));
+    const double noise = fmax(misfit / (double)count, LEAST_NOISE);
+    const fc_term difference[] = { { received, (fc_complex)cexp(-I * angle) }, { predicted, -1 } };
+    fc_simd(fc_combine)(difference, received, count);
+    offsets found = { angle, 2 * energy / noise };
+    if (!finds_delay)
+        return found;
+
+    differentiate(predicted, self->scratch, count);
+    const double center = correlation_of(self->scratch, predicted, count).cross_imaginary / energy;
+    fc_simd(fc_add_scaled)(predicted, (fc_complex)(-I * center), self->scratch, count);
+    const fc_correlation shift = correlation_of(received, self->scratch, count);
+    if (shift.energy_b > 0) {
+        found.delay = fmax(fmin(-shift.cross_real / shift.energy_b, 1), -1);
+        found.delay_weight = 2 * shift.energy_b / noise;
+        found.phase += center * found.delay;
+        fc_simd(fc_add_scaled)(self->scratch, (float)found.delay, received, count);
+    }
+    return found;
+}
+
+/// Aligns the stream as `tracker->alignment` has it, and adds to `next` how far that is off, for
+/// each block of about a symbol.
+static void
+compare(fc_tracker* self, fc_excerpt stream, fc_known known, bool finds_delay, fc_alignment* next)
+{
+    const fc_alignment* used = &self->alignment;
+    fc_align(self->aligner, used, stream, known.time, self->residual, known.count);
+    fc_channel_fit_predict(self->channel, known.samples, self->predicted, known.count);
+    const size_t blocks = fc_max(known.count / self->format->size, 1);
+    for (size_t block = 0; block < blocks; block++) {
+        const size_t first = block * known.count / blocks, end = (block + 1) * known.count / blocks;
+        const double time = (double)known.time + (double)(first + end - 1) / 2;
+        const offsets off = measure_block(
+            self, self->predicted + first, self->residual + first, end - first, finds_delay);
+        if (off.phase_weight > 0)
+            fc_trend_add(
+                &next->phase, time, fc_trend_at(&used->phase, time) + off.phase, off.phase_weight);
+        if (off.delay_weight > 0)
+            fc_trend_add(
+                &next->delay, time, fc_trend_at(&used->delay, time) + off.delay, off.delay_weight);
+    }
+}
+
+/// Learns the channel and the DC from the last comparison, and then takes on `next`.
+static void learn(fc_tracker* self, fc_known known, double kept, fc_alignment next)
+{
+    fc_channel_fit_learn(self->channel, known.samples, self->residual, known.count, kept);
+    // Aligning has turned what is left of the DC into a tone.
+    const fc_trend* phase = &self->alignment.phase;
+    const fc_phasor back = { (fc_complex)(cexp(I * fc_trend_at(phase, (double)known.time)) /
+                                          next.gain),
+                             fc_trend_slope(phase) };
+    const fc_complex sum = fc_simd(fc_rotate)(self->residual, 0, back, self->scratch, known.count);
+    self->dc_samples = kept * self->dc_samples + (double)known.count;
+    next.dc += sum / (float)self->dc_samples;
+    self->alignment = next;
+}
+
+// Within a chirp, a delay and a frequency offset look alike. So the delay is not measured there,
+// but is 0 by definition, as surely as the preamble's energy allows.
+void fc_tracker_train(fc_tracker* tracker, fc_excerpt stream, fc_known preamble)
+{
+    const double middle = (double)preamble.count / 2;
+    fc_alignment next = tracker->alignment;
+    next.phase = fc_trend_from(
+        middle, fc_trend_at(&next.phase, middle), fc_trend_slope(&next.phase), 1 / middle);
+    compare(tracker, stream, preamble, false, &next);
+    const double frequency_spread = pow(2 * FC_PI * tracker->format->bandwidth, 2) / 12;
+    next.delay = fc_trend_from(middle, 0, 0, CLOCK_DEVIATION);
+    next.delay.weight = next.phase.weight * frequency_spread;
+    learn(tracker, preamble, 0, next);
+}
+
+static double kept_after(const fc_tracker* self, fc_known known, double memory)
+{
+    return exp(-(double)known.count / (double)self->format->link->symbol_samples / memory);
+}
+
+static fc_alignment moved_on(fc_tracker* self, fc_alignment next, fc_excerpt stream, fc_known known)
+{
+    fc_trend_forget(&next.phase, fmax(kept_after(self, known, PHASE_MEMORY), 1e-3));
+    fc_trend_forget(&next.delay, fmax(kept_after(self, known, CLOCK_MEMORY), 1e-3));
+    compare(self, stream, known, true, &next);
+    return next;
+}
+
+void fc_tracker_follow(fc_tracker* tracker,
+                       const fc_alignment* before,
+                       fc_excerpt stream,
+                       fc_known symbols)
+{
+    learn(tracker,
+          symbols,
+          kept_after(tracker, symbols, CHANNEL_MEMORY),
+          moved_on(tracker, *before, stream, symbols));
+}
+
+void fc_tracker_try(fc_tracker* tracker,
+                    const fc_alignment* before,
+                    fc_excerpt stream,
+                    fc_known guess)
+{
+    tracker->alignment = moved_on(tracker, *before, stream, guess);
+}
