@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""fbmcclip send"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import MAX_PACKET_BYTES, burst_transmitter
+from ..lab.flowgraph import check_count
+from ..lab.transfer import Feeder, transmit
+from ..recordings import framing
+from ..recordings.drafts import check_target
+from ..recordings.writer import Writer
+from ..text_file import check_regular, errors_at
+from . import options, output
+from . import recording_options as shared
+
+
+@click.command()
+@click.argument("file", type=shared.PATH)
+@click.argument("out", type=shared.PATH)
+@options.flag("datatype", "Of a SigMF recording, as ci16_le  [default: cf32_le]", "NAME", str)
+@options.flag("packet_bytes", "With the header", "N", default="1500", show_default=True)
+@options.flag("gap_samples", "Of silence after each burst", "N", default="0", show_default=True)
+@options.flag("full_scale", "The highest amplitude, up to 1", "X", default="1", show_default=True)
+@shared.overwrite_flag
+@options.link_flags
+@shared.json_flag
+def send(file: Path, out: Path, **flags: Any) -> None:
+    """Turns FILE into a recording of bursts, for a radio to play.
+
+    OUT ends in .sigmf, .sigmf-meta, .sigmf-data, .cf32, .cfile, .cs16, .cs8 or .cu8. The default
+    preset is modem-smt.
+    """
+    sent, header = shared.modem_link(flags), framing.HEADER_BYTES
+    packet_bytes = check_count("packet_bytes", flags["packet_bytes"], header + 1, MAX_PACKET_BYTES)
+    writer = Writer(out, sent, flags["datatype"])
+    full_scale = min(shared.number_of(flags, "full_scale", 1e-6, 1) or 1, writer.datatype.largest)
+    transmitter = burst_transmitter(sent, full_scale=full_scale, gap_samples=flags["gap_samples"])
+    for path in writer.paths:
+        check_target(path, flags["overwrite"], [file])
+    with errors_at(file):
+        check_regular(file)
+        source = open(file, "rb")
+
+    with source, writer.open(flags["overwrite"]) as append:
+        transfer = framing.transfer_of(source)
+        count = framing.packet_count(transfer, packet_bytes)
+        packets = framing.packets_of(source, transfer, packet_bytes)
+        with output.progress_bar("Sending") as progress:
+            transmit(Feeder(transmitter, packets, packet_bytes), count, append, progress)
+
+    rate = sent.sample_rate * sent.oversampling
+    if flags["as_json"]:
+        result = {"transfer": transfer.name, "bytes": transfer.length, "packets": count}
+        described = {"datatype": writer.datatype.name, "sample_rate": rate, "link": sent}
+        files = [str(path) for path in writer.paths]
+        output.print_json({**result, "files": files, "samples": writer.samples, **described})
+        return
+    rows = [
+        ["Bytes", str(transfer.length)],
+        ["Packets", str(count)],
+        [f"Samples of {writer.datatype.name}", str(writer.samples)],
+        [f"Seconds at {shared.hertz(rate)}", f"{writer.samples / rate:.4g}"],
+    ]
+    title = "Wrote " + " and ".join(map(click.format_filename, writer.paths))
+    note = "" if writer.is_sigmf else "A raw file holds no link, so give receive the same flags."
+    output.print_table(title, ["Transfer", transfer.name], rows, note)

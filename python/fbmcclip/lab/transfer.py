@@ -1,0 +1,88 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraphs that turn packets into samples, and a recording into packets."""
+
+import time
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .. import burst_receiver, burst_transmitter, link
+from ..recordings.assembly import Assembly
+from ..recordings.datatypes import Samples
+from ..recordings.recording import Recording
+from . import resampling
+from .ends import PacketSink, SampleSink, SampleSource
+from .flowgraph import Progress, Settings, no_progress, run
+
+# Message queues have no back-pressure, so no more than this is let into one.
+QUEUE_BYTES = 2**20
+QUEUE_PACKETS = 1024
+
+
+class Feeder:
+    """Keeps a transmitter's queue filled, and tells it when that was all."""
+
+    def __init__(self, to: burst_transmitter, packets: Iterator[bytes], packet_bytes: int) -> None:
+        self.to, self.packets = to, packets
+        self.room = min(QUEUE_PACKETS, QUEUE_BYTES // packet_bytes)
+        self.posted = 0
+
+    def feed(self) -> int:
+        """Returns how many packets have been sent."""
+        counts = self.to.counts()
+        if counts["refused"]:
+            raise ValueError("packet_bytes must be lower, as the link cannot send so many at once")
+        for packet in islice(self.packets, self.room - (self.posted - counts["sent"])):
+            data = pmt.init_u8vector(len(packet), list(packet))
+            self.to._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, data))
+            self.posted += 1
+        if self.posted == counts["sent"]:
+            self.to._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+        return counts["sent"]
+
+
+def transmit(
+    feeder: Feeder, count: int, take: Callable[[Samples], None], progress: Progress = no_progress
+) -> None:
+    graph, sink = gr.top_block(), SampleSink(take)
+    graph.connect(feeder.to, sink)
+    feeder.feed()
+    run(graph, lambda: feeder.feed() / count, progress)
+    sink.check()
+
+
+def listen(
+    recording: Recording,
+    sent: link,
+    settings: Settings,
+    ratio: float,
+    assembly: Assembly,
+    progress: Progress = no_progress,
+) -> dict[str, int]:
+    """Returns the receiver's counts. `ratio` is the recording's rate over the link's."""
+    receiver, sink = burst_receiver(sent, **settings), PacketSink(assembly.add)
+    samples_read, earlier = 0, assembly.packets
+
+    def pieces() -> Iterator[Samples]:
+        nonlocal samples_read
+        for piece in recording.read():
+            while receiver.counts()["received"] - (assembly.packets - earlier) > QUEUE_PACKETS:
+                sink.check()
+                time.sleep(0.001)
+                yield piece[:0]
+            samples_read += len(piece)
+            yield piece
+        if ratio != 1:
+            yield np.zeros(round(resampling.FLUSH_SAMPLES * max(ratio, 1)), np.complex64)
+
+    graph, source = gr.top_block(), SampleSource(pieces())
+    graph.connect(source, *([] if ratio == 1 else [resampling.resampler(sent, ratio)]), receiver)
+    graph.msg_connect(receiver, "pdus", sink, "pdus")
+    run(graph, lambda: samples_read / recording.samples, progress)
+    sink.drain()
+    source.check()
+    sink.check()
+    return receiver.counts()
