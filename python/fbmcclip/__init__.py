@@ -45,8 +45,14 @@ from .fbmcclip_python import (
 )
 from .link_file import load_link, save_link
 
+# The lab is made of what is above.
+from .lab.ber import BerPoint, required_ebn0
+from .lab.sweep import sweep_ber
+from .lab.sweep_file import load_sweep
+
 __all__ = [
     "MAX_PACKET_BYTES",
+    "BerPoint",
     "__version__",
     "ber_sink",
     "burst_receiver",
@@ -60,6 +66,7 @@ __all__ = [
     "link",
     "llr_demapper",
     "load_link",
+    "load_sweep",
     "mapper",
     "ofdm_analysis",
     "ofdm_synthesis",
@@ -69,6 +76,7 @@ __all__ = [
     "rcfbd",
     "read_amplifier",
     "receiver",
+    "required_ebn0",
     "save_link",
     "scfdma_analysis",
     "scfdma_synthesis",
@@ -76,6 +84,7 @@ __all__ = [
     "smt_analysis",
     "smt_synthesis",
     "sspa",
+    "sweep_ber",
     "tdma_analysis",
     "tdma_synthesis",
     "transmitter",

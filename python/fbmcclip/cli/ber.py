@@ -1,41 +1,64 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """fbmcclip ber"""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
 
 import click
 
 from ..lab import plots
-from ..lab.ber import BerPoint, Experiment, measure_ber, required_ebn0
+from ..lab.ber import BerPoint, required_ebn0
+from ..lab.flowgraph import check_count
+from ..lab.settings import DESCRIPTIONS, canonical, describe, with_defaults
+from ..lab.sweep import cases_of, sweep_ber
 from . import options, output
 
 TARGETS = ("1e-3", "1e-4")
+MAX_ITERATIONS = max(DESCRIPTIONS["iterations"][1]["range"] or [0])
 
+Item = TypeVar("Item")
 Curves = Mapping[str, Sequence[BerPoint]]
 
 
-def receivers_of(flags: dict[str, Any]) -> list[dict[str, Any]]:
-    receivers = options.receivers_of(flags)
-    if not flags["each_iteration"]:
-        return receivers
-    return [
-        {**settings, "iterations": count}
-        for settings in receivers
-        for count in (range(int(settings["iterations"]) + 1) if iterates(settings) else [0])
-    ]
+def sweep_of(flags: dict[str, Any]) -> dict[str, list[Any]]:
+    sweep: dict[str, list[Any]] = {}
+    for name, values in map(options.swept_values, flags["sweep"]):
+        if name in sweep or flags[name] is not None:
+            raise ValueError(f"{name} must be given once, as a flag or as a sweep")
+        sweep[name] = values
+    if len(set(flags["method"] or [])) > 1:
+        sweep["method"] = flags["method"]
+    return sweep
 
 
-def iterates(settings: Mapping[str, Any]) -> bool:
-    return bool(settings["method"] != "plain")
+def each_iteration(case: Mapping[str, Any], fixed: dict[str, Any]) -> list[dict[str, Any]]:
+    receiver = with_defaults("receiver", {**fixed, **case})
+    last = check_count("iterations", receiver["iterations"], 0, MAX_ITERATIONS)
+    counts = range(last + 1) if receiver["method"] != "plain" else [0]
+    return [{**case, "iterations": count} for count in counts]
 
 
-def curves_of(points: Sequence[BerPoint], each_iteration: bool) -> Curves:
-    curves: dict[str, list[BerPoint]] = {}
-    for point in points:
-        counted = each_iteration and iterates(vars(point))
-        name = f"{point.method} {point.iterations}" if counted else point.method
-        curves.setdefault(name, []).append(point)
+def distinct(items: Iterable[Item]) -> list[Item]:
+    return list({canonical(item): item for item in items}.values())
+
+
+def name_of(point: BerPoint) -> str:
+    others = {name: value for name, value in point.settings.items() if name not in vars(point)}
+    counted = "iterations" in point.settings and point.method != "plain"
+    receiver = f"{point.method} {point.iterations}" if counted else point.method
+    return f"{receiver}, {describe(others)}" if others else receiver
+
+
+def curves_of(points: Sequence[BerPoint], length: int) -> Curves:
+    """Long lists are shortened in a name, so a number may have to tell two curves apart."""
+    curves: dict[str, Sequence[BerPoint]] = {}
+    for start in range(0, len(points), length):
+        name = name_of(points[start])
+        name += f" ({len(curves) + 1})" if name in curves else ""
+        curves[name] = points[start:][:length]
     return curves
 
 
@@ -43,12 +66,33 @@ def crossings_of(curve: Sequence[BerPoint]) -> dict[str, Any]:
     return {
         "method": curve[0].method,
         "iterations": curve[0].iterations,
+        "settings": curve[0].settings,
         "ebn0_db": {target: required_ebn0(curve, float(target)) for target in TARGETS},
     }
 
 
+def save_plot(path: Path, curves: Curves, title: str) -> None:
+    """At a single Eb/N0, the first swept number takes its place on the axis."""
+    first, *later = next(iter(curves.values()))
+    points = [curve[0] for curve in curves.values()]
+    numbers = [
+        name
+        for name in first.settings
+        if all(isinstance(point.settings[name], (int, float)) for point in points)
+    ]
+    if later or not numbers:
+        plots.save_one(path, plots.draw_ber, curves, title)
+        return
+    lines: dict[str, list[BerPoint]] = {}
+    for point in points:
+        others = {name: value for name, value in point.settings.items() if name != numbers[0]}
+        lines.setdefault(name_of(replace(point, settings=others)), []).append(point)
+    draw = partial(plots.draw_ber, against=numbers[0])
+    plots.save_one(path, draw, lines, f"{title}, at {first.ebn0_db:g} dB")
+
+
 def print_curves(title: str, curves: Curves) -> None:
-    header = ["Receiver", "Eb/N0, dB", "BER", "95% interval", "Errors", "Bits", "Bad frames"]
+    header = ["Curve", "Eb/N0, dB", "BER", "95% interval", "Errors", "Bits", "Bad frames"]
     rows = [
         [
             name,
@@ -73,33 +117,53 @@ def print_curves(title: str, curves: Curves) -> None:
 
 @click.command()
 @options.ebn0_flag("4:10:1")
+@click.option(
+    "--sweep",
+    multiple=True,
+    metavar="NAME=VALUES",
+    help="Also vary a setting, such as clip-db=0:4:1 or channel=awgn,802.22-b. May be repeated.",
+)
 @options.flag(
     "min_errors", "End a point at this many errors", "N", default="1000", show_default=True
 )
 @options.flag("max_bits", "Or at this many bits", "N", default="1e8", show_default=True)
 @click.option("--each-iteration", is_flag=True, help="A curve after each iteration, from 0 on")
+@options.flag(
+    "out",
+    "Save the counts as they come, and resume from them",
+    "FILE.json",
+    partial(options.writable_path, "out"),
+)
+@options.worker_flags
 @options.receiver_flags
 @options.setting_flags("channel")
 @options.link_flags
 @options.common_flags
 def ber(**flags: Any) -> None:
-    """Bit error rate against Eb/N0, with a 95% interval.
+    """Bit error rate against Eb/N0 and any setting, with a 95% interval.
 
-    Every method meets the same data and the same noise.
+    Every point meets the same data and the same noise, on any number of cores or machines.
     """
     sent, air = options.link_of(flags), options.with_defaults("channel", flags)
-    receivers = receivers_of(flags)
-    experiment = Experiment(sent, air, flags["seed"], flags["min_errors"], flags["max_bits"])
+    one_method = {**flags, "method": (flags["method"] or [None])[0]}
+    fixed = air | options.given("receiver", one_method)
+    cases = cases_of(sweep_of(flags))
+    if flags["each_iteration"]:
+        cases = [each for case in cases for each in each_iteration(case, fixed)]
+    cases = distinct(cases)
+    how = {name: flags[name] for name in "min_errors max_bits seed out workers scheduler".split()}
     with output.progress_bar("Counting errors") as progress:
-        points = measure_ber(experiment, receivers, flags["ebn0"], progress)
+        points = sweep_ber(sent, flags["ebn0"], cases, progress=progress, **how, **fixed)
 
-    curves = curves_of(points, flags["each_iteration"])
-    title = options.title_of(flags, air)
+    curves = curves_of(points, len(flags["ebn0"]))
+    swept_air = "channel" in cases[0] or "channel_taps" in cases[0]
+    title = options.preset_of(flags) if swept_air else options.title_of(flags, air)
     if flags["as_json"]:
         crossings = [crossings_of(curve) for curve in curves.values()]
+        receivers = distinct(with_defaults("receiver", {**fixed, **case}) for case in cases)
         setup = {"channel": air, "receivers": receivers, **options.description_of(flags)}
         output.print_json({"points": points, "crossings": crossings, **setup})
     else:
         print_curves(title, curves)
     if flags["plot"]:
-        plots.save_one(flags["plot"], plots.draw_ber, curves, title)
+        save_plot(flags["plot"], curves, title)

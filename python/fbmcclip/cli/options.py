@@ -5,15 +5,16 @@ import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import click
 
 from .. import describe_settings, link, load_link, presets, receiver
+from ..lab import settings as tables
+from ..lab.settings import DESCRIPTIONS, SET_BY_THE_LAB, Owner
 from . import parsing
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-Owner = Literal["link", "receiver", "channel"]
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 
@@ -26,13 +27,6 @@ KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
     "count-or-list": (parsing.carriers, "N|A:B,..."),
     "name-or-list": (parsing.name_or_list, "NAME|X,X,..."),
     "name-or-table": (str, "NAME|FILE.csv"),
-}
-
-# The lab sets these itself: it derives the noise from Eb/N0, and tags the receiver with the truth.
-SET_BY_THE_LAB: dict[Owner, set[str]] = {
-    "link": set(),
-    "receiver": {"noise_power", "channel_taps"},
-    "channel": {"noise_power", "seed"},
 }
 
 # Flags whose value may be left out.
@@ -77,17 +71,33 @@ def setting_flags(owner: Owner, but: Sequence[str] = ()) -> Callable[[Command], 
 
 def given(owner: Owner, flags: dict[str, Any]) -> dict[str, Any]:
     """The settings of one owner for which there was a flag."""
-    names = [setting["name"] for setting in describe_settings(owner)]
-    return {
-        name: flags[name]
-        for name in names
-        if name not in SET_BY_THE_LAB[owner] and flags.get(name) is not None
-    }
+    return tables.owned_by(owner, {name: flags.get(name) for name in DESCRIPTIONS})
 
 
 def with_defaults(owner: Owner, flags: dict[str, Any]) -> dict[str, Any]:
-    defaults = {setting["name"]: setting["default"] for setting in describe_settings(owner)}
-    return given(owner, defaults) | given(owner, flags)
+    return tables.with_defaults(owner, given(owner, flags))
+
+
+def swept_values(text: str) -> tuple[str, list[Any]]:
+    """From NAME=VALUES. Semicolons separate values that have commas of their own."""
+    name, equals, values = text.partition("=")
+    if not equals:
+        raise ValueError(f"sweep must be NAME=VALUES, such as clip-db=0:4:1, not {text!r}")
+    name = tables.check_name(name.strip().lstrip("-").lower().replace("-", "_"))
+    kind = DESCRIPTIONS[name][1]["kind"]
+    parse = KINDS[kind][0]
+    if ";" in values or kind == "list":
+        return name, [parse(item.strip()) for item in values.strip().removesuffix(";").split(";")]
+    if kind in ("integer", "real", "count-or-list"):
+        numbers = parsing.sweep(name, values)
+        return name, [int(x) if kind != "real" and x.is_integer() else x for x in numbers]
+    return name, parsing.items_of(values)
+
+
+def worker_flags(command: Command) -> Command:
+    text = "Use the Dask cluster of this scheduler, which runs already"
+    command = flag("scheduler", text, "ADDRESS", str)(command)
+    return flag("workers", "Use this many local cores  [default: all]", "N")(command)
 
 
 def receiver_flags(command: Command) -> Command:

@@ -13,8 +13,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from .. import __version__, link
+from .. import __version__
 from ..lab.flowgraph import Progress, no_progress
+from ..lab.settings import plain_data
 
 
 @contextmanager
@@ -26,14 +27,6 @@ def progress_bar(title: str) -> Iterator[Progress]:
     with rich.progress.Progress(console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=1)
         yield lambda share: bar.update(task, completed=share)
-
-
-def plain_data(value: Any) -> Any:
-    if isinstance(value, link):
-        return value.settings()
-    if isinstance(value, complex):
-        return [value.real, value.imag]
-    return vars(value)
 
 
 def print_json(result: dict[str, Any]) -> None:

@@ -3,11 +3,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 from .. import link
-from .ber import BerPoint, Experiment, check, measure_point, required_ebn0
-from .flowgraph import Progress, Settings, linear, no_progress, part_of
+from .ber import BerPoint, Experiment, check, measure_point, rate_of
+from .estimate import Estimate, logarithm
+from .flowgraph import Progress, Settings, linear, no_progress, part_of, relative_power
 
 SNR_PLACES = ("output", "input")
 
@@ -17,6 +18,9 @@ MOST_LOSS_DB = 10
 # Over a bracket this narrow, the logarithm of an error rate is a straight line to 0.01 dB.
 WIDEST_BRACKET_DB = 0.6
 REFINING_STEPS_DB = (0.5, 0.25)
+
+# The linear link enters every figure, so it gets this many times their errors.
+REFERENCE_EFFORT = 4
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class TdPoint:
     obo_db: float
     td_db: float | None
     ebn0_db: float | None
+    td_interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -53,9 +58,22 @@ class Degradation:
     energy_db: float | None  # The linear link's Es/N0, plus the least total degradation.
 
 
+def interpolate(low: BerPoint, high: BerPoint, ber: float) -> Estimate:
+    """The Eb/N0 for a rate between these two, with their intervals carried along the slope."""
+    if high.ber == 0:
+        return Estimate(high.ebn0_db, low.ebn0_db, high.ebn0_db)
+    above, below = (rate_of(point).map(logarithm) for point in (low, high))
+    db_per_neper = (high.ebn0_db - low.ebn0_db) / (above.value - below.value)
+    share = (above.value - math.log(ber)) / (above.value - below.value)
+    ends = zip(astuple(above), astuple(below))
+    rates = Estimate(*((1 - share) * first + share * second for first, second in ends))
+    level = low.ebn0_db + share * (high.ebn0_db - low.ebn0_db)
+    return rates.map(lambda rate: level + db_per_neper * (rate - rates.value))
+
+
 def find_ebn0(
     experiment: Experiment, settings: Settings, ber: float, start_db: float, most_db: float
-) -> float | None:
+) -> Estimate | None:
     """The Eb/N0 for this error rate, if that is at most `most_db`."""
     # A point far below the rate would take long, and only its side matters.
     bounded = replace(experiment, max_bits=math.ceil(3 * experiment.min_errors / ber))
@@ -66,10 +84,9 @@ def find_ebn0(
         point = measure_point(bounded, settings, level)
         low, high = (point, high) if point.ber >= ber else (low, point)
         if low and high:
-            guess = required_ebn0([low, high], ber)
             width = high.ebn0_db - low.ebn0_db
-            if width <= WIDEST_BRACKET_DB and (guess is not None or width < 0.05):
-                return high.ebn0_db if guess is None else guess
+            if width <= WIDEST_BRACKET_DB and (high.ber > 0 or width < 0.05):
+                return interpolate(low, high, ber)
             level = low.ebn0_db + width / 2
         elif low and level >= most_db:
             return None
@@ -82,12 +99,11 @@ def linear_ebn0(experiment: Experiment, settings: Settings, ber: float) -> float
     ideal = linear(experiment.link)
     if ideal.waveform == "tdma":  # What its shortened pulses lose counts as degradation.
         ideal = ideal.replace(waveform="scfdma", cyclic_prefix=0)
-    # The reference enters every figure, so it gets more errors than they do.
-    careful = replace(experiment, link=ideal, min_errors=4 * experiment.min_errors)
+    careful = replace(experiment, link=ideal, min_errors=REFERENCE_EFFORT * experiment.min_errors)
     level = find_ebn0(careful, {**settings, "method": "plain"}, ber, 8, 60)
     if level is None:
         raise ValueError(f"target_ber must be one that the linear link reaches, not {ber:g}")
-    return level
+    return level.value
 
 
 def decibels(ratio: float) -> float:
@@ -95,7 +111,7 @@ def decibels(ratio: float) -> float:
 
 
 def output_backoff_db(sent: link) -> float:
-    return sent.input_backoff_db - decibels(sent.relative_power())
+    return sent.input_backoff_db - decibels(relative_power(sent))
 
 
 def measure_td(
@@ -107,10 +123,13 @@ def measure_td(
     level = find_ebn0(experiment, settings, goal.ber, linear_db + loss_db, linear_db + MOST_LOSS_DB)
     if level is None:
         return TdPoint(sent.input_backoff_db, obo_db, None, None)
+    needed_db = level.value
     if goal.snr_at == "input":
         before = sent.replace(amplifier="none", predistortion="none")
-        level += decibels(before.relative_power() / sent.relative_power())
-    return TdPoint(sent.input_backoff_db, obo_db, obo_db + level - linear_db, level)
+        needed_db += decibels(relative_power(before) / relative_power(sent))
+    td_db, widening = obo_db + needed_db - linear_db, math.sqrt(1 + 1 / REFERENCE_EFFORT)
+    low, high = (td_db + widening * (end - level.value) for end in (level.low, level.high))
+    return TdPoint(sent.input_backoff_db, obo_db, td_db, needed_db, (low, high))
 
 
 def spectral_efficiency(sent: link, guard_band: float) -> float:

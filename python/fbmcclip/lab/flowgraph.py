@@ -3,11 +3,13 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import analog, blocks, gr
+from gnuradio import blocks, gr
+from numpy.typing import NDArray
 
 from .. import channel, link, receiver, sspa, transmitter
 
@@ -32,14 +34,36 @@ def check_count(name: str, value: Any, least: int, most: float) -> int:
     return int(value)
 
 
-def random_bits(graph: gr.top_block, seed: int) -> gr.block:
-    """Adds an endless source of bits, and returns its last block."""
-    channel(seed=seed)  # Refuses a wrong seed.
-    # GNU Radio takes a seed of 31 bits, and reads the clock for 0.
-    own_seed = int(np.random.default_rng(int(seed)).integers(1, 2**31))
-    bits = blocks.unpack_k_bits_bb(8)
-    graph.connect(analog.random_uniform_source_b(0, 256, own_seed), bits)
-    return bits
+def check_seed(seed: Any) -> int:
+    channel(seed=seed)  # Refuses a wrong one.
+    return int(seed)
+
+
+class RandomBits(gr.sync_block):  # type: ignore[misc]  # GNU Radio has no types.
+    """Endless seeded bits after so many zeros. GNU Radio's sources cost more than a transmitter."""
+
+    PIECE = 1 << 19  # Bits. Whole pieces keep the calls rare, and the stream the same however cut.
+
+    def __init__(self, seed: int, zeros: int) -> None:
+        super().__init__("random_bits", None, [np.uint8])
+        self.set_output_multiple(self.PIECE)
+        self.generator, self.zeros = np.random.PCG64(seed), zeros
+
+    def work(self, _inputs: object, outputs: list[NDArray[np.uint8]]) -> int:
+        bits = outputs[0]
+        words = self.generator.random_raw(len(bits) // 64)
+        bits[:] = np.unpackbits(words.astype("<u8", copy=False).view(np.uint8))
+        bits[: self.zeros] = 0
+        self.zeros = max(self.zeros - len(bits), 0)
+        return len(bits)
+
+
+def random_bits(graph: gr.top_block, seed: int, zeros: int = 0) -> gr.block:
+    """An endless source of bits for this flowgraph."""
+    source = RandomBits(check_seed(seed), zeros)
+    # A block written in Python must live as long as its flowgraph.
+    vars(graph).setdefault("sources", []).append(source)
+    return source
 
 
 def sending_blocks(sent: link, length_tag_key: str = "") -> list[gr.block]:
@@ -64,6 +88,16 @@ def allows(sent: link, method: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+@lru_cache(maxsize=64)
+def relative_power(sent: link) -> float:
+    """The link's own, which runs its transmitter for some milliseconds at each call."""
+    return sent.relative_power()
+
+
+def noise_power(sent: link, ebn0_db: float) -> float:
+    return linear(sent).noise_power(ebn0_db) * relative_power(sent)
 
 
 def linear(sent: link) -> link:

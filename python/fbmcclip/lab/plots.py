@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -35,6 +35,7 @@ COLORS = {
     "gamp": "tab:green",
 }
 SPARE_COLORS = [f"tab:{name}" for name in "orange purple brown pink olive cyan".split()]
+MARKERS = "osD^xP*"
 
 
 def colors_for(names: Sequence[str]) -> dict[str, str]:
@@ -43,33 +44,39 @@ def colors_for(names: Sequence[str]) -> dict[str, str]:
     return COLORS | spare
 
 
+def as_text(text: str) -> str:
+    """Matplotlib would read what stands between dollar signs as a formula."""
+    return text.replace("$", r"\$")
+
+
 def finish(axes: Axes, title: str, x: str, y: str) -> None:
-    axes.set(title=title, xlabel=x, ylabel=y)
+    axes.set(title=as_text(title), xlabel=as_text(x), ylabel=as_text(y))
     axes.grid(True, which="both", alpha=0.25)
     axes.legend(fontsize="small")
 
 
-def draw_ber(axes: Axes, curves: Mapping[str, Sequence[BerPoint]], title: str) -> None:
-    """A point without errors shows as a triangle, at the top of its interval."""
+def draw_ber(
+    axes: Axes, curves: Mapping[str, Sequence[BerPoint]], title: str, against: str = ""
+) -> None:
+    """Against Eb/N0, or a swept setting."""
     colors = colors_for(list(curves))
-    for name, points in curves.items():
-        ordered = sorted(points, key=lambda point: point.ebn0_db)
-        seen = [point for point in ordered if point.bit_errors]
-        bars = [[abs(end - point.ber) for end in point.ber_interval] for point in seen]
-        axes.errorbar(
-            [point.ebn0_db for point in seen],
-            [point.ber for point in seen],
-            np.reshape(bars, (-1, 2)).T,
-            marker="o",
-            markersize=4,
-            color=colors[name],
-            label=name,
+    for index, (name, points) in enumerate(curves.items()):
+        rows = sorted(
+            (at.settings.get(against, at.ebn0_db), at.ber, *at.ber_interval) for at in points
         )
-        for point in ordered:
-            if not point.bit_errors:
-                axes.plot(point.ebn0_db, point.ber_interval[1], "v", color=colors[name], alpha=0.5)
+        marker = MARKERS[index // len(SPARE_COLORS) % len(MARKERS)]
+        draw_rates(axes, rows, color=colors[name], marker=marker, label=name)
+    finish(axes, title, against or "Eb/N0, dB", "Bit error rate")
+
+
+def draw_rates(axes: Axes, rows: Sequence[Sequence[float]], **style: Any) -> None:
+    """Rows of x, a rate and its interval. A rate of 0 is a triangle at the top of its interval."""
+    x, rate, low, high = np.reshape(rows, (-1, 4)).T
+    seen = rate > 0
+    bars = np.abs([low - rate, high - rate])[:, seen]
+    axes.errorbar(x[seen], rate[seen], bars, markersize=4, elinewidth=0.8, **style)
+    axes.plot(x[~seen], high[~seen], "v", color=style["color"], alpha=0.5)
     axes.set_yscale("log")
-    finish(axes, title, "Eb/N0, dB", "Bit error rate")
 
 
 def draw_peaks(axes: Axes, results: Mapping[str, Peaks], title: str) -> None:
@@ -148,7 +155,7 @@ def draw_speeds(axes: Axes, results: Mapping[str, Speed], title: str) -> None:
     axes.bar_label(bars, rates, padding=3)
     axes.invert_yaxis()
     axes.margins(x=0.4, y=0.15)
-    axes.set(title=title, xlabel="CPU time for a symbol, in FFT times")
+    axes.set(title=as_text(title), xlabel="CPU time for a symbol, in FFT times")
 
 
 def new_figure(width: float, height: float) -> Figure:

@@ -92,6 +92,21 @@ def test_methods_meet_the_same_data_and_noise_at_each_iteration():
     assert errors["plain", 0] > errors["bnc", 1] > errors["bnc", 2] > errors["gamp", 2] > 0
 
 
+def test_a_sweep_runs_every_combination():
+    (alone,) = json_of(f"ber {SMALL} --ebn0 6 --clip-db 2 --channel-taps 1,0.9j")["points"]
+    result = json_of(
+        f"ber {SMALL} --ebn0 6 --method plain,bnc --sweep Clip-dB=-2:2:4 "
+        "--sweep 'channel_taps=1;1,0.9j'", "sweep.png"
+    )
+    rates = {
+        (at["settings"]["clip_db"], len(at["settings"]["channel_taps"]), at["method"]): at["ber"]
+        for at in result["points"]
+    }
+    assert list(rates) == [(c, t, m) for c in (-2, 2) for t in (1, 2) for m in ("plain", "bnc")]
+    assert rates[2, 1, "bnc"] < rates[2, 1, "plain"] < rates[-2, 1, "plain"] < rates[-2, 2, "plain"]
+    assert alone["ber"] == rates[2, 2, "bnc"]
+
+
 def test_the_seed_decides_the_counts():
     line = f"ber {SMALL} --ebn0 4,5,6 --channel-taps 1,0.5j --fading rayleigh --seed "
     first, again, other = (errors_of(json_of(line + seed)) for seed in "001")
@@ -177,6 +192,15 @@ def check_refusal(done, sentence):
     ("ber --ebn0 8:6", "ebn0 must .*6:8:0.5"),
     ("ber --ebn0 1e6", "ebn0(_db)? must .*from .* to "),
     ("ber --min-errors 0", "min_errors must .*from 1"),
+    ("ber --sweep clip-db", "sweep must be NAME=VALUES"),
+    ("ber --sweep clipdb=1,2", "unknown setting 'clipdb'; the nearest is 'clip_db'"),
+    ("ber --sweep clip-db=1,99", "clip_db must .*from .* to "),
+    ("ber --sweep rounds=1:2:0.5", "rounds must .*whole"),
+    ("ber --sweep rounds=1,2 --rounds 3", "rounds must be given once"),
+    ("ber --sweep clip-db=0:9:0.01 --sweep rounds=1:32", "sweep must have at most 10000"),
+    ("ber --workers 0", "workers must .*from 1"),
+    ("ber --scheduler ''", "scheduler must be an address"),
+    ("ber --out nowhere/sweep.json", "out must .*written"),
     ("demo --seed -1", "seed must .*from 0"),
     ("demo --plot demo.txt", "plot must .*png"),
     ("psd --plot nowhere/psd.png", "plot must .*written"),

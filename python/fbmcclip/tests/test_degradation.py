@@ -4,6 +4,7 @@
 import json
 import math
 import subprocess
+from dataclasses import replace
 
 import pytest
 from gnuradio import fbmcclip as fc
@@ -51,11 +52,14 @@ def test_the_least_degradation_is_that_of_a_numpy_model(
     settings = {"method": method, "iterations": iterations}
     point = measure_td(experiment, settings, Goal(snr_at=snr_at), QAM16_DB, 1)
     assert point.td_db == pytest.approx(expected_db, abs=0.15)
+    low, high = point.td_interval
+    assert low < point.td_db < high < low + 0.3
 
 
 def test_a_limiter_without_clipping_needs_the_back_off_of_a_numpy_model():
     link = fc.link("bnc-smt", reduction="none", oversampling=4, amplifier="limiter")
-    trial = Planner(Experiment(link), PLAIN, Goal(), 45, SEARCH).attempt(link, "plain")
+    effort = replace(SEARCH, errors=4000)  # For a deviation of 0.03 dB.
+    trial = Planner(Experiment(link), PLAIN, Goal(), 45, effort).attempt(link, "plain")
     assert 45 <= trial.aclr_db < 45.2
     assert trial.obo_db == pytest.approx(7.33, abs=0.15)
     assert trial.td_db == pytest.approx(7.3, abs=0.15)

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of link, channel and receiver as one flat set, from the module's own tables."""
+
+import difflib
+import json
+from collections.abc import Mapping
+from reprlib import repr as shown
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import describe_settings, link
+from .batch import Point
+from .flowgraph import Settings
+
+Owner = Literal["link", "receiver", "channel"]
+
+# The lab sets these itself: it derives the noise from Eb/N0, and tags the receiver with the truth.
+SET_BY_THE_LAB: dict[Owner, set[str]] = {
+    "link": set(),
+    "receiver": {"noise_power", "channel_taps"},
+    "channel": {"noise_power", "seed"},
+}
+
+DESCRIPTIONS = {
+    row["name"]: (owner, row)
+    for owner, hidden in SET_BY_THE_LAB.items()
+    for row in describe_settings(owner)
+    if row["name"] not in hidden
+}
+
+
+def check_name(name: str) -> str:
+    if name in ("ebn0", "ebn0_db", "seed"):
+        raise ValueError(f"{name} has an argument of its own, and is not one of the settings")
+    if name not in DESCRIPTIONS:
+        nearest = difflib.get_close_matches(str(name)[:100], list(DESCRIPTIONS), n=1, cutoff=0)[0]
+        raise ValueError(f"unknown setting {shown(name)}; the nearest is {nearest!r}")
+    return name
+
+
+def owned_by(owner: Owner, settings: Settings) -> dict[str, Any]:
+    """Those of one owner that are given. None leaves a setting out."""
+    return {
+        name: value
+        for name, value in settings.items()
+        if DESCRIPTIONS[check_name(name)][0] == owner and value is not None
+    }
+
+
+def with_defaults(owner: Owner, settings: Settings) -> dict[str, Any]:
+    defaults = {name: row["default"] for name, (_, row) in DESCRIPTIONS.items()}
+    return owned_by(owner, defaults) | owned_by(owner, settings)
+
+
+def point_of(sent: link, settings: Settings, ebn0_db: float, seed: int) -> Point:
+    """`settings` may be the link's, the channel's and the receiver's."""
+    changed = sent.replace(**owned_by("link", settings))
+    air, receiver = with_defaults("channel", settings), with_defaults("receiver", settings)
+    return Point(changed, air, receiver, ebn0_db, seed)
+
+
+def plain_data(value: Any) -> Any:
+    """What JSON holds in place of a value that it has no form for."""
+    if isinstance(value, link):
+        return value.settings()
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    if isinstance(value, (np.ndarray, np.generic)):
+        return value.tolist()
+    return list(value) if isinstance(value, range) else vars(value)
+
+
+def canonical(value: Any) -> str:
+    """The same text for equal values, whether they were typed as 1 or 1.0, or read from JSON."""
+
+    def whole(text: str) -> float:
+        return int(number) if (number := float(text)).is_integer() else number
+
+    plain = json.loads(json.dumps(value, default=plain_data), parse_float=whole)
+    return json.dumps(plain, sort_keys=True)
+
+
+def flat_settings(point: Point) -> dict[str, Any]:
+    """Every setting of a point that has been checked, with lists and tables by value."""
+    taps = point.channel.get("channel_taps")
+    own_taps = {"channel_taps": None if taps is None else [complex(tap) for tap in taps]}
+    return {**point.link.settings(), **point.channel, **own_taps, **point.receiver}
+
+
+def describe(settings: Mapping[str, Any]) -> str:
+    """For a label, such as "clip_db 2, channel awgn"."""
+
+    def short(value: Any) -> str:
+        if isinstance(value, (float, complex)):
+            return f"{value if value.imag else value.real:g}"
+        if isinstance(value, (list, tuple)):
+            return "[" + " ".join(map(short, value[:4])) + (" ...]" if len(value) > 4 else "]")
+        return str(value)
+
+    return ", ".join(f"{name} {short(value)}" for name, value in settings.items())

@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sweep's counts in a file, from which it resumes."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from reprlib import repr as shown
+from typing import Any
+
+from .. import __version__
+from ..text_file import FilePath, errors_at
+from .batch import Counts, Point
+from .ber import BerPoint, summarize
+from .flowgraph import Settings, check_count
+from .saved import load_json, save_json
+from .settings import SET_BY_THE_LAB, canonical, flat_settings, owned_by
+
+
+@dataclass
+class Entry:
+    settings: dict[str, Any]  # The swept ones.
+    ebn0_db: float
+    counts: Counts = Counts()
+
+    @property
+    def key(self) -> str:
+        return canonical([self.settings, self.ebn0_db])
+
+
+@dataclass
+class Record:
+    """An experiment is its seed, and all the settings that are not swept."""
+
+    version: str
+    seed: int
+    owned: dict[str, dict[str, Any]]  # The settings of link, receiver and channel.
+    swept: list[str]
+    entries: list[Entry]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {name: value for own in self.owned.values() for name, value in own.items()}
+
+    def result(self, entry: Entry) -> BerPoint:
+        settings = self.settings | entry.settings
+        return summarize(entry.ebn0_db, settings, settings, entry.counts, entry.settings)
+
+
+def read_entry(point: dict[str, Any], swept: list[str]) -> Entry:
+    names = [field.name for field in fields(Counts)]
+    counts = Counts(*(check_count(name, point[name], 0, 2.0**64) for name in names))
+    if not counts.frame_errors <= counts.frames <= counts.bits >= max(counts.bit_errors, 1):
+        raise ValueError(f"damaged: the counts at {point['ebn0_db']} dB contradict each other")
+    settings = {name: point["settings"][name] for name in swept}
+    return Entry(settings, float(point["ebn0_db"]), counts)
+
+
+def read_record(path: FilePath) -> Record:
+    with errors_at(path):
+        saved = load_json(path, "sweep")
+        try:
+            owned: dict[str, dict[str, Any]] = {key: dict(saved[key]) for key in SET_BY_THE_LAB}
+            entries = [read_entry(point, saved["swept"]) for point in saved["points"]]
+            record = Record(saved["version"], saved["seed"], owned, list(saved["swept"]), entries)
+            for entry in entries:
+                record.result(entry)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError(f"damaged: an entry is missing or wrong ({error})") from None
+    return record
+
+
+def load_sweep(path: FilePath) -> list[BerPoint]:
+    """The points of a saved sweep, as far as they have come. A wrong file raises ValueError."""
+    record = read_record(path)
+    return [record.result(entry) for entry in record.entries]
+
+
+class SweepFile:
+    """Keeps every point that it was ever given. Without a path, it keeps them in memory."""
+
+    def __init__(self, path: FilePath | None, first: Point, swept: Iterable[str]) -> None:
+        settings = flat_settings(first)
+        owned: dict[str, dict[str, Any]] = {key: owned_by(key, settings) for key in SET_BY_THE_LAB}
+        self.path, self.record = path, Record(__version__, int(first.seed), owned, list(swept), [])
+        self.stamp = self.read_stamp()
+        if path is not None and os.path.exists(path) and os.path.getsize(path) > 0:
+            self.adopt(read_record(path))
+        self.entries = {entry.key: entry for entry in self.record.entries}
+
+    def adopt(self, old: Record) -> None:
+        new = self.record
+        new.swept = list(dict.fromkeys(new.swept + old.swept))
+        were, are = ({"version": of.version, "seed": of.seed, **of.settings} for of in (old, new))
+        for name in were | are:
+            if name not in new.swept and canonical(were.get(name)) != canonical(are.get(name)):
+                raise ValueError(
+                    f"out must be a new file or one of this experiment, but {self.path} has "
+                    f"{name} {shown(were.get(name))}, not {shown(are.get(name))}"
+                )
+        for entry in old.entries:
+            own = self.swept_of(were | entry.settings)
+            new.entries.append(Entry(own, entry.ebn0_db, entry.counts))
+
+    def swept_of(self, settings: Settings) -> dict[str, Any]:
+        return {name: settings.get(name) for name in self.record.swept}
+
+    def entry_of(self, point: Point) -> Entry:
+        entry = Entry(self.swept_of(flat_settings(point)), point.ebn0_db)
+        return self.entries.setdefault(entry.key, entry)
+
+    def read_stamp(self) -> tuple[int, int] | None:
+        if self.path is None or not os.path.exists(self.path):
+            return None
+        status = os.stat(self.path)
+        return status.st_ino, status.st_mtime_ns
+
+    def save(self) -> None:
+        if self.path is None:
+            return
+        if self.read_stamp() not in (self.stamp, None):
+            raise OSError(f"{self.path} was changed by another program, so this sweep stops")
+        record = self.record
+        points = [
+            vars(record.result(entry)) | vars(entry.counts)
+            for entry in self.entries.values()
+            if entry.counts.frames
+        ]
+        content = {"seed": record.seed, **record.owned, "swept": record.swept, "points": points}
+        try:
+            save_json(self.path, "sweep", content)
+        finally:  # Ctrl-C may come just after the file is replaced.
+            self.stamp = self.read_stamp()
