@@ -1,0 +1,75 @@
+id: fbmcclip_burst_transmitter
+label: OFDM/FBMC Burst Transmitter (Packet Modem)
+category: '[Clipped OFDM and FBMC]'
+flags: [python]
+
+parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: fbmcclip_link_0
+-   id: full_scale
+    label: Full Scale
+    dtype: raw
+    default: '1.0'
+    options: ['1.0', None]
+    option_labels: ['1.0', Unscaled]
+-   id: gap_samples
+    label: Gap (samples)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if gap_samples else 'part' }
+-   id: length_tag_key
+    label: Length Tag Key
+    dtype: string
+    default: packet_len
+
+inputs:
+-   domain: message
+    id: pdus
+
+outputs:
+-   label: out
+    dtype: complex
+    # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
+    optional: >-
+        ${ not fbmcclip.burst_transmitter(link, full_scale=full_scale, gap_samples=gap_samples) }
+
+templates:
+    imports: from gnuradio import fbmcclip
+    make: |-
+        fbmcclip.burst_transmitter(
+            ${link},
+            full_scale=${full_scale or None},
+            gap_samples=${gap_samples},
+            length_tag_key=${length_tag_key})
+    callbacks:
+    - set_link(${link})
+    - set_full_scale(${full_scale})
+    - set_gap_samples(${gap_samples})
+
+documentation: |-
+    Sends each PDU as a burst that the Burst Receiver can find: a preamble, a header, and the \
+    packet in frames of the link, each with a CRC-32.
+
+    Input: PDUs of 1 to 65535 bytes. Their metadata is not sent. Other messages are refused with a \
+    warning, and so are packets while 64 MB wait to be sent.
+
+    Link: OFDM or SMT, such as the preset modem-ofdm or modem-smt. A new clipping level applies \
+    from the next burst on, whose header tells it to the receiver.
+
+    Full Scale: no sample's magnitude exceeds it. An SDR sink takes up to 1. Unscaled keeps the \
+    scale of the Transmitter, which the Amplifier block and link.noise_power expect.
+
+    Gap: so many more zeros end each burst, and count in its length. The receiver needs none.
+
+    Rate: sample_rate * oversampling samples a second while it sends. Without PDUs, no samples \
+    come.
+
+    Tags: tx_sob and the length on each burst's first sample, and tx_eob on its last. A USRP Sink \
+    follows tx_sob and tx_eob. A Soapy sink reads only the length: give it the same key with \
+    set_length_tag_name.
+
+    Length Tag Key: the key of the length. Empty writes no length.
+
+file_format: 1
