@@ -13,8 +13,20 @@ void code_test::use_frames_of(size_t coded_bits, const char* code, fc_decoding d
     link = make_link(config);
     d_encoder = fc_encoder_create(pool, link);
     d_decoder = fc_decoder_create(pool, link, nullptr, decoding);
+
+    const fc_code* layout = link->code->create(pool, coded_bits, decoding);
+    std::vector<uint32_t> bit_in(layout->slots);
+    for (uint32_t bit = 0; bit < coded_bits; bit++)
+        bit_in[layout->slot_of(layout, bit)] = bit;
+    const fc_interleaver* interleaver = fc_interleaver_create(pool, link, layout, coded_bits);
     d_order.resize(coded_bits);
-    fc_interleaver_fill(link, d_order.data());
+    for (size_t tile = 0; tile < interleaver->tile_count; tile++)
+        for (size_t i = 0; i < FC_TILE; i++)
+            for (size_t j = 0; j < FC_TILE; j++)
+                d_order[interleaver->tiles[tile].places[j] + i] =
+                    bit_in[interleaver->tiles[tile].slots[i] + j];
+    for (size_t i = 0; i < interleaver->loose_count; i++)
+        d_order[interleaver->loose[i].place] = bit_in[interleaver->loose[i].slot];
 }
 
 float_vector code_test::interleaved(const float_vector& codeword) const

@@ -8,6 +8,7 @@ extern "C" {
 #include "coding/air_format.h"
 #include "coding/decoder.h"
 #include "coding/encoder.h"
+#include "coding/interleaver.h"
 }
 
 class code_test : public kernel_test

@@ -2,7 +2,6 @@
 #include "coding/air_format.h"
 
 #include "base/random.h"
-#include "coding/code.h"
 
 static const uint64_t SCRAMBLER_SEED = 0x66626d63636c6970U; // "fbmcclip"
 
@@ -19,15 +18,4 @@ void fc_scramble(const uint8_t* sequence, const uint8_t* in, uint8_t* out, size_
 {
     for (size_t i = 0; i < count; i++)
         out[i] = (in[i] & 1U) ^ sequence[i];
-}
-
-// Fisher and Yates's shuffle. With at most 2^24 bits, the modulo's bias is below 1e-12.
-void fc_interleaver_fill(const fbmcclip_link* link, uint32_t* order)
-{
-    uint64_t state = (uint64_t)link->config.interleaver_seed;
-    for (size_t i = 0; i < link->coded_bits; i++) {
-        const size_t other = link->code->has_redundancy ? fc_random(&state) % (i + 1) : i;
-        order[i] = order[other];
-        order[other] = (uint32_t)i;
-    }
 }

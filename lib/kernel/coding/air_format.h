@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The scrambler and the interleaver. Both are part of the air format, and start anew in each frame.
+// The scrambler. It is part of the air format, and starts anew in each frame.
 #pragma once
 
 #include "link/link.h"
@@ -10,6 +10,3 @@ uint8_t* fc_scrambler_create(fc_pool* pool, const fbmcclip_link* link);
 
 /// out = the lowest bit of `in` plus the sequence, modulo 2.
 void fc_scramble(const uint8_t* sequence, const uint8_t* in, uint8_t* out, size_t count);
-
-/// For each of the `coded_bits` bits on the air, which bit of the codeword it is.
-void fc_interleaver_fill(const fbmcclip_link* link, uint32_t* order);

@@ -67,26 +67,21 @@ run_backward(view frame, size_t end, states* now, const fc_feedback* soft, bool 
             conclude(frame, row, group, after, weight, soft, decide);
         }
     }
-    if (soft)
-        return_rows(frame, frame.first, end);
 }
 
 void fc_this_path(fc_rsc_bcjr)(fc_rsc_trellis* trellis,
                                float* odds,
-                               const uint32_t* places,
                                const fc_feedback* soft,
                                bool decide)
 {
-    view frame = { trellis, odds, places, 0 };
+    view frame = { trellis, odds, 0 };
     states start[GROUPS], end[GROUPS], forward[GROUPS], backward[GROUPS];
     find_edge(frame, FORWARD, start);
-    find_edge(frame, BACKWARD, end); // This leaves the first rows fetched.
+    find_edge(frame, BACKWARD, end);
     take_over(forward, start);
     for (;;) {
         const bool is_last = trellis->rows - frame.first <= FC_RSC_STRETCH + FC_RSC_WARM_UP;
         const size_t stop = is_last ? trellis->rows : frame.first + FC_RSC_STRETCH;
-        const size_t fetched = fc_min(frame.first + FC_RSC_WARM_UP, trellis->rows);
-        fetch_rows(frame, fetched, is_last ? stop : stop + FC_RSC_WARM_UP);
         run_forward(frame, stop, forward);
         if (is_last) {
             take_over(backward, end);
@@ -97,8 +92,6 @@ void fc_this_path(fc_rsc_bcjr)(fc_rsc_trellis* trellis,
         run_backward(frame, stop, backward, soft, decide);
         if (is_last)
             return;
-        memcpy(
-            trellis->weights, weights_of(frame, stop), FC_RSC_WARM_UP * sizeof *trellis->weights);
         frame.first = stop;
     }
 }

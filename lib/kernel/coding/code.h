@@ -20,25 +20,24 @@ typedef struct {
     float extrinsic_scale;
 } fc_decoding;
 
-/// Bytes that an encoder may write past its last slot.
+/// Items past the last slot that a code may read and write.
 #define FC_CODE_SLACK 32
 
-/// A code for one frame size. It keeps the bits in the order that suits its vectors, and reads soft
-/// bits through a table, so deinterleaving is no step of its own.
+/// A code for one frame size. It keeps the bits in slots, in the order that suits its vectors.
 typedef struct fc_code fc_code;
 struct fc_code {
-    size_t slots; ///< In the table: the coded bits, and after them some that pad its vectors.
+    size_t slots; ///< For the coded bits, and for some after them that pad its vectors.
 
-    /// Which entry of the table is that of a coded or padding bit.
+    /// Which slot is that of a coded or padding bit.
     size_t (*slot_of)(const fc_code* code, size_t bit);
 
     /// Writes each coded bit to its slot, one a byte.
     void (*encode)(fc_code* code, const uint8_t* bits, uint8_t* slots);
 
-    /// `odds[places[slot]]` holds the channel's odds, which are replaced by those of the kind
+    /// `odds` holds the channel's odds, slot by slot, which are replaced by those of the kind
     /// `soft` unless that is NULL. `bits`, unless NULL, gets the decisions on the information bits.
-    void (*decode)(
-        fc_code* code, float* odds, const uint32_t* places, const fc_feedback* soft, uint8_t* bits);
+    /// A code without redundancy has no such function.
+    void (*decode)(fc_code* code, float* odds, const fc_feedback* soft, uint8_t* bits);
 };
 
 typedef struct fc_code_type {

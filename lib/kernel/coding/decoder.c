@@ -2,35 +2,18 @@
 #include "coding/decoder.h"
 
 #include "coding/air_format.h"
-
-#include <stdlib.h>
+#include "coding/interleaver.h"
+#include "mapping/planes.h"
 
 struct fc_decoder {
     fc_code* code;
+    const fc_interleaver* interleaver;
     const uint8_t* scrambler;
     size_t info_bits;
-    size_t llr_count; ///< In the caller's layout.
-    float* odds;      ///< Those, and then the code's padding.
-    uint32_t* places;
+    fc_planes shape;
+    float* planes;
+    float* slots;
 };
-
-/// Folds the interleaver and the caller's layout into the code's table.
-static bool fill_places(fc_decoder* decoder, const fbmcclip_link* link, const fc_demapper* layout)
-{
-    const fc_code* code = decoder->code;
-    uint32_t* interleaver = calloc(link->coded_bits, sizeof *interleaver);
-    if (!interleaver)
-        return false;
-    fc_interleaver_fill(link, interleaver);
-    for (size_t bit = 0; bit < link->coded_bits; bit++)
-        decoder->places[code->slot_of(code, interleaver[bit])] =
-            (uint32_t)(layout ? fc_demapper_place(layout, bit) : bit);
-    for (size_t bit = link->coded_bits; bit < code->slots; bit++)
-        decoder->places[code->slot_of(code, bit)] =
-            (uint32_t)(decoder->llr_count + bit - link->coded_bits);
-    free(interleaver);
-    return true;
-}
 
 fc_decoder* fc_decoder_create(fc_pool* pool,
                               const fbmcclip_link* link,
@@ -40,24 +23,50 @@ fc_decoder* fc_decoder_create(fc_pool* pool,
     fc_code* code = link->code->create(pool, link->coded_bits, decoding);
     if (!code)
         return NULL;
-    const size_t llr_count = layout ? layout->llr_count : link->coded_bits;
-    fc_decoder decoder = {
+    const size_t stride = layout ? layout->stride : fc_round_up(link->frame_points, FC_MAX_WIDTH);
+    const fc_decoder decoder = {
         .code = code,
+        .interleaver = fc_interleaver_create(pool, link, code, stride),
         .scrambler = fc_scrambler_create(pool, link),
         .info_bits = link->info_bits,
-        .llr_count = llr_count,
-        .odds = FC_NEW(pool, float, llr_count + code->slots - link->coded_bits),
-        .places = FC_NEW(pool, uint32_t, code->slots),
+        .shape = { link->constellation.bits, stride, link->frame_points },
+        .planes = FC_NEW(pool, float, link->constellation.bits* stride),
+        .slots = FC_NEW(pool, float, code->slots + FC_CODE_SLACK),
     };
-    const bool complete = decoder.scrambler && decoder.odds && decoder.places;
-    return complete && fill_places(&decoder, link, layout) ? FC_KEEP(pool, decoder) : NULL;
+    const bool complete =
+        decoder.interleaver && decoder.scrambler && decoder.planes && decoder.slots;
+    return complete ? FC_KEEP(pool, decoder) : NULL;
 }
 
-float* fc_decoder_odds(fc_decoder* decoder) { return decoder->odds; }
+float* fc_decoder_odds(fc_decoder* decoder) { return decoder->planes; }
+
+static size_t soft_bits(const fc_decoder* decoder)
+{
+    return decoder->shape.count * decoder->shape.stride;
+}
+
+/// Without redundancy, the posteriors are the channel's odds, and there is nothing extrinsic.
+static void pass_through(fc_decoder* decoder, const fc_feedback* soft, uint8_t* restrict bits)
+{
+    if (bits) {
+        fc_simd(fc_join_planes)(decoder->shape, decoder->planes, decoder->slots);
+        for (size_t i = 0; i < decoder->info_bits; i++)
+            bits[i] = decoder->slots[i] > 1;
+    }
+    for (size_t i = 0; soft && *soft == FC_EXTRINSIC && i < soft_bits(decoder); i++)
+        decoder->planes[i] = 1;
+}
 
 void fc_decoder_run(fc_decoder* decoder, const fc_feedback* soft, uint8_t* bits)
 {
-    decoder->code->decode(decoder->code, decoder->odds, decoder->places, soft, bits);
+    if (decoder->code->decode) {
+        fc_simd(fc_deinterleave)(decoder->interleaver, decoder->planes, decoder->slots);
+        decoder->code->decode(decoder->code, decoder->slots, soft, bits);
+        if (soft)
+            fc_simd(fc_interleave)(decoder->interleaver, decoder->slots, decoder->planes);
+    } else {
+        pass_through(decoder, soft, bits);
+    }
     if (bits)
         fc_scramble(decoder->scrambler, bits, bits, decoder->info_bits);
 }
@@ -65,8 +74,11 @@ void fc_decoder_run(fc_decoder* decoder, const fc_feedback* soft, uint8_t* bits)
 void fc_decoder_execute(
     fc_decoder* decoder, const float* llrs, fc_feedback kind, float* fed_back, uint8_t* bits)
 {
-    fc_simd(fc_odds_from_llrs)(llrs, decoder->odds, decoder->llr_count);
+    fc_simd(fc_split_into_planes)(decoder->shape, llrs, decoder->planes);
+    fc_simd(fc_odds_from_llrs)(decoder->planes, decoder->planes, soft_bits(decoder));
     fc_decoder_run(decoder, fed_back ? &kind : NULL, bits);
-    if (fed_back)
-        fc_simd(fc_llrs_from_odds)(decoder->odds, fed_back, decoder->llr_count);
+    if (fed_back) {
+        fc_simd(fc_llrs_from_odds)(decoder->planes, decoder->planes, soft_bits(decoder));
+        fc_simd(fc_join_planes)(decoder->shape, decoder->planes, fed_back);
+    }
 }

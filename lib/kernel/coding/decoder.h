@@ -8,7 +8,7 @@
 
 typedef struct fc_decoder fc_decoder;
 
-/// Soft bits lie in the planes of `layout`, or in the order of their bits if that is NULL.
+/// Odds lie in the planes of `layout`, which may be NULL if only fc_decoder_execute() is called.
 fc_decoder* fc_decoder_create(fc_pool* pool,
                               const fbmcclip_link* link,
                               const fc_demapper* layout,
@@ -21,6 +21,6 @@ float* fc_decoder_odds(fc_decoder* decoder);
 /// `bits`. Either may be NULL, which saves its work.
 void fc_decoder_run(fc_decoder* decoder, const fc_feedback* soft, uint8_t* bits);
 
-/// The same on LLRs. `fed_back` may be NULL, or `llrs`.
+/// The same on LLRs in the order of the air. `fed_back` may be NULL, or `llrs`.
 void fc_decoder_execute(
     fc_decoder* decoder, const float* llrs, fc_feedback kind, float* fed_back, uint8_t* bits);

@@ -47,18 +47,17 @@ static void encode(fc_code* code, const uint8_t* bits, uint8_t* slots)
         slots[slot_of(code, tail + bit)] = ending[bit];
 }
 
-static void
-decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* soft, uint8_t* bits)
+static void decode(fc_code* code, float* odds, const fc_feedback* soft, uint8_t* bits)
 {
     const rsc* self = (const rsc*)code;
     // The steps that fill the last windows are certain zeros, which stay in state 0.
     for (size_t bit = 2 * (self->info_bits + TAIL_STEPS); bit < code->slots; bit++)
-        odds[places[slot_of(code, bit)]] = 0;
+        odds[slot_of(code, bit)] = 0;
 
     if (soft && *soft == FC_SURVIVOR)
-        fc_simd(fc_rsc_viterbi)(self->trellis, odds, places);
+        fc_simd(fc_rsc_viterbi)(self->trellis, odds);
     else
-        fc_simd(fc_rsc_bcjr)(self->trellis, odds, places, soft, bits != NULL);
+        fc_simd(fc_rsc_bcjr)(self->trellis, odds, soft, bits != NULL);
 
     if (bits) {
         const fc_windows shape = { FC_RSC_WINDOWS, self->trellis->rows, FC_RSC_WINDOWS };

@@ -18,20 +18,14 @@
 #define FC_RSC_STRETCH 256
 
 typedef struct {
-    float weights[FC_RSC_STRETCH + FC_RSC_WARM_UP][2][FC_RSC_WINDOWS];
     float forward[FC_RSC_STRETCH + FC_RSC_WARM_UP][FC_RSC_STATES][FC_RSC_WINDOWS];
     size_t rows;
     uint8_t* decisions; ///< [rows][FC_RSC_WINDOWS]
 } fc_rsc_trellis;
 
 /// The BCJR algorithm, on odds as fc_code's `decode` has them.
-FC_DECLARE_LOOP(void,
-                fc_rsc_bcjr,
-                fc_rsc_trellis* trellis,
-                float* odds,
-                const uint32_t* places,
-                const fc_feedback* soft,
-                bool decide);
+FC_DECLARE_LOOP(
+    void, fc_rsc_bcjr, fc_rsc_trellis* trellis, float* odds, const fc_feedback* soft, bool decide);
 
 /// The Viterbi algorithm. It always decides, and leaves the survivor's bits as certain odds.
-FC_DECLARE_LOOP(void, fc_rsc_viterbi, fc_rsc_trellis* trellis, float* odds, const uint32_t* places);
+FC_DECLARE_LOOP(void, fc_rsc_viterbi, fc_rsc_trellis* trellis, float* odds);

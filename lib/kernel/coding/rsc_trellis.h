@@ -11,7 +11,6 @@
 #pragma once
 
 #include "coding/rsc.h"
-#include "simd/arrays.h"
 #include "simd/vector_math.h"
 
 enum {
@@ -33,38 +32,20 @@ typedef struct {
     fc_vec systematic, parity;
 } branch;
 
-/// A frame, and the rows of it that the trellis holds: those from `first` on.
+/// A frame, and the rows whose states the trellis holds: those from `first` on.
 typedef struct {
     fc_rsc_trellis* trellis;
     float* odds;
-    const uint32_t* places;
     size_t first;
 } view;
 
-FC_INLINE float* weights_of(view frame, size_t row)
-{
-    return &frame.trellis->weights[row - frame.first][0][0];
-}
+FC_INLINE float* weights_of(view frame, size_t row) { return frame.odds + row * ROW; }
 
 FC_INLINE branch branch_of(view frame, size_t row, size_t group)
 {
     const float* weights = weights_of(frame, row) + group * FC_WIDTH;
-    return (branch){ fc_load(weights), fc_load(weights + FC_RSC_WINDOWS) };
-}
-
-static inline void fetch_rows(view frame, size_t first, size_t end)
-{
-    float* weights = weights_of(frame, first);
-    const size_t count = (end - first) * ROW;
-    fc_this_path(fc_gather)(frame.odds, frame.places + first * ROW, weights, count);
-    for (size_t at = 0; at < count; at += FC_WIDTH)
-        fc_store(weights + at, fc_clamp_ratio(fc_load(weights + at), MAX_ODDS));
-}
-
-FC_INLINE void return_rows(view frame, size_t first, size_t end)
-{
-    fc_this_path(fc_scatter)(
-        weights_of(frame, first), frame.places + first * ROW, frame.odds, (end - first) * ROW);
+    return (branch){ fc_clamp_ratio(fc_load(weights), MAX_ODDS),
+                     fc_clamp_ratio(fc_load(weights + FC_RSC_WINDOWS), MAX_ODDS) };
 }
 
 /// Scales by the power of two that brings the largest state to 2^26, read from its exponent bits.
@@ -143,13 +124,11 @@ static inline void find_edge(view frame, recursion kind, states* edge)
 {
     const bool forward = kind != BACKWARD;
     const size_t rows = frame.trellis->rows, count = fc_min(rows, FC_RSC_WARM_UP);
-    frame.first = forward ? rows - count : 0;
-    fetch_rows(frame, frame.first, frame.first + count);
     forget(edge);
     if (count == rows)
         pass_on(edge, forward);
     for (size_t done = 0; done < FC_RSC_WARM_UP; done += count) {
-        pass_through(frame, frame.first, count, kind, edge);
+        pass_through(frame, forward ? rows - count : 0, count, kind, edge);
         pass_on(edge, forward);
     }
 }

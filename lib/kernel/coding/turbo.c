@@ -51,17 +51,18 @@ static void encode(fc_code* code, const uint8_t* bits, uint8_t* slots)
         slots[3 * steps + bit] = tails >> bit & 1;
 }
 
-static void
-decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* soft, uint8_t* bits)
+static void decode(fc_code* code, float* odds, const fc_feedback* soft, uint8_t* bits)
 {
     const turbo* self = (const turbo*)code;
     const fc_turbo_trellis* trellis = &self->trellis;
     const size_t used = 3 * self->info_bits + TAIL_BITS;
     for (size_t bit = used; bit < code->slots; bit++)
-        odds[places[self->slots[bit]]] = 1;
-    fc_simd(fc_turbo_decode)(trellis, odds, places, soft);
+        odds[self->slots[bit]] = 1;
+    for (size_t i = 0; i < FC_CODE_SLACK; i++) // Idle lanes read on.
+        odds[code->slots + i] = 1;
+    fc_simd(fc_turbo_decode)(trellis, odds, soft);
     for (size_t bit = used; soft && bit < code->slots; bit++)
-        odds[places[self->slots[bit]]] = 0;
+        odds[self->slots[bit]] = 0;
     if (bits) {
         const fc_windows shape = { trellis->windows, trellis->rows, FC_MOST_WINDOWS };
         fc_join_windows(shape, trellis->decisions, self->in_order);

@@ -71,9 +71,5 @@ typedef struct {
 } fc_turbo_trellis;
 
 /// Max-log decoding, on odds as fc_code's `decode` has them.
-FC_DECLARE_LOOP(void,
-                fc_turbo_decode,
-                const fc_turbo_trellis* trellis,
-                float* odds,
-                const uint32_t* places,
-                const fc_feedback* soft);
+FC_DECLARE_LOOP(
+    void, fc_turbo_decode, const fc_turbo_trellis* trellis, float* odds, const fc_feedback* soft);

@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The iterations of a turbo decoder, and the way from odds to its integers and back.
 #include "coding/turbo_trellis.h"
-#include "simd/arrays.h"
 #include "simd/vector_math.h"
 
 #include <math.h>
-
-/// Rows that pass through a buffer of floats at a time.
-enum { BATCH = 16, BUFFER = BATCH * FC_MOST_WINDOWS };
 
 /// A frame whose largest LLR is below this is scaled up to it, but by no more than MOST_GAIN.
 /// Max-log decoding does not depend on the scale, so soft bits need not be true LLRs.
@@ -16,7 +12,6 @@ static const float FAINT_LLR = 4, MOST_GAIN = 1e4F;
 typedef struct {
     const fc_turbo_trellis* trellis;
     float* odds;
-    const uint32_t* places;
     float units;        ///< To an LLR of 1.
     fc_turbo_row tails; ///< The LLRs of both.
     edges found;
@@ -36,21 +31,14 @@ FC_INLINE fc_ivec quantized(fc_vec odds, float units, fc_vec* peaks)
 static float fetch(const frame* self, size_t slot, size_t width, size_t rows, fc_turbo_row* to)
 {
     const float units = self->units;
-    float odds[BUFFER + FC_MOST_WINDOWS];
     fc_vec peaks = { 0 };
-    FC_FOR_PIECES (first, count, rows, BATCH) {
-        fc_this_path(fc_gather)(
-            self->odds, self->places + slot + first * width, odds, count * width);
-        for (size_t at = 0; at < FC_MOST_WINDOWS; at += FC_WIDTH) // For the idle lanes.
-            fc_store(odds + count * width + at, fc_splat(1));
-        for (size_t row = 0; row < count; row++)
-            for (size_t lane = 0; lane < width; lane += FC_SHORTS) {
-                const float* from = odds + row * width + lane;
-                const fc_svec llrs = fc_narrow(quantized(fc_load(from), units, &peaks),
-                                               quantized(fc_load(from + FC_WIDTH), units, &peaks));
-                *(fc_svec*)(to[first + row].lanes + lane) = fc_clamp_shorts(llrs, MAX_CHANNEL);
-            }
-    }
+    for (size_t row = 0; row < rows; row++)
+        for (size_t lane = 0; lane < width; lane += FC_SHORTS) {
+            const float* from = self->odds + slot + row * width + lane;
+            const fc_svec llrs = fc_narrow(quantized(fc_load(from), units, &peaks),
+                                           quantized(fc_load(from + FC_WIDTH), units, &peaks));
+            *(fc_svec*)(to[row].lanes + lane) = fc_clamp_shorts(llrs, MAX_CHANNEL);
+        }
     return sqrtf(fc_largest(peaks));
 }
 
@@ -84,21 +72,16 @@ static void give_back(const frame* self,
                       fc_feedback kind)
 {
     const float unit = 1 / self->units;
-    float odds[BUFFER + FC_MOST_WINDOWS];
-    FC_FOR_PIECES (first, count, rows, BATCH) {
-        for (size_t row = 0; row < count; row++)
-            for (size_t lane = 0; lane < width; lane += FC_WIDTH) {
-                fc_ivec whole = fc_load_shorts(posteriors[first + row].lanes + lane);
-                if (kind == FC_EXTRINSIC)
-                    whole -= fc_load_shorts(channel[first + row].lanes + lane);
-                fc_store(odds + row * width + lane,
-                         kind == FC_SURVIVOR
-                             ? fc_where(whole > 0, fc_splat(FC_CERTAIN_ODDS))
-                             : fc_exp(fc_clamp(fc_to_floats(whole) * unit, FC_MAX_LLR)));
-            }
-        fc_this_path(fc_scatter)(
-            odds, self->places + slot + first * width, self->odds, count * width);
-    }
+    for (size_t row = 0; row < rows; row++)
+        FC_FOR_PIECES (lane, n, width, FC_WIDTH) {
+            fc_ivec whole = fc_load_shorts(posteriors[row].lanes + lane);
+            if (kind == FC_EXTRINSIC)
+                whole -= fc_load_shorts(channel[row].lanes + lane);
+            const fc_vec odds = kind == FC_SURVIVOR
+                                    ? fc_where(whole > 0, fc_splat(FC_CERTAIN_ODDS))
+                                    : fc_exp(fc_clamp(fc_to_floats(whole) * unit, FC_MAX_LLR));
+            fc_store_some(self->odds + slot + row * width + lane, odds, n);
+        }
 }
 
 /// Into the order of half `index`, from that of the other.
@@ -218,10 +201,9 @@ static void give_all_back(frame* self, fc_feedback kind)
 
 void fc_this_path(fc_turbo_decode)(const fc_turbo_trellis* trellis,
                                    float* odds,
-                                   const uint32_t* places,
                                    const fc_feedback* soft)
 {
-    frame self = { trellis, odds, places, UNITS };
+    frame self = { trellis, odds, UNITS };
     const float peak = fetch_all(&self);
     if (peak < FAINT_LLR) {
         self.units *= FAINT_LLR / fmaxf(peak, FAINT_LLR / MOST_GAIN);

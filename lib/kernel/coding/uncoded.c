@@ -17,20 +17,10 @@ static size_t slot_of(const fc_code* code, size_t bit)
     return bit;
 }
 
-static void
-decode(fc_code* code, float* odds, const uint32_t* places, const fc_feedback* soft, uint8_t* bits)
-{
-    const size_t count = code->slots;
-    for (size_t i = 0; bits && i < count; i++)
-        bits[i] = odds[places[i]] > 1;
-    for (size_t i = 0; soft && *soft == FC_EXTRINSIC && i < count; i++)
-        odds[places[i]] = 1;
-}
-
 static fc_code* create(fc_pool* pool, size_t coded_bits, fc_decoding decoding)
 {
     (void)decoding;
-    const fc_code code = { coded_bits, slot_of, encode, decode };
+    const fc_code code = { coded_bits, slot_of, encode, NULL };
     return FC_KEEP(pool, code);
 }
 

@@ -23,17 +23,13 @@ static void select_branches(view frame)
     states start[GROUPS], now[GROUPS];
     find_edge(frame, FORWARD_BEST, start);
     take_over(now, start);
-    FC_FOR_PIECES (first, count, frame.trellis->rows, FC_RSC_STRETCH) {
-        frame.first = first;
-        fetch_rows(frame, first, first + count);
-        for (size_t row = first; row < first + count; row++)
-            for (size_t group = 0; group < GROUPS; group++) {
-                const branch weight = branch_of(frame, row, group);
-                *notes_of(frame, row, group) =
-                    __builtin_convertvector(winners(now[group], weight), bytes);
-                now[group] = step(FORWARD_BEST, now[group], weight);
-            }
-    }
+    for (size_t row = 0; row < frame.trellis->rows; row++)
+        for (size_t group = 0; group < GROUPS; group++) {
+            const branch weight = branch_of(frame, row, group);
+            *notes_of(frame, row, group) =
+                __builtin_convertvector(winners(now[group], weight), bytes);
+            now[group] = step(FORWARD_BEST, now[group], weight);
+        }
 }
 
 /// The older bit of the state before this row, given the state after it.
@@ -57,25 +53,21 @@ static void find_ends(view frame, fc_ivec* ends)
     }
 }
 
-void fc_this_path(fc_rsc_viterbi)(fc_rsc_trellis* trellis, float* odds, const uint32_t* places)
+void fc_this_path(fc_rsc_viterbi)(fc_rsc_trellis* trellis, float* odds)
 {
-    view frame = { trellis, odds, places, 0 };
+    view frame = { trellis, odds, 0 };
     fc_ivec now[GROUPS];
     select_branches(frame);
     find_ends(frame, now);
-    for (size_t end = trellis->rows; end > 0; end = frame.first) {
-        frame.first = end - fc_min(end, FC_RSC_STRETCH);
-        for (size_t row = end; row-- > frame.first;)
-            for (size_t group = 0; group < GROUPS; group++) {
-                const fc_ivec older = older_bit(frame, row, group, now[group]);
-                const fc_ivec newer = now[group] & 1, parity = (now[group] >> 1) ^ older;
-                const fc_ivec systematic = parity ^ newer;
-                float* bits = weights_of(frame, row) + group * FC_WIDTH;
-                fc_store(bits, fc_to_floats(systematic) * FC_CERTAIN_ODDS);
-                fc_store(bits + FC_RSC_WINDOWS, fc_to_floats(parity) * FC_CERTAIN_ODDS);
-                *notes_of(frame, row, group) = __builtin_convertvector(systematic, bytes);
-                now[group] = newer << 1 | older;
-            }
-        return_rows(frame, frame.first, end);
-    }
+    for (size_t row = trellis->rows; row-- > 0;)
+        for (size_t group = 0; group < GROUPS; group++) {
+            const fc_ivec older = older_bit(frame, row, group, now[group]);
+            const fc_ivec newer = now[group] & 1, parity = (now[group] >> 1) ^ older;
+            const fc_ivec systematic = parity ^ newer;
+            float* bits = weights_of(frame, row) + group * FC_WIDTH;
+            fc_store(bits, fc_to_floats(systematic) * FC_CERTAIN_ODDS);
+            fc_store(bits + FC_RSC_WINDOWS, fc_to_floats(parity) * FC_CERTAIN_ODDS);
+            *notes_of(frame, row, group) = __builtin_convertvector(systematic, bytes);
+            now[group] = newer << 1 | older;
+        }
 }

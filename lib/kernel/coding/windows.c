@@ -1,32 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/windows.h"
 
-enum { PIECE = 16, PIECES = FC_MOST_WINDOWS / PIECE };
+#include "simd/bytes.h"
 
-/// As wide as every CPU's vectors.
-typedef uint8_t piece __attribute__((vector_size(PIECE), aligned(1), may_alias));
+enum { PIECES = FC_MOST_WINDOWS / FC_BYTES };
 
-#define ZIP(a, b, i) __builtin_shufflevector(a, b, ZIP_FOUR(i), ZIP_FOUR((i) + 4))
-#define ZIP_FOUR(i) i, (i) + 16, (i) + 1, (i) + 17, (i) + 2, (i) + 18, (i) + 3, (i) + 19
-
-/// Each round of zips rotates the eight bits of a byte's place by one, so four swap row and column.
 static void transpose_square(const uint8_t* in, size_t in_stride, uint8_t* out, size_t out_stride)
 {
-    piece lines[5][PIECE];
+    fc_bytes lines[FC_BYTES];
     FC_UNROLL
-    for (size_t i = 0; i < PIECE; i++)
-        lines[0][i] = *(const piece*)(in + i * in_stride);
+    for (size_t i = 0; i < FC_BYTES; i++)
+        lines[i] = *(const fc_bytes*)(in + i * in_stride);
+    fc_transpose_bytes(lines);
     FC_UNROLL
-    for (size_t round = 0; round < 4; round++) {
-        FC_UNROLL
-        for (size_t i = 0; i < PIECE / 2; i++) {
-            lines[round + 1][2 * i] = ZIP(lines[round][i], lines[round][i + PIECE / 2], 0);
-            lines[round + 1][2 * i + 1] = ZIP(lines[round][i], lines[round][i + PIECE / 2], 8);
-        }
-    }
-    FC_UNROLL
-    for (size_t i = 0; i < PIECE; i++)
-        *(piece*)(out + i * out_stride) = lines[4][i];
+    for (size_t i = 0; i < FC_BYTES; i++)
+        *(fc_bytes*)(out + i * out_stride) = lines[i];
 }
 
 typedef struct {
@@ -35,16 +23,17 @@ typedef struct {
 
 static void transpose(const uint8_t* in, side from, uint8_t* out, side to)
 {
-    if (from.lines < PIECE || to.lines < PIECE) {
+    if (from.lines < FC_BYTES || to.lines < FC_BYTES) {
         for (size_t i = 0; i < from.lines; i++)
             for (size_t j = 0; j < to.lines; j++)
                 out[j * to.stride + i] = in[i * from.stride + j];
         return;
     }
-    for (size_t down = 0; down < from.lines; down += PIECE)
-        for (size_t across = 0; across < to.lines; across += PIECE) {
+    for (size_t down = 0; down < from.lines; down += FC_BYTES)
+        for (size_t across = 0; across < to.lines; across += FC_BYTES) {
             // The last squares overlap those before them.
-            const size_t i = fc_min(down, from.lines - PIECE), j = fc_min(across, to.lines - PIECE);
+            const size_t i = fc_min(down, from.lines - FC_BYTES),
+                         j = fc_min(across, to.lines - FC_BYTES);
             transpose_square(
                 in + i * from.stride + j, from.stride, out + j * to.stride + i, to.stride);
         }
@@ -72,10 +61,10 @@ FC_INLINE void run(fc_taps taps,
                    size_t pieces,
                    const uint8_t* inputs,
                    uint8_t* parity,
-                   piece* states)
+                   fc_bytes* states)
 {
     uint8_t back[3], ahead[3];
-    piece delayed[PIECES][3];
+    fc_bytes delayed[PIECES][3];
     const unsigned unused = 3 - taps.memory;
     for (unsigned i = 0; i < 3; i++) {
         back[i] = tap(taps, taps.feedback, i + 1);
@@ -85,12 +74,12 @@ FC_INLINE void run(fc_taps taps,
     }
     for (size_t row = 0; row < shape.rows; row++)
         for (size_t at = 0; at < pieces; at++) {
-            const size_t place = row * shape.stride + at * PIECE;
-            piece* held = delayed[at];
-            const piece entering = *(const piece*)(inputs + place) ^ (held[2] & back[2]) ^
-                                   (held[1] & back[1]) ^ (held[0] & back[0]);
+            const size_t place = row * shape.stride + at * FC_BYTES;
+            fc_bytes* held = delayed[at];
+            const fc_bytes entering = *(const fc_bytes*)(inputs + place) ^ (held[2] & back[2]) ^
+                                      (held[1] & back[1]) ^ (held[0] & back[0]);
             if (parity)
-                *(piece*)(parity + place) =
+                *(fc_bytes*)(parity + place) =
                     entering ^ (held[2] & ahead[2]) ^ (held[1] & ahead[1]) ^ (held[0] & ahead[0]);
             held[2] = held[1];
             held[1] = held[0];
@@ -105,15 +94,15 @@ FC_INLINE void run(fc_taps taps,
 FC_INLINE unsigned
 encode(fc_taps taps, fc_windows shape, size_t pieces, const uint8_t* inputs, uint8_t* parity)
 {
-    piece ends[PIECES] = { 0 }, starts[PIECES] = { 0 };
+    fc_bytes ends[PIECES] = { 0 }, starts[PIECES] = { 0 };
     run(taps, shape, pieces, inputs, NULL, ends);
     const size_t coasting = shape.rows % fc_divisor((1U << taps.memory) - 1);
     unsigned state = 0;
     for (size_t window = 0; window < shape.windows; window++) {
-        starts[window / PIECE][window % PIECE] = (uint8_t)state;
+        starts[window / FC_BYTES][window % FC_BYTES] = (uint8_t)state;
         for (size_t step = 0; step < coasting; step++)
             state = fc_state_after(taps, state, fc_odd_ones(state & taps.feedback));
-        state ^= ends[window / PIECE][window % PIECE];
+        state ^= ends[window / FC_BYTES][window % FC_BYTES];
     }
     run(taps, shape, pieces, inputs, parity, starts);
     return state;
@@ -121,6 +110,6 @@ encode(fc_taps taps, fc_windows shape, size_t pieces, const uint8_t* inputs, uin
 
 unsigned fc_encode_windows(fc_taps taps, fc_windows shape, const uint8_t* inputs, uint8_t* parity)
 {
-    return shape.windows <= PIECE ? encode(taps, shape, 1, inputs, parity)
-                                  : encode(taps, shape, PIECES, inputs, parity);
+    return shape.windows <= FC_BYTES ? encode(taps, shape, 1, inputs, parity)
+                                     : encode(taps, shape, PIECES, inputs, parity);
 }

@@ -114,9 +114,19 @@ void fc_map(const fc_constellation* constellation,
             fc_complex* points,
             size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
+    // One product gathers the lowest bits of eight bytes in its top byte, the first one highest.
+    const size_t size = constellation->bits, left_over = fc_divide_up(sizeof(uint64_t), size);
+    const bool is_little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
+    const uint64_t gather = is_little_endian ? 0x8040201008040201U : 0x0102040810204080U;
+    size_t i = 0;
+    for (; i + left_over <= count; i++, bits += size) {
+        uint64_t bytes = 0;
+        memcpy(&bytes, bits, sizeof bytes);
+        points[i] = constellation->points[(bytes & 0x0101010101010101U) * gather >> (64 - size)];
+    }
+    for (; i < count; i++) {
         size_t label = 0;
-        for (size_t bit = 0; bit < constellation->bits; bit++)
+        for (size_t bit = 0; bit < size; bit++)
             label = label << 1 | (*bits++ & 1U);
         points[i] = constellation->points[label];
     }

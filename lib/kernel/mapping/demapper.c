@@ -3,6 +3,8 @@
 
 #include "base/settings.h"
 
+#include <math.h>
+
 static const char* const DEMAPPINGS[] = { "exact", "max-log" };
 FC_DEFINE_CHOICES(fc_demapping_name, DEMAPPINGS, DEMAPPINGS[index])
 
@@ -23,17 +25,21 @@ void fc_demapper_init(fc_demapper* demapper, const fc_constellation* constellati
 {
     const bool splits = splits_into_axes(constellation);
     demapper->splits = splits;
-    demapper->lane_bits = splits ? constellation->bits / 2 : constellation->bits;
-    demapper->stride = fc_round_up(splits ? 2 * most : most, FC_MAX_WIDTH);
-    demapper->llr_count = demapper->lane_bits * demapper->stride;
-    for (size_t label = 0; label < (size_t)1 << demapper->lane_bits; label++) {
+    demapper->label_bits = constellation->bits;
+    demapper->stride = fc_round_up(most, FC_MAX_WIDTH);
+    demapper->llr_count = demapper->label_bits * demapper->stride;
+    for (size_t label = 0; label < (size_t)1 << (constellation->bits / (splits ? 2 : 1)); label++) {
         const fc_complex point = constellation->points[label];
         demapper->real[label] = splits ? cimagf(point) : crealf(point);
         demapper->imaginary[label] = splits ? 0 : cimagf(point);
     }
+    const float* levels = demapper->real;
+    demapper->is_gray_16qam = splits && constellation->bits == 4 && levels[3] > 0 &&
+                              levels[1] == -levels[3] && levels[0] == -levels[2] &&
+                              fabsf(levels[2] - 3 * levels[3]) < 1e-6F * levels[3];
 }
 
 size_t fc_demapper_place(const fc_demapper* demapper, size_t bit)
 {
-    return bit % demapper->lane_bits * demapper->stride + bit / demapper->lane_bits;
+    return bit % demapper->label_bits * demapper->stride + bit / demapper->label_bits;
 }

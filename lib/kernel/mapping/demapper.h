@@ -2,7 +2,7 @@
 // From noisy points to the odds of their bits, and from odds back to soft points.
 //
 // Soft bits lie in planes, one for each bit of a label, so that a vector holds the same bit of
-// neighboring points. fc_demapper_place() tells where; an interleaver folds that into its table.
+// neighboring points. fc_demapper_place() tells where.
 #pragma once
 
 #include "mapping/constellation.h"
@@ -11,11 +11,12 @@
 typedef enum { FC_EXACT, FC_MAX_LOG } fc_demapping;
 const char* fc_demapping_name(size_t index);
 
-/// Where both axes carry their own half of the label on the same levels, as in Gray QAM, each lane
-/// decides among the levels of one axis. Otherwise it decides among all the points.
+/// Where both axes carry their own half of the label on the same levels, as in Gray QAM, each axis
+/// is decided alone, among its levels. Otherwise a decision is among all the points.
 typedef struct {
     bool splits;
-    size_t lane_bits;
+    bool is_gray_16qam; ///< It splits into the levels -3, -1, 3 and 1, times a factor.
+    size_t label_bits;
     size_t stride;    ///< Floats from one plane to the next.
     size_t llr_count; ///< Floats in all planes, padding included.
     float real[FC_MAX_POINTS];

@@ -14,89 +14,96 @@ static const float MAX_POINT_POWER = 1e12F;
 enum { TILE = 16 };
 
 /// Known at compile time for the common constellations, so that their loops unroll into registers.
+/// A point is decided in `parts` parts, each among the labels of `bits` bits.
 typedef struct {
-    bool splits;
-    size_t bits;
+    size_t parts, bits;
 } shape;
 
-#define FOR_SHAPE_OF(demapper, function, ...)                                       \
-    switch ((demapper)->lane_bits + ((demapper)->splits ? 0 : FC_MAX_LABEL_BITS)) { \
-    case 1:                                                                         \
-        function((shape){ true, 1 }, demapper, __VA_ARGS__);                        \
-        break;                                                                      \
-    case 2:                                                                         \
-        function((shape){ true, 2 }, demapper, __VA_ARGS__);                        \
-        break;                                                                      \
-    case 3:                                                                         \
-        function((shape){ true, 3 }, demapper, __VA_ARGS__);                        \
-        break;                                                                      \
-    case 4:                                                                         \
-        function((shape){ true, 4 }, demapper, __VA_ARGS__);                        \
-        break;                                                                      \
-    case FC_MAX_LABEL_BITS + 4:                                                     \
-        function((shape){ false, 4 }, demapper, __VA_ARGS__);                       \
-        break;                                                                      \
-    default:                                                                        \
-        function((shape){ false, (demapper)->lane_bits }, demapper, __VA_ARGS__);   \
+#define FOR_SHAPE_OF(demapper, function, ...)                                        \
+    switch ((demapper)->label_bits + ((demapper)->splits ? 0 : FC_MAX_LABEL_BITS)) { \
+    case 2:                                                                          \
+        function((shape){ 2, 1 }, demapper, __VA_ARGS__);                            \
+        break;                                                                       \
+    case 4:                                                                          \
+        function((shape){ 2, 2 }, demapper, __VA_ARGS__);                            \
+        break;                                                                       \
+    case 6:                                                                          \
+        function((shape){ 2, 3 }, demapper, __VA_ARGS__);                            \
+        break;                                                                       \
+    case 8:                                                                          \
+        function((shape){ 2, 4 }, demapper, __VA_ARGS__);                            \
+        break;                                                                       \
+    case FC_MAX_LABEL_BITS + 4:                                                      \
+        function((shape){ 1, 4 }, demapper, __VA_ARGS__);                            \
+        break;                                                                       \
+    default:                                                                         \
+        function((shape){ 1, (demapper)->label_bits }, demapper, __VA_ARGS__);       \
     }
 
 #define FOR_LABELS(label, form) for (size_t label = 0; label < (size_t)1 << (form).bits; label++)
 
-FC_INLINE size_t points_per_vector(shape form) { return form.splits ? FC_PAIRS : FC_WIDTH; }
-FC_INLINE size_t first_lane(shape form, size_t point) { return form.splits ? 2 * point : point; }
 FC_INLINE size_t bit_of(shape form, size_t label, size_t bit)
 {
     return label >> (form.bits - 1 - bit) & 1;
 }
 
-FC_INLINE void store_points(shape form, fc_vec real, fc_vec imaginary, fc_complex* to, size_t n)
+FC_INLINE size_t
+place_of(shape form, const fc_demapper* demapper, size_t part, size_t bit, size_t point)
 {
-    fc_store_pairs(to, form.splits ? real : fc_zip_low(real, imaginary), n);
-    if (n > FC_PAIRS)
-        fc_store_pairs(to + FC_PAIRS, fc_zip_high(real, imaginary), n - FC_PAIRS);
+    return (part * form.bits + bit) * demapper->stride + point;
 }
 
-/// The log-probability of each label for `n` points from `at` on, less that of the likeliest.
+FC_INLINE void store_points(const fc_vec* axes, fc_complex* to, size_t n)
+{
+    fc_store_pairs(to, fc_zip_low(axes[0], axes[1]), n);
+    if (n > FC_PAIRS)
+        fc_store_pairs(to + FC_PAIRS, fc_zip_high(axes[0], axes[1]), n - FC_PAIRS);
+}
+
+typedef struct {
+    fc_vec axes[2]; ///< The coordinates, times twice the precision.
+    fc_vec precision;
+} heard;
+
+FC_INLINE heard load_points(fc_observation seen, size_t at, size_t n)
+{
+    const fc_vec first = fc_load_pairs(seen.points + at, n);
+    const fc_vec rest =
+        n > FC_PAIRS ? fc_load_pairs(seen.points + at + FC_PAIRS, n - FC_PAIRS) : (fc_vec){ 0 };
+    const fc_vec x = fc_evens(first, rest), y = fc_odds(first, rest);
+    const fc_vec precision = fc_load_some(seen.precisions + at, n);
+    const fc_ivec usable = x * x + y * y < MAX_POINT_POWER;
+    return (heard){ { fc_where(usable, 2 * precision * x), fc_where(usable, 2 * precision * y) },
+                    fc_where(usable, precision) };
+}
+
+/// The log-probability of each label of one part, less that of the likeliest. `priors` may be NULL.
 FC_INLINE void score(shape form,
                      const fc_demapper* demapper,
-                     fc_observation seen,
-                     size_t at,
-                     size_t n,
-                     fc_vec* metrics)
+                     heard z,
+                     size_t part,
+                     const float* priors,
+                     fc_vec* scores)
 {
-    fc_vec x = fc_load_pairs(seen.points + at, n), y = { 0 }, power, precision;
-    if (form.splits) {
-        power = fc_powers(x);
-        precision = fc_load_doubled(seen.precisions + at, n);
-    } else {
-        const fc_vec rest =
-            n > FC_PAIRS ? fc_load_pairs(seen.points + at + FC_PAIRS, n - FC_PAIRS) : y;
-        y = fc_odds(x, rest);
-        x = fc_evens(x, rest);
-        power = x * x + y * y;
-        precision = fc_load_some(seen.precisions + at, n);
-    }
-    const fc_ivec usable = power < MAX_POINT_POWER;
-    x = fc_where(usable, 2 * precision * x);
-    y = fc_where(usable, 2 * precision * y);
-    precision = fc_where(usable, precision);
-
     // -precision |z - point|^2, without the term in |z|^2 that all labels share.
+    fc_vec metrics[FC_MAX_POINTS];
     FC_UNROLL
     FOR_LABELS (label, form) {
         const float a = demapper->real[label], b = demapper->imaginary[label];
-        metrics[label] =
-            form.splits ? x * a - precision * (a * a) : x * a + y * b - precision * (a * a + b * b);
+        metrics[label] = form.parts == 2
+                             ? z.axes[part] * a - z.precision * (a * a)
+                             : z.axes[0] * a + z.axes[1] * b - z.precision * (a * a + b * b);
     }
-    const size_t prior_bits = seen.priors ? form.bits : 0;
-    FC_UNROLL
-    for (size_t bit = 0; bit < prior_bits; bit++) {
-        const fc_vec prior = fc_clamp(
-            fc_load(seen.priors + bit * demapper->stride + first_lane(form, at)), MAX_PRIOR);
+    if (priors) {
         FC_UNROLL
-        FOR_LABELS (label, form)
-            if (bit_of(form, label, bit))
-                metrics[label] += prior;
+        for (size_t bit = 0; bit < form.bits; bit++) {
+            const fc_vec prior =
+                fc_clamp(fc_load(priors + place_of(form, demapper, part, bit, 0)), MAX_PRIOR);
+            FC_UNROLL
+            FOR_LABELS (label, form)
+                if (bit_of(form, label, bit))
+                    metrics[label] += prior;
+        }
     }
     fc_vec best = metrics[0];
     FC_UNROLL
@@ -104,7 +111,34 @@ FC_INLINE void score(shape form,
         best = fc_larger(metrics[label], best);
     FC_UNROLL
     FOR_LABELS (label, form)
-        metrics[label] = fc_larger(metrics[label] - best, fc_splat(DEEPEST));
+        scores[label] = fc_larger(metrics[label] - best, fc_splat(DEEPEST));
+}
+
+// Each step runs over a tile of vectors before the next. In one loop, the steps would make a chain
+// of dependent instructions too long for a CPU to overlap with the next vector's.
+FC_INLINE size_t tile_points(shape form)
+{
+    return FC_WIDTH * fc_min(TILE / form.parts, FC_MAX_POINTS / form.parts >> form.bits);
+}
+
+/// The scores, or their exponentials, of all labels of each part of each vector.
+FC_INLINE void weigh_labels(shape form,
+                            const fc_demapper* demapper,
+                            fc_demapping demapping,
+                            fc_observation seen,
+                            size_t start,
+                            size_t length,
+                            fc_vec* weights)
+{
+    fc_vec* next = weights;
+    FC_FOR_PIECES (at, n, length, FC_WIDTH) {
+        const heard z = load_points(seen, start + at, n);
+        FC_UNROLL
+        for (size_t part = 0; part < form.parts; part++, next += (size_t)1 << form.bits)
+            score(form, demapper, z, part, seen.priors ? seen.priors + start + at : NULL, next);
+    }
+    for (fc_vec* weight = weights; demapping == FC_EXACT && weight < next; weight++)
+        *weight = fc_exp(*weight);
 }
 
 FC_INLINE fc_vec merge(fc_demapping demapping, fc_vec a, fc_vec b)
@@ -132,36 +166,64 @@ FC_INLINE void weigh_bits(shape form, fc_demapping demapping, fc_vec* weights, f
     }
 }
 
-// Each step runs over a tile of vectors before the next. In one loop, the steps would make a chain
-// of dependent instructions too long for a CPU to overlap with the next vector's.
 FC_INLINE void demap(shape form,
                      const fc_demapper* restrict demapper,
                      fc_demapping demapping,
                      fc_observation seen,
                      float* restrict odds)
 {
-    const size_t labels = (size_t)1 << form.bits, step = points_per_vector(form);
-    const size_t tile = fc_min(TILE, FC_MAX_POINTS / labels);
-    fc_vec weights[FC_MAX_POINTS], sides[TILE * FC_MAX_LABEL_BITS][2];
-    FC_FOR_PIECES (start, length, seen.count, tile * step) {
-        const size_t vectors = fc_divide_up(length, step);
-        FC_FOR_PIECES (at, n, length, step)
-            score(form, demapper, seen, start + at, n, weights + at / step * labels);
-        for (size_t i = 0; demapping == FC_EXACT && i < vectors * labels; i++)
-            weights[i] = fc_exp(weights[i]);
-        for (size_t i = 0; i < vectors; i++)
-            weigh_bits(form, demapping, weights + i * labels, sides + i * form.bits);
-        for (size_t bit = 0; bit < form.bits; bit++)
-            for (size_t i = 0; i < vectors; i++) {
-                const size_t place =
-                    bit * demapper->stride + first_lane(form, start) + i * FC_WIDTH;
-                const fc_vec zero = sides[i * form.bits + bit][0],
-                             one = sides[i * form.bits + bit][1];
+    fc_vec weights[FC_MAX_POINTS], sides[FC_MAX_LABEL_BITS][2];
+    FC_FOR_PIECES (start, length, seen.count, tile_points(form)) {
+        weigh_labels(form, demapper, demapping, seen, start, length, weights);
+        for (size_t i = 0; i < fc_divide_up(length, FC_WIDTH) * form.parts; i++) {
+            weigh_bits(form, demapping, weights + (i << form.bits), sides);
+            FC_UNROLL
+            for (size_t bit = 0; bit < form.bits; bit++) {
+                const size_t place = place_of(
+                    form, demapper, i % form.parts, bit, start + i / form.parts * FC_WIDTH);
+                const fc_vec zero = sides[bit][0], one = sides[bit][1];
                 fc_vec ratio = demapping == FC_EXACT ? one / zero : fc_exp(one - zero);
                 if (seen.priors)
                     ratio *= fc_exp(-fc_clamp(fc_load(seen.priors + place), MAX_PRIOR));
                 fc_store(odds + place, ratio);
             }
+        }
+    }
+}
+
+// Exact, without priors, and with half the exponentials. Against the inner level on the point's own
+// side, the outer one there weighs `outer`, and the two across weigh `across` and outer * across^3.
+static void demap_gray_16qam(const fc_demapper* demapper, fc_observation seen, float* restrict odds)
+{
+    const shape form = { 2, 2 };
+    const float level = demapper->real[3], deepest = 60;
+    fc_vec powers[TILE][2];
+    fc_ivec is_positive[TILE];
+    FC_FOR_PIECES (start, length, seen.count, tile_points(form)) {
+        size_t count = 0;
+        FC_FOR_PIECES (at, n, length, FC_WIDTH) {
+            const heard z = load_points(seen, start + at, n);
+            for (size_t part = 0; part < 2; part++, count++) {
+                const fc_vec pull = 2 * level * fc_magnitude(z.axes[part]);
+                const fc_vec outward = pull - 8 * level * level * z.precision;
+                is_positive[count] = z.axes[part] > 0;
+                powers[count][0] =
+                    fc_smaller(fc_larger(outward, fc_splat(-deepest)), fc_splat(deepest));
+                powers[count][1] = fc_larger(-pull, fc_splat(-deepest));
+            }
+        }
+        for (size_t i = 0; i < count; i++)
+            for (size_t j = 0; j < 2; j++)
+                powers[i][j] = fc_exp(powers[i][j]);
+        for (size_t i = 0; i < count; i++) {
+            const fc_vec outer = powers[i][0], across = powers[i][1];
+            const fc_vec outer_across = outer * across * across * across;
+            const fc_vec own = 1 + outer, other = across + outer_across;
+            float* sign = odds + place_of(form, demapper, i % 2, 0, start + i / 2 * FC_WIDTH);
+            fc_store(sign,
+                     fc_select(is_positive[i], own, other) / fc_select(is_positive[i], other, own));
+            fc_store(sign + demapper->stride, (1 + across) / (outer + outer_across));
+        }
     }
 }
 
@@ -170,11 +232,40 @@ void fc_this_path(fc_demap)(const fc_demapper* demapper,
                             fc_observation seen,
                             float* odds)
 {
-    if (demapping == FC_EXACT) {
+    if (demapping == FC_EXACT && demapper->is_gray_16qam && !seen.priors) {
+        demap_gray_16qam(demapper, seen, odds);
+    } else if (demapping == FC_EXACT) {
         FOR_SHAPE_OF(demapper, demap, FC_EXACT, seen, odds)
     } else {
         FOR_SHAPE_OF(demapper, demap, FC_MAX_LOG, seen, odds)
     }
+}
+
+/// Writes the means of one part's coordinates, and returns its variance.
+FC_INLINE fc_vec moments(shape form,
+                         const fc_demapper* demapper,
+                         const fc_vec* weights,
+                         fc_vec* axes)
+{
+    fc_vec total = { 0 }, real = { 0 }, imaginary = { 0 }, spread = { 0 };
+    FC_UNROLL
+    FOR_LABELS (label, form) {
+        total += weights[label];
+        real += weights[label] * demapper->real[label];
+        imaginary += weights[label] * demapper->imaginary[label];
+    }
+    const fc_vec share = 1 / total;
+    axes[0] = real * share;
+    if (form.parts == 1)
+        axes[1] = imaginary * share;
+    // About the mean: E|x|^2 - |mean|^2 would lose small variances to rounding.
+    FC_UNROLL
+    FOR_LABELS (label, form) {
+        const fc_vec x = real * share - demapper->real[label];
+        const fc_vec y = imaginary * share - demapper->imaginary[label];
+        spread += weights[label] * (form.parts == 2 ? x * x : x * x + y * y);
+    }
+    return spread * share;
 }
 
 FC_INLINE void posterior(shape form,
@@ -183,32 +274,18 @@ FC_INLINE void posterior(shape form,
                          fc_complex* restrict means,
                          float* restrict variances)
 {
-    FC_FOR_PIECES (at, n, seen.count, points_per_vector(form)) {
-        fc_vec weights[FC_MAX_POINTS];
-        score(form, demapper, seen, at, n, weights);
-        fc_vec total = { 0 }, real = { 0 }, imaginary = { 0 }, spread = { 0 };
-        FC_UNROLL
-        FOR_LABELS (label, form) {
-            weights[label] = fc_exp(weights[label]);
-            total += weights[label];
-            real += weights[label] * demapper->real[label];
-            imaginary += weights[label] * demapper->imaginary[label];
+    fc_vec weights[FC_MAX_POINTS];
+    FC_FOR_PIECES (start, length, seen.count, tile_points(form)) {
+        weigh_labels(form, demapper, FC_EXACT, seen, start, length, weights);
+        const fc_vec* own = weights;
+        FC_FOR_PIECES (at, n, length, FC_WIDTH) {
+            fc_vec axes[2], variance = { 0 };
+            FC_UNROLL
+            for (size_t part = 0; part < form.parts; part++, own += (size_t)1 << form.bits)
+                variance += moments(form, demapper, own, axes + part);
+            store_points(axes, means + start + at, n);
+            fc_store_some(variances + start + at, variance, n);
         }
-        const fc_vec share = 1 / total;
-        real *= share;
-        imaginary *= share;
-        // About the mean: E|x|^2 - |mean|^2 would lose small variances to rounding.
-        FC_UNROLL
-        FOR_LABELS (label, form) {
-            const fc_vec x = real - demapper->real[label];
-            const fc_vec y = imaginary - demapper->imaginary[label];
-            spread += weights[label] * (form.splits ? x * x : x * x + y * y);
-        }
-        spread *= share;
-        if (form.splits)
-            spread = fc_evens(spread, spread) + fc_odds(spread, spread);
-        store_points(form, real, imaginary, means + at, n);
-        fc_store_some(variances + at, spread, n);
     }
 }
 
@@ -242,16 +319,16 @@ FC_INLINE void soft_map(shape form,
                         fc_complex* restrict means,
                         size_t count)
 {
-    FC_FOR_PIECES (at, n, count, points_per_vector(form)) {
+    FC_FOR_PIECES (at, n, count, FC_WIDTH) {
         fc_vec chances[FC_MAX_LABEL_BITS] = { 0 };
         FC_UNROLL
-        for (size_t bit = 0; bit < form.bits; bit++) {
-            const float* plane = odds + bit * demapper->stride;
-            chances[bit] = 1 - 1 / (1 + fc_load(plane + first_lane(form, at)));
-        }
-        const fc_vec real = expected(form, demapper->real, chances);
-        const fc_vec imaginary = form.splits ? real : expected(form, demapper->imaginary, chances);
-        store_points(form, real, imaginary, means + at, n);
+        for (size_t bit = 0; bit < form.parts * form.bits; bit++)
+            chances[bit] = 1 - 1 / (1 + fc_load(odds + place_of(form, demapper, 0, bit, at)));
+        const fc_vec axes[] = { expected(form, demapper->real, chances),
+                                form.parts == 2
+                                    ? expected(form, demapper->real, chances + form.bits)
+                                    : expected(form, demapper->imaginary, chances) };
+        store_points(axes, means + at, n);
     }
 }
 
@@ -268,12 +345,10 @@ void fc_this_path(fc_decide)(const fc_demapper* demapper,
                              uint8_t* restrict labels,
                              size_t count)
 {
-    const size_t axes = demapper->splits ? 2 : 1;
     memset(labels, 0, count);
-    for (size_t axis = 0; axis < axes; axis++)
-        for (size_t bit = 0; bit < demapper->lane_bits; bit++) {
-            const float* plane = odds + bit * demapper->stride + axis;
-            for (size_t i = 0; i < count; i++)
-                labels[i] = (uint8_t)(labels[i] << 1 | (plane[axes * i] > 1));
-        }
+    for (size_t bit = 0; bit < demapper->label_bits; bit++) {
+        const float* plane = odds + bit * demapper->stride;
+        for (size_t i = 0; i < count; i++)
+            labels[i] = (uint8_t)(labels[i] << 1 | (plane[i] > 1));
+    }
 }

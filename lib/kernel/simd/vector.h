@@ -128,6 +128,38 @@ FC_INLINE fc_vec fc_reverse_pairs(fc_vec z) { return FC_SHUFFLE(z, z, FC_PAIRS_R
 FC_INLINE fc_vec fc_conjugate(fc_vec z) { return z * (fc_vec){ FC_LANES(FC_PLUS_MINUS) }; }
 FC_INLINE fc_vec fc_times_j(fc_vec z) { return fc_swap_parts(fc_conjugate(z)); }
 
+// Within each four lanes, and then of whole fours: the shuffles that every path has cheaply.
+#define FC_NEAR_LOW(i) (((i) & ~3) + (i) % 4 / 2 + (i) % 2 * FC_WIDTH)
+#define FC_NEAR_HIGH(i) (FC_NEAR_LOW(i) + 2)
+#define FC_EVEN_FOURS(i) (2 * ((i) & ~3) + (i) % 4)
+#define FC_ODD_FOURS(i) (FC_EVEN_FOURS(i) + 4)
+
+/// Of FC_WIDTH vectors, in place.
+FC_INLINE void fc_transpose(fc_vec* lines)
+{
+    FC_UNROLL
+    for (size_t i = 0; i < FC_WIDTH; i += 4) {
+        const fc_vec a = FC_SHUFFLE(lines[i], lines[i + 2], FC_NEAR_LOW);
+        const fc_vec b = FC_SHUFFLE(lines[i + 1], lines[i + 3], FC_NEAR_LOW);
+        const fc_vec c = FC_SHUFFLE(lines[i], lines[i + 2], FC_NEAR_HIGH);
+        const fc_vec d = FC_SHUFFLE(lines[i + 1], lines[i + 3], FC_NEAR_HIGH);
+        lines[i] = FC_SHUFFLE(a, b, FC_NEAR_LOW);
+        lines[i + 1] = FC_SHUFFLE(a, b, FC_NEAR_HIGH);
+        lines[i + 2] = FC_SHUFFLE(c, d, FC_NEAR_LOW);
+        lines[i + 3] = FC_SHUFFLE(c, d, FC_NEAR_HIGH);
+    }
+    FC_UNROLL
+    for (size_t apart = 4; apart < FC_WIDTH; apart *= 2) {
+        FC_UNROLL
+        for (size_t pair = 0; pair < FC_WIDTH / 2; pair++) {
+            const size_t i = pair + pair / apart * apart;
+            const fc_vec a = lines[i], b = lines[i + apart];
+            lines[i] = FC_SHUFFLE(a, b, FC_EVEN_FOURS);
+            lines[i + apart] = FC_SHUFFLE(a, b, FC_ODD_FOURS);
+        }
+    }
+}
+
 /// Loads `n` floats, one for each complex number, into both lanes of its pair.
 FC_INLINE fc_vec fc_load_doubled(const float* from, size_t n)
 {

@@ -34,6 +34,8 @@ FC_INLINE fc_vec fc_sqrt(fc_vec x)
 #endif
 }
 
+FC_INLINE fc_vec fc_magnitude(fc_vec x) { return (fc_vec)((fc_ivec)x & INT32_MAX); }
+
 FC_INLINE fc_vec fc_to_floats(fc_ivec whole) { return __builtin_convertvector(whole, fc_vec); }
 
 /// To within -limit and limit; NaN becomes 0.
