@@ -49,10 +49,11 @@ fbmcclip_status fc_burst_check(const fbmcclip_link* link)
     if (link->waveform->is_single_carrier)
         return fc_invalid("waveform must be ofdm or smt for bursts, not %s", link->waveform->name);
     const size_t size = (size_t)(link->config.fft_size * link->config.oversampling);
-    FC_TRY(fc_check_range(
-        "for bursts, fft_size", (double)link->config.fft_size, LEAST_FFT_SIZE, MOST_SIZE));
-    FC_TRY(fc_check_range(
-        "for bursts, fft_size times oversampling", (double)size, LEAST_FFT_SIZE, MOST_SIZE));
+    if (link->config.fft_size < LEAST_FFT_SIZE || size > MOST_SIZE)
+        return fc_invalid("fft_size must be from %d to %d for bursts at this oversampling, not %d",
+                          LEAST_FFT_SIZE,
+                          MOST_SIZE / (int)link->config.oversampling,
+                          (int)link->config.fft_size);
     FC_TRY(check_carriers(link, size));
     if (link->info_bits < LEAST_FRAME_BITS)
         return fc_invalid(

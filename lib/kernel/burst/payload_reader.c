@@ -6,6 +6,8 @@
 #include "coding/encoder.h"
 #include "receiver/method.h"
 
+#include <string.h>
+
 /// A frame that fails is aligned again by its own soft symbols, and decoded anew.
 enum { ATTEMPTS = 3 };
 

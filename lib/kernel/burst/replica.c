@@ -4,6 +4,8 @@
 #include "simd/arrays.h"
 #include "waveform/waveform.h"
 
+#include <string.h>
+
 struct fc_replica {
     const fbmcclip_link* link;
     fc_waveform* waveform;

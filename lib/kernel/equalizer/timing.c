@@ -17,7 +17,7 @@ static size_t first_path(fbmcclip_taps taps)
     return first;
 }
 
-static size_t strongest_path(fbmcclip_taps taps)
+size_t fc_strongest_path(fbmcclip_taps taps)
 {
     size_t strongest = 0;
     float most = 0;
@@ -42,7 +42,7 @@ static size_t mean_delay(fbmcclip_taps taps)
 size_t fc_delay_of(fbmcclip_taps taps, fc_timing timing, size_t prefix)
 {
     const size_t first = first_path(taps);
-    const size_t chosen = timing == FC_STRONGEST_PATH ? strongest_path(taps)
+    const size_t chosen = timing == FC_STRONGEST_PATH ? fc_strongest_path(taps)
                           : timing == FC_MEAN_DELAY   ? mean_delay(taps)
                                                       : first;
     return fc_max(first + prefix / 2, chosen) - prefix / 2;

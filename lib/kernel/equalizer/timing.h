@@ -7,6 +7,9 @@
 typedef enum { FC_TIMING_AUTO, FC_FIRST_PATH, FC_STRONGEST_PATH, FC_MEAN_DELAY } fc_timing;
 const char* fc_timing_name(size_t index);
 
+/// The index of the first of the strongest taps.
+size_t fc_strongest_path(fbmcclip_taps taps);
+
 /// That delay in samples. The middle of a cyclic prefix is put there, as far as the first path
 /// stays within the prefix, so the symbol is read up to half a `prefix` sooner.
 size_t fc_delay_of(fbmcclip_taps taps, fc_timing timing, size_t prefix);

@@ -3,6 +3,7 @@
 
 #include "base/fft.h"
 #include "burst/preamble.h"
+#include "equalizer/timing.h"
 #include "sync/filters.h"
 #include "sync/frequency_search.h"
 
@@ -113,7 +114,8 @@ static int64_t place_taps(fc_acquisition* self, fc_tracker* tracker, fc_excerpt 
     fc_align(tracker->aligner, alignment, stream, earliest, self->aligned, count);
     fc_simd(fc_lag_products)(
         self->aligned, self->tapered, count, self->response, 2 * self->echoes + 1);
-    const size_t strongest = fc_strongest(self->response, 2 * self->echoes + 1);
+    const size_t strongest =
+        fc_strongest_path((fbmcclip_taps){ self->response, 2 * self->echoes + 1 });
     const span echoes = trimmed(self, strongest_span(self, strongest), strongest);
 
     const int64_t start = alignment->origin + earliest;

@@ -3,7 +3,10 @@
 
 #include "base/fft.h"
 #include "burst/preamble.h"
+#include "equalizer/timing.h"
 #include "sync/filters.h"
+
+#include <string.h>
 
 /// The output is judged in cells, each against the REACH cells on either side of it.
 enum { CELLS = 4, REACH = 2 };
@@ -107,7 +110,8 @@ bool fc_detector_step(fc_detector* detector, fc_excerpt stream, int64_t* peak)
         const cell* own = &detector->cells[index];
         if (stands_out(detector, own)) {
             const size_t place =
-                index * detector->cell_size + fc_strongest(own->output, detector->cell_size);
+                index * detector->cell_size +
+                fc_strongest_path((fbmcclip_taps){ own->output, detector->cell_size });
             *peak = detector->next_block - 2 * (int64_t)detector->chirp + (int64_t)place;
             return true;
         }

@@ -9,16 +9,6 @@ static inline float fc_energy(const fc_complex* samples, size_t count)
     return fc_simd(fc_dot)((const float*)samples, (const float*)samples, 2 * count);
 }
 
-/// The index of the first of the strongest samples.
-static inline size_t fc_strongest(const fc_complex* samples, size_t count)
-{
-    size_t strongest = 0;
-    for (size_t i = 1; i < count; i++)
-        if (fc_norm(samples[i]) > fc_norm(samples[strongest]))
-            strongest = i;
-    return strongest;
-}
-
 /// out[i] = a[i] * conj(b[i])
 FC_DECLARE_LOOP(void,
                 fc_times_conjugate,

@@ -3,6 +3,7 @@
 
 #include "base/fft.h"
 #include "burst/preamble.h"
+#include "equalizer/timing.h"
 #include "sync/filters.h"
 
 #include <math.h>
@@ -63,7 +64,7 @@ double fc_frequency_search_execute(fc_frequency_search* search, fc_excerpt strea
     multiply_spectra(search, stream, start);
     fc_simd(fc_lag_products)(
         search->product, search->known + 2 * search->reach, size, search->matches, shifts);
-    const size_t best = 1 + fc_strongest(search->matches + 1, shifts - 2);
+    const size_t best = 1 + fc_strongest_path((fbmcclip_taps){ search->matches + 1, shifts - 2 });
     const double rough =
         (double)best - (double)search->reach + between_bins(search->matches + best);
     // Each bin of offset turns the second chirp by pi against the first.

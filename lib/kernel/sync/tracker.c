@@ -4,6 +4,7 @@
 #include "sync/filters.h"
 
 #include <math.h>
+#include <string.h>
 
 /// In symbols: after so many, a measurement counts 1/e. Clocks drift far slower than channels do.
 static const double PHASE_MEMORY = 12, CHANNEL_MEMORY = 16, CLOCK_MEMORY = 200;
