@@ -211,7 +211,7 @@ CPPUNIT_TEST_FIXTURE(bursts, wrong_settings_are_refused_by_name)
                   fbmcclip_burst_samples(link, FBMCCLIP_MAX_PACKET_BYTES + 1, &count));
     CHECK_REFUSED("full_scale",
                   fbmcclip_burst_transmitter_set_full_scale(transmitter, { true, 0 }));
-    CHECK_REFUSED("method", fbmcclip_burst_receiver_set_method(receiver, "dar"));
+    CHECK_REFUSED("method", fbmcclip_burst_receiver_set_method(receiver, "best"));
 }
 
 } // namespace
