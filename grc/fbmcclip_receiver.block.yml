@@ -213,7 +213,8 @@ documentation: |-
     centroids are measured on them. With 0 they come from the link's model.
 
     Outputs: one bit a byte and, optionally, the corrected symbols for a constellation view. \
-    For each frame, the message port gives a PDU of floats with the variance of each carrier.
+    For each frame, the message port gives a PDU of floats with the variance of each carrier, \
+    and the channel_taps in its metadata.
 
     Rate: link.info_bits bits and link.frame_points symbols for every link.frame_samples samples. \
     A partial last frame is dropped.

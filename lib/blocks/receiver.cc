@@ -92,18 +92,23 @@ private:
             fbmcclip_receiver_flush(d_kernel.get(), io.out<uint8_t>(), io.out<gr_complex>(1)));
     }
 
-    /// Returns the bits in that many frames. A message allocates, so it is made only for a
-    /// listener.
+    /// Returns the bits in that many frames.
     size_t delivered(size_t frames)
     {
-        if (frames > 0 && !pmt::is_null(message_subscribers(d_port))) {
-            const pmt::pmt_t variances = pmt::make_f32vector(d_link->carriers, 0);
-            size_t count = 0;
-            fc_receiver_variances(d_kernel.get(),
-                                  pmt::f32vector_writable_elements(variances, count));
-            message_port_pub(d_port, pmt::cons(pmt::make_dict(), variances));
-        }
+        if (frames > 0 && !pmt::is_null(message_subscribers(d_port))) // A message allocates.
+            publish_variances();
         return frames * d_link->info_bits;
+    }
+
+    void publish_variances()
+    {
+        const pmt::pmt_t variances = pmt::make_f32vector(d_link->carriers, 0);
+        size_t count = 0;
+        fc_receiver_variances(d_kernel.get(), pmt::f32vector_writable_elements(variances, count));
+        const fbmcclip_taps taps = fc_receiver_taps(d_kernel.get());
+        const pmt::pmt_t about = pmt::dict_add(
+            pmt::make_dict(), tags::channel_taps(), pmt::init_c32vector(taps.count, taps.values));
+        message_port_pub(d_port, pmt::cons(about, variances));
     }
 
     void restart() override

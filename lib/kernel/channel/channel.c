@@ -142,15 +142,16 @@ size_t fbmcclip_channel_steady_samples(const fbmcclip_channel* channel)
 /// Each site has the profile's paths, and each of those fades on its own.
 static void draw_network(fbmcclip_channel* channel)
 {
+    // A seed for each frame keeps two channels in step, though they change settings frames apart.
+    uint64_t state = fc_random(&channel->fading_state);
     fc_arrival arrivals[FC_MAX_SITES];
-    fc_network_draw(&channel->network, &channel->fading_state, arrivals);
+    fc_network_draw(&channel->network, &state, arrivals);
     memset(channel->taps, 0, channel->tap_count * sizeof(fc_complex));
     for (const fc_arrival* site = arrivals; site < arrivals + channel->network.sites; site++)
         for (const fc_path* path = channel->mean; path < channel->mean + channel->mean_count;
              path++)
             channel->taps[site->delay + path->delay] +=
-                path->gain *
-                (fc_complex)(site->amplitude * fc_rayleigh_gain(&channel->fading_state));
+                path->gain * (fc_complex)(site->amplitude * fc_rayleigh_gain(&state));
     channel->path_count = fc_paths_of(fbmcclip_channel_taps(channel), channel->paths);
 }
 

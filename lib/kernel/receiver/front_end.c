@@ -263,6 +263,11 @@ void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame)
     front_end->next_symbol += link->frame_symbols;
 }
 
+fbmcclip_taps fc_front_end_taps(const fc_front_end* front_end, uint64_t symbol)
+{
+    return fc_schedule_at(front_end->schedule, symbol)->taps;
+}
+
 /// How many symbols of the frame, from this one on, meet the same channel.
 static size_t steady_symbols(const fc_front_end* self, const fc_frame* frame, size_t symbol)
 {

@@ -50,6 +50,9 @@ fc_levels fc_front_end_levels(const fc_front_end* front_end);
 /// Fills in what is observed of the frame. The caller has set `sent`.
 void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame);
 
+/// The channel that a symbol of a kept frame met.
+fbmcclip_taps fc_front_end_taps(const fc_front_end* front_end, uint64_t symbol);
+
 /// What would have been observed of a kept frame, without noise, had these samples been sent. They
 /// start with the frame, and fc_echo_reach() symbols lie before and after it.
 void fc_front_end_observe(fc_front_end* front_end,

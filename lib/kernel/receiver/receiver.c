@@ -91,6 +91,12 @@ void fc_receiver_variances(const fbmcclip_receiver* receiver, float* variances)
     }
 }
 
+fbmcclip_taps fc_receiver_taps(const fbmcclip_receiver* receiver)
+{
+    const fc_loop* loop = receiver->loop;
+    return fc_front_end_taps(loop->front_end, (loop->delivered - 1) * loop->link->frame_symbols);
+}
+
 void fbmcclip_receiver_reset(fbmcclip_receiver* receiver) { fc_loop_reset(receiver->loop); }
 
 fbmcclip_status fbmcclip_receiver_set_channel_taps(fbmcclip_receiver* receiver, fbmcclip_taps taps)

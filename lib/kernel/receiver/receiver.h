@@ -13,3 +13,6 @@ struct fbmcclip_receiver {
 /// For each carrier, the variance that the demapper last assumed in the frame just delivered. It is
 /// the mean over the frame's symbols, and at most FC_MAX_POWER.
 void fc_receiver_variances(const fbmcclip_receiver* receiver, float* variances);
+
+/// The channel at the start of that frame. It is valid until the receiver is next called.
+fbmcclip_taps fc_receiver_taps(const fbmcclip_receiver* receiver);

@@ -46,12 +46,11 @@ def draw_histogram(axes: Axes, result: Interference, title: str) -> None:
 
 def draw_variances(axes: Axes, result: Interference, title: str) -> None:
     predicted = np.add(result.noise_power, result.interference_power)
-    axes.semilogy(result.bins, result.measured_power, ".", markersize=5, label="measured")
-    axes.semilogy(result.bins, predicted, color="black", linewidth=0.8, label="exact")
-    axes.semilogy(
-        result.bins, result.noise_power, color="tab:red", linewidth=0.8, label="noise-only"
-    )
-    finish(axes, title, "Carrier", "Variance")
+    for name, model in {"noise-only": result.noise_power, "exact": predicted}.items():
+        axes.loglog(model, result.measured_power, ".", markersize=3, label=name)
+    ends = predicted.min(), predicted.max()
+    axes.plot(ends, ends, color="black", linewidth=0.8, label="equal")
+    finish(axes, title, "A carrier's variance", "Its measured error power")
 
 
 def save_interference(results: Mapping[str, Interference], title: str, path: Path) -> None:

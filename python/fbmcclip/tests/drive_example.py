@@ -13,7 +13,7 @@ import sys
 import time
 from pathlib import Path
 
-from gnuradio import fbmcclip
+from gnuradio import fbmcclip, qtgui
 from PyQt5 import Qt
 
 # More than the buffers of any example hold, so that a new setting has reached every probe.
@@ -46,11 +46,13 @@ def count_anew(probes):
 
 
 def drive(script, steps, variables):
+    sys.path.insert(0, str(script.parent))  # Embedded Python blocks lie beside it.
     module = runpy.run_path(str(script))
     top = module[script.stem]()
     module["snippets_main_after_init"](top)
     kinds = (fbmcclip.ber_sink, fbmcclip.papr_probe)
     probes = {name: block for name, block in vars(top).items() if isinstance(block, kinds)}
+    plots = {name: at for name, at in vars(top).items() if isinstance(at, qtgui.vector_sink_f)}
     initial = {name: getattr(top, name) for name in variables}
     top.throttle.set_sample_rate(8 * top.throttle.sample_rate())
     top.start()
@@ -62,6 +64,7 @@ def drive(script, steps, variables):
         count_anew(probes.values())
         count_anew(probes.values())
         readings = {name: read(probe) for name, probe in probes.items()}
+        readings |= {name: {"vectors": plot.nitems_read(0)} for name, plot in plots.items()}
         yield readings | {name: getattr(top, name) for name in variables}
     for button in top.findChildren(Qt.QPushButton):
         button.click()  # PyQt ends the process if a slot raises.

@@ -529,6 +529,15 @@ def test_satellite_link_is_repaired_and_follows_its_controls(canvas):
     assert noisy == pytest.approx([1.3e-2] * 2, rel=0.2)
 
 
+def test_the_network_feeds_both_waveforms_and_its_plots(canvas):
+    wide = {"radius_km": 2, "sites": 37, "shadowing_db": 4, "profile": "sfn-veha", "ebn0_db": 35}
+    readings = run_example(canvas, "single_frequency_network", [{"ebn0_db": 0}, wide])
+    noisy, quiet = bers(readings, "ofdm", "smt")
+    assert min(noisy) > 0.05
+    assert quiet == [0, 0]
+    assert readings[1]["response"]["vectors"] > 0 and readings[1]["variances"]["vectors"] > 0
+
+
 def test_stages_make_a_signal_that_the_receiver_decodes(canvas):
     hard, soft = run_example(canvas, "transmitter_from_stages", [{}, {"clip_db": 6}])
     assert hard["ber"]["ber"] == soft["ber"]["ber"] == 0

@@ -127,6 +127,7 @@ BOUND = dict(link=dict(bound=0.2))
 RCFBD = dict(BOUND, clip_db=5, bound=0.8, reference_power=100)
 CHANNEL = dict(noise_power=0.5, channel_taps=[1j])
 PROFILE = dict(channel="802.22-b", fading="rayleigh")
+NETWORK = dict(sites=7, radius_km=0.5, shadowing_db=2)
 
 CASES = [
     Case(fc.transmitter, OFDM, BITS, [SAMPLES], PADDED, LEVEL),
@@ -138,11 +139,14 @@ CASES = [
     Case(fc.receiver, OFDM, SAMPLES, [BITS, POINTS], DROPPED, RECEIVER),
     Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, RECEIVER, noise_power=1e-3),
     Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, channel_taps=ECHO),
+    Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, equalizer="three-tap", variance="ddm",
+         channel_taps=ECHO),
     Case(fc.encoder, OFDM, BITS, [CODED], PADDED),
     Case(fc.decoder, OFDM, LLRS, [BITS, LLRS], DROPPED),
     Case(fc.mapper, OFDM, CODED, [POINTS], PADDED),
     Case(fc.llr_demapper, OFDM, POINTS, [LLRS], PASSED, dict(noise_power=0.5)),
     Case(fc.llr_demapper, OFDM, POINTS, [LLRS], PASSED, side=gr.sizeof_float, demapping="max-log"),
+    Case(fc.llr_demapper, OFDM, POINTS, [LLRS], DROPPED, side=gr.sizeof_float, variance="ddm"),
     Case(fc.ofdm_synthesis, OFDM, POINTS, [SAMPLES], PADDED),
     Case(fc.ofdm_analysis, OFDM, SAMPLES, [POINTS], DROPPED),
     Case(fc.smt_synthesis, SMT, POINTS, [SAMPLES], PADDED),
@@ -162,6 +166,7 @@ CASES = [
     Case(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, CHANNEL, channel_taps=ECHO),
     Case(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, PROFILE, True, noise_power=0.1),
     Case(fc.channel, SMT, SAMPLES, [SAMPLES], PASSED, remembers=True, fading="rayleigh"),
+    Case(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, NETWORK, True, channel="sfn-veha"),
     Case(fc.papr_probe, OFDM, SAMPLES, [PEAKS], UNCOUNTED, remembers=True),
     Case(fc.ber_sink, OFDM, BITS, [RATES], UNCOUNTED, remembers=True, side=gr.sizeof_char),
 ]
