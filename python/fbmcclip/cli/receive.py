@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from .. import burst_receiver, link
+from .. import link
 from ..lab import resampling
 from ..lab.flowgraph import Settings
 from ..lab.transfer import listen
@@ -23,6 +23,8 @@ from . import recording_options as shared
 
 # A partial file may hold this many zeros for missing bytes, and one more for each sample.
 FILLER_BYTES = 16 * MIB
+
+MAX_HELD_SAMPLES = 2**21  # At about 140 bytes each.
 
 SAME_RATE = 1e-5  # The receiver follows a clock that is off by this share.
 
@@ -48,18 +50,17 @@ def receive(path: Path, file: Path, **flags: Any) -> None:
     """
     recording, rate = shared.recording_of(path, flags)
     with errors_at(path):
-        own = None if shared.names_a_link(flags) else recording.metadata.link()
+        own = None if shared.names_a_link(flags) else link_in(recording)
     sent, settings = shared.modem_link(flags, own), options.given("receiver", flags)
-    burst_receiver(sent, **settings)  # Refuses wrong settings.
     wanted = flags["transfer"] or ""
     if not re.fullmatch("[0-9a-fA-F]{0,64}", wanted):
         raise ValueError(f"transfer must be hexadecimal digits, not {wanted!r}")
     check_target(file, flags["overwrite"], [path, *recording.paths])
-    if damage := recording.damage():  # The file has a digest of its own, so it is safe to go on.
-        shared.warn(f"{path}: {damage}")
 
     with closing(Assembly()) as assembly:
         counts = hear(recording, rate, sent, settings, assembly)
+        if damage := recording.damage():  # The file has its own digest, so it is safe to go on.
+            shared.warn(f"{path}: {damage}")
         transfer = choose(assembly, wanted[:32])
         filler = FILLER_BYTES + recording.samples
         outcome = assembly.save(transfer, file, flags["overwrite"], filler) if transfer else None
@@ -73,6 +74,21 @@ def receive(path: Path, file: Path, **flags: Any) -> None:
         raise click.ClickException(f"{path}: {why_nothing(counts, assembly.newer)}")
     if not outcome.whole:
         raise click.ClickException(why_not_whole(transfer, outcome))
+
+
+def link_in(recording: Recording) -> link | None:
+    """A valid link can cost gigabytes, which only the user may ask for."""
+    own = recording.metadata.link()
+    if own is None:
+        return None
+    symbols = own.frame_symbols + own.rounds * own.overlap
+    held = symbols * own.fft_size * own.oversampling * own.clip_oversampling
+    if held > MAX_HELD_SAMPLES:
+        raise ValueError(
+            f"its link would hold {held} samples at once, and a recording may ask for "
+            f"{MAX_HELD_SAMPLES}; to use it, give it as --preset and flags, or as --link"
+        )
+    return own
 
 
 def hear(

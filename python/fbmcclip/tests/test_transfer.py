@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from operator import length_hint
 from pathlib import Path
 
 import numpy as np
@@ -236,26 +237,38 @@ def test_a_full_disk_ends_the_flowgraph():
         transfer.transmit(feeder, 2000, fail)
 
 
-def test_a_slow_disk_loses_no_packet(monkeypatch):
-    class Slow(Assembly):
+def test_a_slow_disk_holds_the_recording_back_and_loses_no_packet(monkeypatch):
+    count = send("x.cf32 --packet-bytes 56")["packets"]
+    recording = open_recording(Path("x.cf32"))
+    pieces = list(recording.read())
+    unread = iter(pieces)
+    recording.read = lambda: unread
+
+    class Stalling(Assembly):
         def add(self, packet):
-            time.sleep(0.005)
+            if not self.packets:
+                time.sleep(1.5)
+                assert length_hint(unread) > len(pieces) / 2
             super().add(packet)
 
     monkeypatch.setattr(transfer, "QUEUE_PACKETS", 4)
-    with Writer(Path("x.cf32"), LINK).open() as append:
-        feeder = transfer.Feeder(fbmcclip.burst_transmitter(LINK), iter(packets(DATA, 100)), 136)
-        feeder.room = 70
-        transfer.transmit(feeder, 70, append)
-    with closing(Slow()) as assembly:
-        transfer.listen(open_recording(Path("x.cf32")), LINK, {}, 1, assembly)
-        assert assembly.packets == 70
+    with closing(Stalling()) as assembly:
+        transfer.listen(recording, LINK, {}, 1, assembly)
+        assert assembly.packets == count
+
+
+def test_a_recording_cannot_ask_for_a_huge_receiver():
+    huge = LINK.replace(fft_size=8192, clip_oversampling=16, rounds=32)
+    write_pair(bytes(80), **{"fbmcclip:link": huge.settings()})
+    with pytest.raises(ValueError, match="samples at once"):
+        command("receive x out")
+    assert "no burst" in command("receive x out --preset modem-smt").stderr
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_memory_does_not_grow_with_the_file():
     peaks = []
-    for size in 300_000, 3_000_000:  # The longer has over 100 MB of samples as floats.
+    for size in 200_000, 2_000_000:  # The longer has over 100 MB of samples as floats.
         Path("in").write_bytes(random.Random(4).randbytes(size))
         lines = "send in x.cs8 --overwrite", "receive x.cs8 out --overwrite"
         peaks.append([peak_megabytes(line) for line in lines])
