@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Packets through the burst blocks, from and to arrays."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ... import burst_receiver, burst_transmitter, link
+from ...recordings.datatypes import Samples
+from ..ends import PacketSink, SampleSink, SampleSource
+from ..flowgraph import relative_power
+
+
+class Packet(NamedTuple):
+    data: bytes
+    about: dict[str, Any]
+
+
+class Inbox(PacketSink):
+    """Keeps each PDU with its metadata."""
+
+    def __init__(self) -> None:
+        super().__init__(lambda _: None)
+        self.packets: list[Packet] = []
+
+    def handle(self, pdu: Any) -> None:
+        self.packets.append(
+            Packet(pmt.to_python(pmt.cdr(pdu)).tobytes(), pmt.to_python(pmt.car(pdu)))
+        )
+
+
+def random_packets(sizes: Iterable[int], seed: int = 1) -> list[bytes]:
+    generator = np.random.default_rng(seed)
+    return [generator.bytes(size) for size in sizes]
+
+
+def post(transmitter: gr.block, packets: Iterable[bytes]) -> None:
+    for packet in packets:
+        data = pmt.init_u8vector(len(packet), list(packet))
+        transmitter._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, data))
+
+
+def end(transmitter: gr.block) -> None:
+    """Lets the flowgraph end, once the packets so far are sent."""
+    transmitter._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+
+
+def loaded(sent: link, packets: Iterable[bytes], **settings: Any) -> burst_transmitter:
+    """A transmitter that sends these packets and ends. It has the link's scale, unless told."""
+    transmitter = burst_transmitter(sent, **{"full_scale": None, **settings})
+    post(transmitter, packets)
+    end(transmitter)
+    return transmitter
+
+
+def samples_of(*chain: gr.block) -> Samples:
+    pieces: list[Samples] = [np.empty(0, np.complex64)]
+    graph, sink = gr.top_block(), SampleSink(lambda piece: pieces.append(piece.copy()))
+    graph.connect(*chain, sink)
+    graph.run()
+    return np.concatenate(pieces)
+
+
+def through(samples: Samples, *chain: gr.block) -> Samples:
+    return samples_of(SampleSource([samples]), *chain)
+
+
+def packets_of(*chain: gr.block) -> list[Packet]:
+    """Runs blocks that end in a burst receiver."""
+    graph, inbox = gr.top_block(), Inbox()
+    graph.connect(*chain)
+    graph.msg_connect(chain[-1], "pdus", inbox, "pdus")
+    graph.run()
+    inbox.drain()
+    return inbox.packets
+
+
+def receive(sent: link, samples: Samples, *chain: gr.block, **settings: Any) -> list[Packet]:
+    return packets_of(SampleSource([samples]), *chain, burst_receiver(sent, **settings))
+
+
+def payload_power(sent: link) -> float:
+    return sent.reference_power * relative_power(sent)
+
+
+def noise_power(sent: link, snr_db: float) -> float:
+    """The SNR is that on a carrier, where the unclipped signal has a power of 1."""
+    return float(relative_power(sent) * 10 ** (-snr_db / 10))
