@@ -88,6 +88,7 @@ private:
 
     size_t process(const buffers& io, size_t count) override
     {
+        pick_up_settings();
         const auto* samples = io.in<gr_complex>();
         while (const auto* packet =
                    fbmcclip_burst_receiver_execute(d_kernel.get(), &samples, &count))
@@ -108,7 +109,8 @@ private:
         read_counts();
     }
 
-    void begin_frame() override
+    /// Before any samples, and not in each batch's first: the stream may pause between bursts.
+    void pick_up_settings()
     {
         fbmcclip_burst_receiver* kernel = d_kernel.get();
         d_settings.pick_up(false, [&](const fbmcclip_receiver_config& own) {
