@@ -113,6 +113,7 @@ private:
     void pick_up_settings()
     {
         fbmcclip_burst_receiver* kernel = d_kernel.get();
+        fc_burst_receiver_repair_symbols(kernel, shows_symbols());
         d_settings.pick_up(false, [&](const fbmcclip_receiver_config& own) {
             check(fbmcclip_burst_receiver_set_method(kernel, own.method));
             check(fbmcclip_burst_receiver_set_iterations(kernel, own.iterations));
@@ -123,6 +124,8 @@ private:
                                                                all[FC_INPUT_BACKOFF_DB].value));
         });
     }
+
+    bool shows_symbols() { return !pmt::is_null(message_subscribers(d_symbols)); }
 
     void read_counts()
     {
@@ -139,7 +142,7 @@ private:
         if (packet.bytes)
             message_port_pub(d_pdus,
                              pmt::cons(metadata, pmt::init_u8vector(packet.count, packet.bytes)));
-        if (packet.symbols && !pmt::is_null(message_subscribers(d_symbols)))
+        if (packet.symbols && shows_symbols())
             message_port_pub(
                 d_symbols,
                 pmt::cons(metadata, pmt::init_c32vector(d_link->frame_points, packet.symbols)));

@@ -64,6 +64,11 @@ static void search_from(fc_burst_reader* self, int64_t position)
 
 void fc_burst_reader_reset(fc_burst_reader* reader) { search_from(reader, 0); }
 
+void fc_burst_reader_repair_symbols(fc_burst_reader* reader, bool wanted)
+{
+    fc_payload_repair_symbols(reader->payload, wanted);
+}
+
 bool fc_burst_reader_is_searching(const fc_burst_reader* reader)
 {
     return reader->stage == SEARCHING;

@@ -21,6 +21,9 @@ fc_burst_reader_create(fc_pool* pool, fc_loop* loop, const fbmcclip_receiver_con
 /// Searches from the position 0.
 void fc_burst_reader_reset(fc_burst_reader* reader);
 
+/// As fc_payload_repair_symbols().
+void fc_burst_reader_repair_symbols(fc_burst_reader* reader, bool wanted);
+
 /// The most samples that a step reads.
 size_t fc_burst_reader_span(const fc_burst_reader* reader);
 

@@ -182,6 +182,11 @@ fbmcclip_burst_counts fbmcclip_burst_receiver_counts(const fbmcclip_burst_receiv
     return receiver->counts;
 }
 
+void fc_burst_receiver_repair_symbols(fbmcclip_burst_receiver* receiver, bool wanted)
+{
+    fc_burst_reader_repair_symbols(receiver->reader, wanted);
+}
+
 fbmcclip_status fbmcclip_burst_receiver_set_method(fbmcclip_burst_receiver* receiver,
                                                    const char* method)
 {

@@ -8,3 +8,6 @@
 /// As fc_receiver_check(), for a receiver of bursts.
 fbmcclip_status fc_burst_receiver_check(const fbmcclip_link* link,
                                         fbmcclip_receiver_config* config);
+
+/// For a view of a packet's `symbols`, which a CRC that holds at once would leave distorted.
+void fc_burst_receiver_repair_symbols(fbmcclip_burst_receiver* receiver, bool wanted);

@@ -31,6 +31,7 @@ struct fc_payload_reader {
     size_t frame;  ///< and the one at hand.
     uint32_t crc;  ///< Of all before it.
     uint32_t corrections;
+    bool repairs_symbols;
 };
 
 fc_payload_reader*
@@ -64,6 +65,11 @@ size_t fc_payload_span(const fc_payload_reader* reader)
 {
     return (1 + reader->loop->look_ahead) * reader->format->link->frame_samples +
            fc_payload_reach(reader);
+}
+
+void fc_payload_repair_symbols(fc_payload_reader* reader, bool wanted)
+{
+    reader->repairs_symbols = wanted;
 }
 
 static void follow(fc_payload_reader* self,
@@ -121,6 +127,12 @@ static bool judge(void* reader)
     return crc_holds(self);
 }
 
+static bool satisfied(void* context)
+{
+    (void)context;
+    return true;
+}
+
 static bool attempt(fc_payload_reader* self, const fc_reception* reception)
 {
     fc_loop* loop = self->loop;
@@ -167,6 +179,8 @@ bool fc_payload_read(fc_payload_reader* reader,
     memset(reader->bits + used_bits, 0, link->info_bits - used_bits);
     fc_encoder_execute(reader->encoder, reader->bits, reader->coded);
     fc_map(&link->constellation, reader->coded, reader->points, link->frame_points);
+    if (reader->repairs_symbols && reader->corrections == 0 && reader->frame + 1 == reader->frames)
+        fc_loop_correct_until(reader->loop, reader->bits, (fc_judge){ satisfied, NULL });
     fc_loop_accept(reader->loop, reader->points);
     follow(reader, &before, reception->stream, reader->points, link->frame_symbols);
     reader->frame++;

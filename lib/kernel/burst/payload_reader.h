@@ -18,6 +18,9 @@ size_t fc_payload_span(const fc_payload_reader* reader);
 /// Samples past the end of the last frame that it reads.
 size_t fc_payload_reach(const fc_payload_reader* reader);
 
+/// Whether a burst's last frame is corrected once even if its CRC does not ask for that.
+void fc_payload_repair_symbols(fc_payload_reader* reader, bool wanted);
+
 /// Starts behind a header that had these points.
 void fc_payload_start(fc_payload_reader* reader,
                       const fc_reception* reception,

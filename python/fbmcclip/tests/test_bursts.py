@@ -162,11 +162,12 @@ def test_counters_tell_received_damaged_and_lost_apart(link):
 @modems
 def test_symbols_are_the_repaired_points_of_the_last_frame(link):
     graph, inbox, receiver = gr.top_block(), Inbox(), fbmcclip.burst_receiver(link)
-    graph.connect(loaded(link.replace(clip_db=20), PACKETS), receiver)
+    graph.connect(loaded(link, PACKETS), receiver)
     graph.msg_connect(receiver, "symbols", inbox, "pdus")
     graph.run()
     inbox.drain()
     assert [packet.about["sequence"] for packet in inbox.packets] == [0, 1, 2, 3]
+    assert {packet.about["iterations"] for packet in inbox.packets} == {0}
     for packet in inbox.packets:
         points = np.frombuffer(packet.data, np.complex64)
         assert len(points) == link.frame_points

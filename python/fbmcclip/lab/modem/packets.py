@@ -74,6 +74,7 @@ def packets_of(*chain: gr.block) -> list[Packet]:
     graph.connect(*chain)
     graph.msg_connect(chain[-1], "pdus", inbox, "pdus")
     graph.run()
+    graph.msg_disconnect(chain[-1], "pdus", inbox, "pdus")  # Or the receiver could not run again.
     inbox.drain()
     return inbox.packets
 
