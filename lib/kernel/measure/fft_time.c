@@ -9,7 +9,7 @@
 
 enum { RUNS = 15, POINTS = 5000000 };
 
-static double cpu_seconds(void)
+double fc_cpu_seconds(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
@@ -26,10 +26,10 @@ fbmcclip_status fc_fft_time(size_t size, double* seconds)
     const size_t transforms = fc_divide_up(POINTS, size);
     *seconds = INFINITY;
     for (int run = 0; fft && run < RUNS; run++) {
-        const double start = cpu_seconds();
+        const double start = fc_cpu_seconds();
         for (size_t i = 0; i < transforms; i++)
             fc_fft_execute(fft);
-        *seconds = fmin(*seconds, (cpu_seconds() - start) / (double)transforms);
+        *seconds = fmin(*seconds, (fc_cpu_seconds() - start) / (double)transforms);
     }
     const fbmcclip_status status = fft ? fc_ok() : fc_no_memory();
     fc_pool_destroy(pool);

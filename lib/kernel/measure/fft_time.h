@@ -7,3 +7,6 @@
 /// The CPU time, in seconds, of one single-precision FFTW transform planned with
 /// FFTW_MEASURE: the best of several short runs.
 fbmcclip_status fc_fft_time(size_t size, double* seconds);
+
+/// The CPU time that this thread has used.
+double fc_cpu_seconds(void);

@@ -10,13 +10,13 @@ import click
 
 from .. import link, simd_path
 from ..lab import bench as timing
-from ..lab import plots
-from ..lab.flowgraph import Progress, allows, part_of
-from . import options, output
+from ..lab import bench_peers, plots
+from ..lab.bench_groups import CHANNELS, GROUPS, Row
+from ..lab.flowgraph import Progress, allows, check_seed, part_of
+from . import options, output, parsing
 
-# What is timed unless flags say otherwise: presets with their channels, and methods.
-CHANNELS = {"bnc-ofdm": "awgn", "bnc-smt": "802.22-b"}
 METHODS = ["plain", "bnc", "gamp"]
+OWN_FLAGS = {"group", "seed", "plot", "as_json"}  # The others describe a link to time.
 
 
 @dataclass(frozen=True)
@@ -54,15 +54,12 @@ def stage_jobs(preset: str, sent: link) -> Iterator[Job]:
         yield Job("sspa", preset, sent, partial(timing.time_sspa, sent), f"{model}, 1024 samples")
 
 
-def jobs_of(flags: dict[str, Any]) -> Iterator[Job]:
-    if flags["preset"] is None and flags["link"] is None:
-        for preset in CHANNELS:
-            yield from chain_jobs({**flags, "preset": preset})
-        for preset in ("rcfbd", "sat-ofdma") if flags["method"] is None else ():
-            yield from stage_jobs(preset, link(preset))
-    else:
-        yield from chain_jobs(flags)
-        yield from stage_jobs(options.preset_of(flags), options.link_of(flags))
+def fft_notes(speeds: list[timing.Speed]) -> list[str]:
+    return [
+        "FFT times are the CPU time of the block's thread for each symbol, over that of one "
+        f"1024-point FFTW transform: {speed.fft_microseconds:.2f} µs here."
+        for speed in speeds[:1]
+    ]
 
 
 def print_speeds(title: str, results: list[tuple[Job, timing.Speed]]) -> None:
@@ -72,10 +69,7 @@ def print_speeds(title: str, results: list[tuple[Job, timing.Speed]]) -> None:
         + [f"{of.flowgraph_fft_times:.1f}"]
         for job, of in results
     ]
-    notes = [
-        "CPU time of the block's thread for each symbol. An FFT time is one 1024-point FFTW "
-        f"transform: {results[0][1].fft_microseconds:.2f} µs here."
-    ] + [
+    notes = fft_notes([speed for _, speed in results]) + [
         f"{job.block} costs {of.microseconds / own:.2f} times its own {2 * job.link.rounds} FFTs."
         for job, of in results
         if (own := job.settings.get("own_ffts_microseconds"))
@@ -84,25 +78,14 @@ def print_speeds(title: str, results: list[tuple[Job, timing.Speed]]) -> None:
     output.print_table(title, header, rows, "\n".join(notes))
 
 
-@click.command()
-@options.receiver_flags
-@options.setting_flags("channel", but=["fading"])
-@options.link_flags
-@options.common_flags
-def bench(**flags: Any) -> None:
-    """CPU time of the blocks, against an FFT timed in the same run.
-
-    Without --preset and --method, it times bnc-ofdm on awgn and bnc-smt on 802.22-b, each with
-    plain, bnc and gamp, and then rcfbd and sspa.
-    """
-    jobs = list(jobs_of(flags))
+def time_link(flags: dict[str, Any], title: str) -> dict[str, timing.Speed]:
+    jobs = [*chain_jobs(flags), *stage_jobs(options.preset_of(flags), options.link_of(flags))]
     with output.progress_bar("Timing") as progress:
         results = [
             (job, job.time(flags["seed"], part_of(progress, index, len(jobs))))
             for index, job in enumerate(jobs)
         ]
 
-    title = f"Speed on one core, with the vector path {simd_path()}"
     if flags["as_json"]:
         rows = [
             {"name": job.name, "block": job.block, "preset": job.preset, "link": job.link}
@@ -113,6 +96,65 @@ def bench(**flags: Any) -> None:
         output.print_json({"results": rows, "simd_path": simd_path(), "seed": flags["seed"]})
     else:
         print_speeds(title, results)
+    return {job.name: speed for job, speed in results}
+
+
+def figure(value: float) -> str:
+    return f"{value:.{0 if value >= 100 else 1 if value >= 10 else 2 if value >= 0.1 else 3}f}"
+
+
+def goal_of(row: Row) -> str:
+    sign, limit = ("≤", row.most) if row.least is None else ("≥", row.least)
+    return "" if limit is None else f"{'' if row.holds else 'MISSES '}{sign} {limit:.3g}"
+
+
+def time_groups(flags: dict[str, Any], title: str) -> dict[str, timing.Speed]:
+    names, seed = list(dict.fromkeys(flags["group"] or GROUPS)), check_seed(flags["seed"])
+    for name in names:
+        if name not in GROUPS:
+            raise ValueError(f"group must be one of {', '.join(GROUPS)}, not {name!r}")
+    rows: list[tuple[str, Row]] = []
+    with output.progress_bar("Timing") as progress:
+        for index, name in enumerate(names):
+            rows += [(name, row) for row in GROUPS[name](seed)]
+            progress((index + 1) / len(names))
+
+    speeds = {row.name: row.speed for _, row in rows if row.speed}
+    notes = []
+    if "peers" in names and not bench_peers.PROGRAM.exists():
+        notes.append(bench_peers.NO_PROGRAM)
+    if "vector-paths" in names and simd_path() != "avx512":
+        notes.append("The rows of vector-paths need AVX-512.")
+    if flags["as_json"]:
+        listed = [{"group": name, **vars(row), "holds": row.holds} for name, row in rows]
+        output.print_json({"rows": listed, "notes": notes, "simd_path": simd_path(), "seed": seed})
+    else:
+        cells = [[of.name, figure(of.value), of.unit, goal_of(of), of.note] for _, of in rows]
+        notes = [*fft_notes(list(speeds.values())), *notes]
+        output.print_table(title, ["Work", "Measured", "", "Goal", ""], cells, "\n".join(notes))
+    return speeds
+
+
+@click.command()
+@options.flag(
+    "group", f"One or more of {', '.join(GROUPS)}  [default: all]", "NAME,...", parsing.items_of
+)
+@options.receiver_flags
+@options.setting_flags("channel")
+@options.link_flags
+@options.common_flags
+def bench(**flags: Any) -> None:
+    """CPU time, against an FFT and against other libraries, timed in the same run.
+
+    By itself it measures groups of rows against their goals, which takes a few minutes. With
+    --preset or any other setting, it times the blocks of that link.
+    """
+    settings = [name for name in flags if name not in OWN_FLAGS and flags[name] is not None]
+    if settings and flags["group"] is not None:
+        raise ValueError(f"group must be left out when {settings[0]} is given: its rows are fixed")
+    title = f"Speed on one core, with the vector path {simd_path()}"
+    speeds = (time_link if settings else time_groups)(flags, title)
+    if flags["plot"] and not speeds:
+        raise ValueError("plot must be left out with these groups, which time no block")
     if flags["plot"]:
-        named = {job.name: speed for job, speed in results}
-        plots.save_one(flags["plot"], plots.draw_speeds, named, title)
+        plots.save_one(flags["plot"], plots.draw_speeds, speeds, title)

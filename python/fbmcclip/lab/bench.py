@@ -121,9 +121,17 @@ def own_ffts_microseconds(sent: link) -> float:
 
 
 def time_receiver(
-    sent: link, settings: Settings, air: Settings, seed: int = 1, progress: Progress = no_progress
+    sent: link,
+    settings: Settings,
+    air: Settings,
+    seed: int = 1,
+    progress: Progress = no_progress,
+    gain: float = 1,
 ) -> Speed:
-    """With the channel and the noise power known, on a recording of whole frames in a loop."""
+    """With the channel and the noise power known, on a recording of whole frames in a loop.
+
+    The recording is multiplied by `gain`, of which the receiver is not told.
+    """
     air = {**with_unit_energy(air), "seed": seed}
     noise_power = sent.noise_power(EBN0_DB)
     block = receiver(sent, noise_power=noise_power, channel_taps=first_taps(sent, air), **settings)
@@ -133,7 +141,9 @@ def time_receiver(
     signal = random_signal(graph, sent, frames * sent.frame_samples, seed)
     graph.connect(signal, channel(sent, noise_power=noise_power, **air), recording)
     graph.run()
-    source = blocks.vector_source_c(recording.data(), repeat=True)
+    changes = [tag for tag in recording.tags() if str(tag.key) == "channel_taps"]
+    samples = (gain * np.array(recording.data())).tolist()
+    source = blocks.vector_source_c(samples, True, 1, changes if len(changes) > 1 else [])
     return time_block(
         source, block, (sent.info_bits / sent.frame_symbols, sent.symbol_samples), progress
     )
