@@ -85,6 +85,7 @@ class PacketSink(gr.basic_block, Guarded):  # type: ignore[misc]
 
     def handle(self, pdu: Any) -> None:
         with self.guard():
+            self.check()
             self.take(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
 
     def drain(self) -> None:
