@@ -38,9 +38,13 @@ def read_text(path: FilePath, max_bytes: int) -> str:
 
 
 def write_text(path: FilePath, text: str, max_bytes: int) -> None:
-    """Writes UTF-8. The file is replaced whole, or left as it was."""
     data = text.encode()
     check_size(data, max_bytes)
+    write_bytes(path, data)
+
+
+def write_bytes(path: FilePath, data: bytes) -> None:
+    """The file is replaced whole, or left as it was."""
     check_regular(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{secrets.token_hex(8)}.part")

@@ -168,12 +168,16 @@ def goal_flags(command: Command) -> Command:
     return flag("target_ber", "The error rate", "X", default="1e-3", show_default=True)(command)
 
 
+def seed_flag(command: Command) -> Command:
+    text = "Chooses the data and the noise"
+    return flag("seed", text, "N", default="1", show_default=True)(command)
+
+
+def json_flag(command: Command) -> Command:
+    text = "Print one JSON object, not a table"
+    return click.option("--json", "as_json", is_flag=True, help=text)(command)
+
+
 def common_flags(command: Command) -> Command:
-    decorators: list[Callable[[Command], Command]] = [
-        click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not a table"),
-        flag("plot", "Save a plot: " + ", ".join(PLOT_FORMATS), "FILE", plot_path),
-        flag("seed", "Chooses the data and the noise", "N", default="1", show_default=True),
-    ]
-    for decorator in decorators:
-        command = decorator(command)
-    return command
+    plot = flag("plot", "Save a plot: " + ", ".join(PLOT_FORMATS), "FILE", plot_path)
+    return seed_flag(plot(json_flag(command)))

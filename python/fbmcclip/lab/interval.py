@@ -42,8 +42,17 @@ def ber_interval(counts: Mapping[str, int], fading: bool = False) -> tuple[float
     else:
         cluster = max(bits / frames / 2, 1) if fading else UNSEEN_CLUSTER_BITS
         quantile = NORMAL_QUANTILE
-    weight = quantile**2 * cluster / bits
+    return wilson(rate, quantile**2 * cluster / bits)
+
+
+def share_interval(count: int, trials: int) -> tuple[float, float]:
+    """For independent trials."""
+    return wilson(count / trials, NORMAL_QUANTILE**2 / trials)
+
+
+def wilson(rate: float, weight: float) -> tuple[float, float]:
+    """`weight` is the squared quantile over the number of independent trials."""
     center = rate + weight / 2
     spread = math.sqrt(weight * rate * (1 - rate) + weight**2 / 4)
     low, high = (center - spread) / (1 + weight), (center + spread) / (1 + weight)
-    return (max(low, 0.0) if errors else 0.0), (min(high, 1.0) if errors < bits else 1.0)
+    return (max(low, 0.0) if rate > 0 else 0.0), (min(high, 1.0) if rate < 1 else 1.0)

@@ -9,6 +9,7 @@ from .. import link, papr_probe
 from .flowgraph import Progress, check_count, no_progress, random_signal, run
 
 PROBABILITIES = ("1e-2", "1e-3")
+STEPS_PER_DB = 20
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def measure_peaks(
     run(graph, lambda: probe.symbols() / symbols, progress)
 
     resolved = {name for name in PROBABILITIES if float(name) * symbols >= 1}
-    levels = [step / 20 for step in range(int(20 * probe.papr_db(0)) + 1)]
+    levels = [step / STEPS_PER_DB for step in range(int(STEPS_PER_DB * probe.papr_db(0)) + 1)]
     return Peaks(
         symbols=probe.symbols(),
         peak_db={p: probe.peak_db(float(p)) if p in resolved else None for p in PROBABILITIES},

@@ -5,16 +5,16 @@ import json
 from typing import Any
 
 from .. import __version__
-from ..text_file import MIB, FilePath, read_text, write_text
+from ..text_file import MIB, FilePath, check_size, read_text, write_bytes
 from .settings import plain_data
 
 FORMAT = 1
 MAX_BYTES = 256 * MIB
 
 
-def save_text(path: FilePath, text: str) -> None:
+def save_bytes(path: FilePath, data: bytes) -> None:
     try:
-        write_text(path, text, MAX_BYTES)
+        write_bytes(path, data)
     except OSError as error:
         raise OSError(
             f"cannot write {path}: {error.strerror or error}; what was saved before is intact"
@@ -23,7 +23,9 @@ def save_text(path: FilePath, text: str) -> None:
 
 def save_json(path: FilePath, kind: str, content: dict[str, Any]) -> None:
     entries = {"kind": f"fbmcclip {kind}", "format": FORMAT, "version": __version__, **content}
-    save_text(path, json.dumps(entries, default=plain_data, indent=1) + "\n")
+    data = (json.dumps(entries, default=plain_data, indent=1) + "\n").encode()
+    check_size(data, MAX_BYTES)
+    save_bytes(path, data)
 
 
 def load_json(path: FilePath, kind: str) -> dict[str, Any]:
@@ -35,6 +37,6 @@ def load_json(path: FilePath, kind: str) -> dict[str, Any]:
         raise ValueError(f"not a {kind} that fbmcclip saved")
     if entries.get("format") != FORMAT:
         raise ValueError(
-            f"format {entries.get('format')} needs a newer gr-fbmcclip; this one reads {FORMAT}"
+            f"format {entries.get('format')!r} needs a newer gr-fbmcclip; this one reads {FORMAT}"
         )
     return entries

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""fbmcclip reproduce"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..lab.reproduce import command
+from ..lab.reproduce.paper import VERDICTS
+from ..lab.reproduce.report import REPORT, tally_of
+from . import options, output
+
+
+@click.command(epilog=f"The papers are {', '.join(command.PAPERS)}.")
+@click.argument("papers", nargs=-1, metavar="[PAPER]...")
+@options.flag("out", "The folder", "DIR", str, default="fbmcclip-results", show_default=True)
+@click.option("--quick", is_flag=True, help="A tenth of the errors, and so wider intervals")
+@options.worker_flags
+@options.seed_flag
+@options.json_flag
+def reproduce(papers: tuple[str, ...], as_json: bool, **flags: Any) -> None:
+    """The figures and tables of the papers, with a verdict on each claim.
+
+    A PAPER is a name, or a Python file with an experiment of your own; without any, all five are
+    run. The same command resumes, as each curve is saved when it ends.
+    """
+    with output.progress_bar("Measuring curves") as progress:
+        verdicts = command.reproduce(*papers, **flags, progress=progress)
+
+    report = str(Path(flags["out"]) / REPORT)
+    if as_json:
+        how = {"quick": flags["quick"], "seed": flags["seed"]}
+        output.print_json({"verdicts": verdicts, "report": report, **how})
+    else:
+        names = dict.fromkeys(verdict.paper for verdict in verdicts)
+        rows = [[name, *tally_of(verdicts, name)] for name in names]
+        header = ["Paper", *map(str.capitalize, VERDICTS)]
+        output.print_table("Claims", header, rows, f"The report is {report}")

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The curves that count errors: error rates, and total degradation."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ... import link as Link
+from ..batch import Point
+from ..ber import BerPoint, Experiment, check, measure_point, rate_of
+from ..degradation import Goal, measure_degradation
+from ..estimate import Estimate
+from ..settings import point_of
+from .values import Curve, Measurement, Parts, Run, columns_of, part_of
+
+EBN0 = "Eb/N0, dB"
+
+# A curve ends with the first point that finds less than this share of the errors it should.
+LAST_SHARE = 0.1
+
+
+def setup_of(sent: Link, settings: dict[str, Any]) -> dict[str, Any]:
+    """The arguments by which a measurement knows its link, channel and receiver."""
+    point: Point = point_of(sent, settings, 0, 0)
+    return {"sent": point.link, "air": point.channel, "receiver": point.receiver}
+
+
+def run_ber(
+    run: Run,
+    sent: Link,
+    air: dict[str, Any],
+    receiver: dict[str, Any],
+    levels: list[float],
+    min_errors: float,
+    max_bits: float,
+) -> Parts:
+    experiment = Experiment(sent, air, run.seed, run.scaled(min_errors), run.scaled(max_bits))
+    check(experiment, [receiver], levels)
+    points: list[BerPoint] = []
+    for level in levels:
+        points.append(measure_point(experiment, receiver, level, run.progress))
+        if points[-1].bit_errors < LAST_SHARE * experiment.min_errors:
+            break
+    names = ["bits", "bit_errors", "frames", "frame_errors"]
+    counts = {name: [getattr(point, name) for point in points] for name in names}
+    return {"ber": columns_of((point.ebn0_db, rate_of(point)) for point in points) | counts}
+
+
+def ber_curve(
+    link: Link,
+    ebn0_db: Iterable[float],
+    *,
+    min_errors: float = 3000,
+    max_bits: float = 2e7,
+    **settings: Any,
+) -> Curve:
+    """Bit error rate against Eb/N0, until the errors become too rare for `max_bits`."""
+    own = {"levels": sorted(map(float, ebn0_db)), "min_errors": min_errors, "max_bits": max_bits}
+    measurement = Measurement(run_ber, setup_of(link, settings) | own)
+    return part_of(measurement, "ber", "rates", EBN0, "Bit error rate")
+
+
+def run_degradation(
+    run: Run,
+    sent: Link,
+    air: dict[str, Any],
+    receiver: dict[str, Any],
+    backoffs: list[float],
+    goal: Goal,
+    min_errors: float,
+) -> Parts:
+    experiment = Experiment(sent, air, run.seed, run.scaled(min_errors))
+    curve = measure_degradation(experiment, receiver, goal, backoffs, progress=run.progress)
+    reached = [
+        (at, Estimate(at.td_db, *at.td_interval))
+        for at in curve.points
+        if at.td_db is not None and at.td_interval
+    ]
+    backoff = {"input_backoff_db": [at.input_backoff_db for at, _ in reached]}
+    return {"td": columns_of((at.obo_db, total) for at, total in reached) | backoff}
+
+
+def degradation_curve(
+    link: Link,
+    input_backoff_db: Iterable[float],
+    *,
+    target_ber: float = 1e-3,
+    snr_at: str = "output",
+    min_errors: float = 1500,
+    **settings: Any,
+) -> Curve:
+    """Total degradation against output back-off, with more points around the least."""
+    backoffs = sorted(map(float, input_backoff_db))
+    own = {"backoffs": backoffs, "goal": Goal(target_ber, snr_at), "min_errors": min_errors}
+    measurement = Measurement(run_degradation, setup_of(link, settings) | own)
+    return part_of(measurement, "td", "marks", "Output back-off, dB", "Total degradation, dB")
