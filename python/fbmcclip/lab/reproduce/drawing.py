@@ -65,6 +65,7 @@ def draw_curve(axes: Axes, curve: Curve, results: Results, style: dict[str, Any]
         dots = {"linestyle": "", "marker": ".", "markersize": 2, "markeredgewidth": 0}
         axes.plot(x, y, rasterized=True, **style | dots)
         axes.set_aspect("equal")
+        axes.locator_params(nbins=5)
     else:
         axes.plot(x, y, drawstyle="steps-pre" if curve.look == "steps" else "default", **unmarked)
 
@@ -81,8 +82,7 @@ def draw_figure(figure: Figure, results: Results) -> matplotlib.figure.Figure:
     drawn: list[Axes] = []
     for index, (title, curves) in enumerate(figure.panels.items()):
         first = next(iter(curves.values()))
-        alike = [axes for axes in drawn if axes.get_ylabel() == first.y_name]
-        axes = picture.add_subplot(down, across, index + 1, sharey=alike[0] if alike else None)
+        axes = picture.add_subplot(down, across, index + 1)
         for label, curve in curves.items():
             draw_curve(axes, curve, results, styles[label])
         plots.finish(axes, title, first.x_name, first.y_name)
@@ -130,6 +130,8 @@ def draw_table(table: Table, results: Results) -> matplotlib.figure.Figure:
     texts = [[plots.as_text(cell.strip()) for cell in line] for line in lines]
     grid = axes.table(texts, cellLoc="center", colWidths=widths / widths.sum(), bbox=(0, 0, 1, 1))
     grid.auto_set_font_size(False)
+    for cell in grid.get_celld().values():
+        cell.set_edgecolor("0.8")
     return picture
 
 

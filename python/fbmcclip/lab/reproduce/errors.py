@@ -14,8 +14,8 @@ from .values import Curve, Measurement, Parts, Run, columns_of, part_of
 
 EBN0 = "Eb/N0, dB"
 
-# A curve ends with the first point that finds less than this share of the errors it should.
-LAST_SHARE = 0.1
+# A curve ends with the first point that finds fewer errors than this in `max_bits`.
+LAST_ERRORS = 300
 
 
 def setup_of(sent: Link, settings: dict[str, Any]) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def run_ber(
     points: list[BerPoint] = []
     for level in levels:
         points.append(measure_point(experiment, receiver, level, run.progress))
-        if points[-1].bit_errors < LAST_SHARE * experiment.min_errors:
+        if points[-1].bit_errors < min(run.scaled(LAST_ERRORS), experiment.min_errors):
             break
     names = ["bits", "bit_errors", "frames", "frame_errors"]
     counts = {name: [getattr(point, name) for point in points] for name in names}

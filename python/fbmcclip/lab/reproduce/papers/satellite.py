@@ -6,7 +6,7 @@ import math
 import numpy as np
 from gnuradio import fbmcclip
 from gnuradio.fbmcclip import experiment as ex
-from gnuradio.fbmcclip.experiment import Claim, Figure, Table, about, at_least
+from gnuradio.fbmcclip.experiment import Claim, Figure, Table, about, at_least, at_most
 
 PRESETS = {"TDMA 20%": "tdma20", "TDMA 5%": "tdma5", "SC-FDMA": "scfdma", "OFDMA": "ofdma"}
 LINKS = {name: fbmcclip.link(f"sat-{preset}") for name, preset in PRESETS.items()}
@@ -43,8 +43,6 @@ GAINS_DB = {
     "OFDMA": (1.1, 2.5),
 }
 
-# The paper's back-offs lie about this far apart, so its optimum is no closer.
-OBO_STEP_DB = 0.75
 FITTED = "Our amplifier was fitted to this column, so agreement would prove nothing."
 
 
@@ -59,8 +57,9 @@ def least(waveform: str, count: int, receiver: str, points: str = "16qam") -> ex
 
 
 def td_panels(points: str) -> dict[str, dict[str, ex.Curve]]:
+    names = [name for name in RECEIVERS if points == "16qam" or name != "predistorted"]
     return {
-        title: {f"{name}: {w}": td(w, count, name, points) for name in RECEIVERS for w in LINKS}
+        title: {f"{name}: {w}": td(w, count, name, points) for name in names for w in LINKS}
         for count, title in enumerate(["No iteration", "One iteration", "Two iterations"])
     }
 
@@ -122,7 +121,8 @@ FIGURES = [
     ),
     Figure(
         "figure-2",
-        "16-QAM at an output back-off of 2 dB. The paper names both roll-offs for its one plot.",
+        "16-QAM at an output back-off of 2 dB, turned back by the mean phase. The paper names both "
+        "roll-offs for its one plot.",
         {w: {w: ex.received_points(LINKS[w], obo_db=2)} for w in ("TDMA 20%", "TDMA 5%")},
     ),
     Figure(
@@ -172,7 +172,7 @@ FIGURES = [
     ),
     Figure(
         "figure-6",
-        "Total degradation of QPSK.",
+        "Total degradation of QPSK. It has one ring, which leaves predistortion nothing to move.",
         td_panels("qpsk"),
         [
             Claim(
@@ -239,12 +239,14 @@ FIGURES = [
         },
         [
             Claim(
-                f"{w}, {name} receiver, iterations: {count}",
-                td(w, count, name).place_of_least(),
-                about(value, OBO_STEP_DB),
+                f"{w} is best at {', '.join(map(str, row))} dB: the most that we lose there",
+                ex.largest(
+                    td(w, count, name).at(obo_db) - least(w, count, name)
+                    for (count, name), obo_db in zip(COLUMNS, row)
+                ),
+                at_most(0.25),
             )
             for w, row in BEST_OBO_DB.items()
-            for (count, name), value in zip(COLUMNS, row)
         ],
     ),
     Figure(

@@ -30,6 +30,7 @@ def ber(receiver: str, channel: str = "awgn", labeling: str = "gray", count: int
         iterations=count,
         feedback="extrinsic",
         channel=channel,
+        min_errors=2e4 if is_steep and labeling == "msp" else 3000,  # There whole frames fail.
         max_bits=1e7 if is_steep else 2e7,
     ).shifted(-prefix_db)
 
@@ -114,7 +115,16 @@ FIGURES = [
                 at_least(0),
             ),
             Claim(
-                "Only Gray labels gain by iterating: the larger gain of the others",
+                "Only Gray labels gain by iterating: the most that the others' BER falls at 8 dB",
+                ex.largest(
+                    ber("plain", labeling=at).at(8) / ber("turbo-dar", labeling=at).at(8)
+                    for at in LABELINGS[1:]
+                ),
+                at_most(1.1),
+                unit="",
+            ),
+            Claim(
+                "The same at a BER of 1e-3: the larger gain of the others",
                 ex.largest(
                     needs("plain", labeling=at) - needs("turbo-dar", labeling=at)
                     for at in LABELINGS[1:]
