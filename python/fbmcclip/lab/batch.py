@@ -141,4 +141,8 @@ def count_batch(batch: Batch, progress: Progress = no_progress) -> Counts:
         skip = [blocks.skiphead(gr.sizeof_char, skipped)] if skipped else []
         graph.connect(bits, *path, *skip, (sink, port))
     run(graph, lambda: sink.counts()["frames"] / batch.frames, progress)
-    return Counts(**sink.counts())
+    counts = Counts(**sink.counts())
+    has_enough = counts.bit_errors >= batch.min_errors and counts.frames >= max(batch.min_frames, 1)
+    if counts.frames < batch.frames and not has_enough:
+        raise RuntimeError(f"a flowgraph failed after {counts.frames} of {batch.frames} frames")
+    return counts

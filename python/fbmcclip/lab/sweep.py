@@ -20,7 +20,11 @@ from .sweep_file import SweepFile
 from .workers import open_workers
 
 MAX_POINTS = 10_000
+
+# Pauses. A sweep of many points takes longer ones, as saving and reporting then cost more.
 SAVING_SECONDS = 1
+REPORTING_SECONDS = 0.005
+POINTS_FOR_A_PAUSE = 200
 
 Sweep = Mapping[str, Iterable[Any]] | Sequence[Settings]
 
@@ -65,6 +69,18 @@ def checked_points(
     return [replace(curve, ebn0_db=float(level)) for curve in curves for level in ebn0_db]
 
 
+def seldom(action: Callable[[], None], pause_seconds: float) -> Callable[[], None]:
+    due = -math.inf
+
+    def act_if_due() -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            action()
+            due = time.monotonic() + pause_seconds
+
+    return act_if_due
+
+
 def sweep_ber(
     link: Link,
     ebn0_db: float | Iterable[float],
@@ -84,7 +100,7 @@ def sweep_ber(
     `sweep` maps settings of link, channel or receiver to their values, and all combinations are
     run. It may also be a list of cases, each a dict of settings. `settings` hold for all cases.
 
-    A point ends at `min_errors` or `max_bits`. `out` is saved every second, and the same call
+    A point ends at `min_errors` or `max_bits`. `out` is saved as it goes, and the same call
     resumes from it. The work runs on `workers` local cores, by default all, or on the Dask cluster
     of `scheduler`; the counts are the same. `progress` is told the share that is done.
 
@@ -101,19 +117,19 @@ def sweep_ber(
         for entry, point in zip(entries, points)
     }
     tallies = [tally for _, tally in work.values()]
-    due = 0.0
+    pauses = math.ceil(len(file.entries) / POINTS_FOR_A_PAUSE)
 
     def save() -> None:
         for entry, tally in work.values():
             entry.counts = tally.counts
         file.save()
 
+    save_if_due = seldom(save, pauses * SAVING_SECONDS)
+    report_if_due = seldom(lambda: progress(share_done(tallies)), pauses * REPORTING_SECONDS)
+
     def on_news() -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            save()
-            due = time.monotonic() + SAVING_SECONDS
-        progress(share_done(tallies))
+        save_if_due()
+        report_if_due()
 
     with open_workers(workers, scheduler) as pool:
         try:
@@ -121,6 +137,7 @@ def sweep_ber(
             count_errors(tallies, pool, on_news)
         finally:
             save()
+    progress(1)
 
     def result(point: Point, tally: Tally) -> BerPoint:
         own = flat_settings(point)

@@ -126,7 +126,13 @@ class Cluster(Workers):
             return future.result()
 
     def close(self) -> None:
-        self.client.close()  # The scheduler then drops this client's jobs.
+        """The scheduler then drops this client's jobs. If it is lost, Dask would log tracebacks."""
+        level = logging.root.manager.disable
+        logging.disable(max(level, logging.ERROR))
+        try:
+            self.client.close()
+        finally:
+            logging.disable(level)
 
 
 def local_cores() -> int:

@@ -3,6 +3,7 @@
 
 import errno
 import json
+import math
 import os
 import random
 import signal
@@ -185,7 +186,7 @@ def test_a_full_disk_leaves_the_last_results(short_batches, path, monkeypatch):
             patch.setattr(os, "fsync", fail)
 
     asked = dict(link=LINK, ebn0_db=7, min_errors=1e9, max_bits=2e5, workers=1)
-    monkeypatch.setattr(sweep, "SAVING_SECONDS", 0)
+    monkeypatch.setattr(sweep, "POINTS_FOR_A_PAUSE", math.inf)
     with monkeypatch.context() as patch, pytest.raises(OSError, match="sweep.json: No space left"):
         fc.sweep_ber(**asked, out=path, progress=fill_the_disk)
     (saved,) = fc.load_sweep(path)
@@ -284,4 +285,4 @@ def test_dask_is_optional(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert fc.sweep_ber(LINK, 3, max_bits=1)[0].frames == 1
     with pytest.raises(ValueError, match="scheduler needs Dask"):
-        fc.sweep_ber(LINK, 3, scheduler="tcp://127.0.0.1:8786")
+        fc.sweep_ber(LINK, 3, scheduler="inproc://unused")
