@@ -93,6 +93,11 @@ parameters:
     dtype: real
     default: '0.75'
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if threads == 1 else 'none' }
 -   id: length_tag_key
     label: Length Tag Key
     dtype: string
@@ -108,7 +113,7 @@ inputs:
         equalizer=equalizer, demapping=demapping, feedback=feedback, tolerance=tolerance,
         shrinkage=shrinkage, training_frames=training_frames, timing=timing, variance=variance,
         interference=interference, decoder_iterations=decoder_iterations,
-        extrinsic_scale=extrinsic_scale) }
+        extrinsic_scale=extrinsic_scale, threads=threads) }
 
 outputs:
 -   label: bits
@@ -140,6 +145,7 @@ templates:
             interference=${interference},
             decoder_iterations=${decoder_iterations},
             extrinsic_scale=${extrinsic_scale},
+            threads=${threads},
             length_tag_key=${length_tag_key})
     callbacks:
     - set_link(${link})
@@ -189,6 +195,9 @@ documentation: |-
 
     Timing: whether symbols are read at the channel's first path, its strongest, or its mean \
     delay. auto suits the equalizer.
+
+    Threads: how many frames are decoded at a time. The output is the same, and comes as many \
+    frames later. SMT gains less than OFDM, as its frames depend on each other.
 
     Variance: what the demapper assumes on each carrier. exact is the noise and the interference \
     that the equalizer leaves, and noise-only the first of those. ddm measures the distance to \

@@ -62,6 +62,8 @@ fbmcclip_status fc_burst_receiver_check(const fbmcclip_link* link, fbmcclip_rece
     if (config->noise_power.given || config->channel_taps.count > 0 || config->training_frames != 0)
         return fc_invalid("noise_power, channel_taps and training_frames must be left out for "
                           "bursts, whose preamble does their work");
+    if (config->threads != 1)
+        return fc_invalid("threads must be 1 for bursts, as each frame aligns the next");
     return fc_receiver_check(link, config);
 }
 

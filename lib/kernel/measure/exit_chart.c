@@ -225,7 +225,9 @@ static fbmcclip_status measure(const fc_exit_setup* setup,
                                size_t* count)
 {
     chain all = { 0 };
-    FC_TRY(fbmcclip_receiver_create(setup->link, &setup->receiver, &all.receiver));
+    fbmcclip_receiver_config config = setup->receiver;
+    config.threads = 1; // The measurement sits in the receiver's own loop.
+    FC_TRY(fbmcclip_receiver_create(setup->link, &config, &all.receiver));
     bench* self = create_bench(setup, &all);
     fbmcclip_status status = fc_no_memory();
     if (self) {

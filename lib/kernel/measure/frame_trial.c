@@ -144,7 +144,7 @@ fc_trial_bit_errors(fc_trial* trial, fc_trial_frame frame, bool perfect, size_t*
     FC_TRY(tell_receiver(trial, frame));
     const uint64_t mode = fc_denormals_flush();
     transmit(trial, frame, perfect);
-    fc_loop_deliver(trial->receiver->loop, trial->scratch, NULL);
+    fc_loop_deliver(trial->receiver->loop, trial->scratch);
     fc_denormals_restore(mode);
     *errors = 0;
     for (size_t i = 0; i < trial->link->info_bits; i++)

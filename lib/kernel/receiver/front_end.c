@@ -268,6 +268,16 @@ fbmcclip_taps fc_front_end_taps(const fc_front_end* front_end, uint64_t symbol)
     return fc_schedule_at(front_end->schedule, symbol)->taps;
 }
 
+void fc_front_end_share(const fc_front_end* front_end, const fc_frame* frame, fc_front_end* other)
+{
+    for (size_t i = 0; i < front_end->link->frame_symbols; i++) {
+        const uint64_t symbol = frame->first_symbol + i;
+        const fc_conditions* conditions = fc_schedule_at(front_end->schedule, symbol);
+        fc_schedule_set_taps(other->schedule, symbol, conditions->taps);
+        fc_schedule_set_noise(other->schedule, symbol, conditions->noise_power);
+    }
+}
+
 /// How many symbols of the frame, from this one on, meet the same channel.
 static size_t steady_symbols(const fc_front_end* self, const fc_frame* frame, size_t symbol)
 {

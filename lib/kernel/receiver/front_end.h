@@ -53,6 +53,10 @@ void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame);
 /// The channel that a symbol of a kept frame met.
 fbmcclip_taps fc_front_end_taps(const fc_front_end* front_end, uint64_t symbol);
 
+/// Tells another front end the channel and the noise of a kept frame, so that it can observe it.
+/// Frames come in their order.
+void fc_front_end_share(const fc_front_end* front_end, const fc_frame* frame, fc_front_end* other);
+
 /// What would have been observed of a kept frame, without noise, had these samples been sent. They
 /// start with the frame, and fc_echo_reach() symbols lie before and after it.
 void fc_front_end_observe(fc_front_end* front_end,

@@ -14,11 +14,9 @@ FC_DEFINE_CHOICES(fc_shrinkage_name, SHRINKAGES, SHRINKAGES[index])
 static const char* const INTERFERENCES[] = { "auto", "keep", "cancel" };
 FC_DEFINE_CHOICES(fc_interference_name, INTERFERENCES, INTERFERENCES[index])
 
-static size_t ring_size(const fc_loop* loop) { return loop->look_back + 1 + loop->look_ahead; }
-
 static fc_frame* frame_at(const fc_loop* loop, uint64_t index)
 {
-    return &loop->frames[index % ring_size(loop)];
+    return &loop->frames[index % loop->frame_count];
 }
 
 void fc_loop_calibrate(fc_loop* loop, fc_levels levels)
@@ -93,7 +91,9 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
     };
     fc_demapper_init(&loop->demapper, &link->constellation, link->frame_points);
     loop->front_end = fc_front_end_create(pool, link, config, loop->look_ahead + 1);
-    loop->frames = fc_frames_create(pool, link, loop->demapper.llr_count, ring_size(loop));
+    const size_t handed_over = config->threads > 1 ? (size_t)config->threads : 0;
+    loop->frame_count = loop->look_back + 1 + loop->look_ahead + handed_over;
+    loop->frames = fc_frames_create(pool, link, loop->demapper.llr_count, loop->frame_count);
     if (!loop->workspaces || !loop->corrected || !loop->precisions || !loop->front_end ||
         !loop->canceler || !loop->frames || !create_decoders(loop, pool, fc_decoding_of(config)))
         return NULL;
@@ -281,7 +281,7 @@ void fc_loop_decode_uncorrected(fc_loop* loop, uint8_t* bits)
     fc_loop_decode(loop, frame, NULL, bits);
 }
 
-void fc_loop_deliver(fc_loop* loop, uint8_t* bits, fc_complex* symbols)
+void fc_loop_deliver(fc_loop* loop, uint8_t* bits)
 {
     fc_frame* frame = frame_at(loop, loop->delivered);
     if (iterates(loop, frame)) {
@@ -293,9 +293,29 @@ void fc_loop_deliver(fc_loop* loop, uint8_t* bits, fc_complex* symbols)
     } else {
         fc_loop_decode_uncorrected(loop, bits);
     }
-    if (symbols)
-        memcpy(symbols, loop->corrected, loop->link->frame_points * sizeof *symbols);
     loop->delivered++;
+}
+
+bool fc_loop_guess_ahead(fc_loop* loop)
+{
+    const fc_frame* frame = frame_at(loop, loop->delivered);
+    const bool needs = iterates(loop, frame) && needs_neighbors(loop, frame);
+    if (needs && fc_loop_is_full(loop)) // Or the newest frame is in reach of an earlier one.
+        guess_first(loop, frame_at(loop, loop->arrived - 1));
+    return needs;
+}
+
+void fc_loop_hand_over(fc_loop* loop, fc_loop* other)
+{
+    other->method = loop->method;
+    other->iterations = loop->iterations;
+    other->frames = loop->frames;
+    other->arrived = loop->arrived;
+    other->delivered = loop->delivered++;
+    other->calibrated_for = loop->calibrated_for;
+    other->calibration = loop->calibration;
+    memcpy(other->centroids, loop->centroids, sizeof loop->centroids);
+    fc_front_end_share(loop->front_end, frame_at(other, other->delivered), other->front_end);
 }
 
 bool fc_loop_correct_until(fc_loop* loop, uint8_t* bits, fc_judge judge)

@@ -57,7 +57,8 @@ struct fc_loop {
     fc_complex* corrected;
     float* precisions;
 
-    fc_frame* frames;   ///< A ring: the frame at hand and its neighbors.
+    fc_frame* frames; ///< A ring: the frame at hand and its neighbors.
+    size_t frame_count;
     size_t look_back;   ///< Frames.
     size_t look_ahead;  ///< Frames.
     uint64_t arrived;   ///< Frames of this burst that have entered,
@@ -78,8 +79,15 @@ void fc_loop_admit(fc_loop* loop);
 /// Whether as many frames have entered as the frame at hand depends on.
 bool fc_loop_is_full(const fc_loop* loop);
 
-/// Decodes the frame at hand, and moves on to the next. `symbols` may be NULL.
-void fc_loop_deliver(fc_loop* loop, uint8_t* bits, fc_complex* symbols);
+/// Decodes the frame at hand, and moves on to the next. Its points stay in `corrected`.
+void fc_loop_deliver(fc_loop* loop, uint8_t* bits);
+
+/// Returns whether delivery will touch the frame's neighbors. If so, makes the first guess at the
+/// newest of them, which no earlier delivery does.
+bool fc_loop_guess_ahead(fc_loop* loop);
+
+/// Moves on, and leaves the frame at hand for another loop of the same settings to deliver.
+void fc_loop_hand_over(fc_loop* loop, fc_loop* other);
 
 /// Makes `calibration` that of these levels.
 void fc_loop_calibrate(fc_loop* loop, fc_levels levels);

@@ -5,15 +5,21 @@
 #include "receiver/receiver_settings.h"
 #include "simd/denormals.h"
 
+#include <string.h>
+
 static fbmcclip_receiver*
 create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config* config)
 {
     if (!link)
         return NULL;
-    const fbmcclip_receiver self = {
-        pool, link, fc_loop_create(pool, link, config), fc_levels_of(link)
-    };
+    fbmcclip_receiver self = { .pool = pool,
+                               .link = link,
+                               .loop = fc_loop_create(pool, link, config),
+                               .levels = fc_levels_of(link) };
     if (!self.loop)
+        return NULL;
+    self.crew = config->threads > 1 ? fc_crew_create(pool, self.loop, config) : NULL;
+    if (config->threads > 1 && !self.crew)
         return NULL;
     fc_front_end_set_taps(self.loop->front_end, config->channel_taps);
     fc_front_end_set_noise(self.loop->front_end, config->noise_power);
@@ -38,6 +44,25 @@ void fbmcclip_receiver_destroy(fbmcclip_receiver* receiver)
         fc_pool_destroy(receiver->pool);
 }
 
+/// Returns whether a frame came out, from this loop or none, and adds its points.
+static bool take_from(fbmcclip_receiver* self, const fc_loop* loop, fc_complex* symbols)
+{
+    if (!loop)
+        return false;
+    self->latest = loop;
+    if (symbols)
+        memcpy(symbols, loop->corrected, self->link->frame_points * sizeof *symbols);
+    return true;
+}
+
+static bool deliver(fbmcclip_receiver* self, uint8_t* bits, fc_complex* symbols)
+{
+    if (self->crew)
+        return take_from(self, fc_crew_deliver(self->crew, bits), symbols);
+    fc_loop_deliver(self->loop, bits);
+    return take_from(self, self->loop, symbols);
+}
+
 size_t fbmcclip_receiver_execute(fbmcclip_receiver* receiver,
                                  const fbmcclip_complex* samples,
                                  size_t count,
@@ -52,12 +77,10 @@ size_t fbmcclip_receiver_execute(fbmcclip_receiver* receiver,
             receiver->loop->front_end, samples + at, fc_min(count - at, link->frame_samples));
         if (fc_front_end_has_frame(receiver->loop->front_end, false))
             fc_loop_admit(receiver->loop);
-        if (fc_loop_is_full(receiver->loop)) {
-            fc_loop_deliver(receiver->loop,
-                            bits + frames * link->info_bits,
-                            symbols ? symbols + frames * link->frame_points : NULL);
-            frames++;
-        }
+        if (fc_loop_is_full(receiver->loop))
+            frames += deliver(receiver,
+                              bits + frames * link->info_bits,
+                              symbols ? symbols + frames * link->frame_points : NULL);
     }
     fc_denormals_restore(mode);
     return frames;
@@ -68,12 +91,17 @@ fbmcclip_receiver_flush(fbmcclip_receiver* receiver, uint8_t* bits, fbmcclip_com
 {
     fc_loop* loop = receiver->loop;
     const uint64_t mode = fc_denormals_flush();
-    while (!fc_loop_is_full(loop) && fc_front_end_has_frame(receiver->loop->front_end, true))
-        fc_loop_admit(receiver->loop);
-    const bool due = loop->delivered < loop->arrived;
-    if (due)
-        fc_loop_deliver(loop, bits, symbols);
-    else
+    bool due = false;
+    while (!due) {
+        while (!fc_loop_is_full(loop) && fc_front_end_has_frame(loop->front_end, true))
+            fc_loop_admit(loop);
+        if (loop->delivered == loop->arrived)
+            break;
+        due = deliver(receiver, bits, symbols);
+    }
+    if (!due && receiver->crew)
+        due = take_from(receiver, fc_crew_collect(receiver->crew, bits), symbols);
+    if (!due)
         fbmcclip_receiver_reset(receiver);
     fc_denormals_restore(mode);
     return due;
@@ -82,7 +110,7 @@ fbmcclip_receiver_flush(fbmcclip_receiver* receiver, uint8_t* bits, fbmcclip_com
 void fc_receiver_variances(const fbmcclip_receiver* receiver, float* variances)
 {
     const fbmcclip_link* link = receiver->link;
-    const float* precisions = receiver->loop->precisions;
+    const float* precisions = receiver->latest->precisions;
     for (size_t carrier = 0; carrier < link->carriers; carrier++) {
         double sum = 0;
         for (size_t at = carrier; at < link->frame_points; at += link->carriers)
@@ -93,11 +121,16 @@ void fc_receiver_variances(const fbmcclip_receiver* receiver, float* variances)
 
 fbmcclip_taps fc_receiver_taps(const fbmcclip_receiver* receiver)
 {
-    const fc_loop* loop = receiver->loop;
+    const fc_loop* loop = receiver->latest;
     return fc_front_end_taps(loop->front_end, (loop->delivered - 1) * loop->link->frame_symbols);
 }
 
-void fbmcclip_receiver_reset(fbmcclip_receiver* receiver) { fc_loop_reset(receiver->loop); }
+void fbmcclip_receiver_reset(fbmcclip_receiver* receiver)
+{
+    if (receiver->crew)
+        fc_crew_reset(receiver->crew);
+    fc_loop_reset(receiver->loop);
+}
 
 fbmcclip_status fbmcclip_receiver_set_channel_taps(fbmcclip_receiver* receiver, fbmcclip_taps taps)
 {

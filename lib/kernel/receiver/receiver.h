@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "receiver/loop.h"
+#include "receiver/crew.h"
 
 struct fbmcclip_receiver {
     fc_pool* pool;
     const fbmcclip_link* link;
     fc_loop* loop;
-    fc_levels levels; ///< As last set.
+    fc_crew* crew;         ///< NULL for a single thread.
+    const fc_loop* latest; ///< The loop that the last frame came from.
+    fc_levels levels;      ///< As last set.
 };
 
 /// For each carrier, the variance that the demapper last assumed in the frame just delivered. It is

@@ -33,6 +33,7 @@ const fc_setting fc_receiver_settings[] = {
       .choices = fc_variance_name },
     { FIELD(interference), FC_NAME, "Whether the loop cancels what symbols leak; auto: only gamp does",
       .choices = fc_interference_name },
+    { FIELD(threads), FC_INTEGER, "Frames that are decoded at a time; the output is the same", 1, 64 },
     { NULL },
 };
 // clang-format on
@@ -51,6 +52,7 @@ fbmcclip_receiver_config fbmcclip_receiver_defaults(void)
         .timing = "auto",
         .variance = "exact",
         .interference = "auto",
+        .threads = 1,
     };
 }
 
@@ -68,6 +70,9 @@ fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_c
         !link->code->has_redundancy)
         return fc_invalid("feedback must be posterior, not extrinsic: the code %s adds nothing",
                           link->code->name);
+    if (config->threads > 1 && config->training_frames > 0)
+        return fc_invalid("threads must be 1 with training_frames, as each frame then learns from "
+                          "those before it");
     FC_TRY(fc_method_check(link, config->method));
     FC_TRY(fc_variance_check(link, config->variance));
     return fc_equalizer_check(link, config->equalizer);

@@ -25,6 +25,7 @@ typedef struct {
     const char* timing;
     const char* variance;
     const char* interference;
+    int64_t threads; ///< Above 1, that many more decode, and frames come out as many later.
 } fbmcclip_receiver_config;
 
 typedef struct fbmcclip_receiver fbmcclip_receiver;
@@ -65,7 +66,7 @@ fbmcclip_status fbmcclip_receiver_set_bound(fbmcclip_receiver* receiver, double 
 fbmcclip_status fbmcclip_receiver_set_input_backoff_db(fbmcclip_receiver* receiver,
                                                        double input_backoff_db);
 
-/// These two apply to every frame that has not been delivered yet.
+/// These two apply to every frame whose decoding has not begun.
 fbmcclip_status fbmcclip_receiver_set_method(fbmcclip_receiver* receiver, const char* method);
 fbmcclip_status fbmcclip_receiver_set_iterations(fbmcclip_receiver* receiver, int64_t iterations);
 
