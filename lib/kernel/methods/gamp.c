@@ -37,7 +37,6 @@ typedef struct {
     fc_complex* centers;
     fc_complex* means;
     float* variances;
-    const float* zeros;
 } workspace;
 
 static fbmcclip_status check(const fbmcclip_link* link, const char* name)
@@ -67,10 +66,9 @@ static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
         .centers = FC_NEW(pool, fc_complex, count),
         .means = FC_NEW(pool, fc_complex, count),
         .variances = FC_NEW(pool, float, count),
-        .zeros = FC_NEW(pool, float, count),
     };
     if (!clipped || !self.curve || !self.evidence.weighted || !self.centers || !self.means ||
-        !self.variances || !self.zeros ||
+        !self.variances ||
         !fc_frame_signal_init(&self.guessed, pool, link, clipped, fc_reach(clipped->geometry)) ||
         !fc_frame_signal_init(&self.other, pool, link, clipped, 0))
         return NULL;
@@ -143,18 +141,6 @@ expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, f
     return (fc_spread){ share * sums.variance, share * power * sums.slope_power };
 }
 
-/// `points` holds the first observation, at unit gain. Takes from it what leaks in from the points
-/// that the decoder expects, and returns the power that is not expected.
-static float
-cancel_leakage(workspace* self, fc_loop* loop, const fc_frame* frame, fc_complex* points)
-{
-    const size_t count = loop->link->frame_points;
-    const fc_observation priors_alone = { points, self->zeros, frame->priors, count };
-    fc_simd(fc_posterior)(&loop->demapper, priors_alone, self->means, self->variances);
-    fc_cancel_leakage(loop, frame, self->means, points);
-    return fc_simd(fc_total)(self->variances, count) / (float)count;
-}
-
 static fc_fit weigh_residuals(workspace* self, const fc_loop* loop, fc_observation first)
 {
     fc_simd(fc_posterior)(&loop->demapper, first, self->means, self->variances);
@@ -208,8 +194,11 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
     } else {
         memcpy(points, frame->observed, count * sizeof *points);
     }
-    const float unexpected =
-        fc_loop_cancels(loop, frame) ? cancel_leakage(self, loop, frame, points) : 1;
+    float unexpected = 1;
+    if (fc_loop_cancels(loop, frame)) {
+        fc_cancel_leakage(loop, frame);
+        unexpected = fc_simd(fc_total)(frame->uncertainty, count) / (float)count;
+    }
     const float distortion = left.variance + LEAST_POWER;
     const fc_powers_seen powers = { signal, signal * unexpected + distortion, distortion };
     fc_simd(fc_frame_precisions)(frame, powers, loop->precisions, count);

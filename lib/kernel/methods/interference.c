@@ -22,29 +22,26 @@ fc_canceler* fc_canceler_create(fc_pool* pool, const fbmcclip_link* link)
                : NULL;
 }
 
-void fc_cancel_leakage(fc_loop* loop,
-                       const fc_frame* frame,
-                       const fc_complex* expected,
-                       fc_complex* points)
+void fc_cancel_leakage(fc_loop* loop, const fc_frame* frame)
 {
+    fc_complex* points = loop->corrected;
     const fc_frame_signal* sent = &loop->canceler->sent;
     const size_t count = loop->link->frame_points;
     const fc_term rest[] = { { frame->observed, 1 / frame->sent.gain }, { points, -1 } };
 
-    // What was probably sent: those points, plus the distortion that has just been subtracted.
+    // What was probably sent: the guess, plus the distortion that has just been subtracted.
     fc_simd(fc_combine)(rest, points, count);
-    fc_simd(fc_add_scaled)(expected, 1, points, count);
+    fc_simd(fc_add_scaled)(frame->guess, 1, points, count);
     fc_frame_signal_synthesize(sent, loop, frame, points);
     fc_front_end_observe(loop->front_end, frame, sent->samples, points);
 
-    // The points, and what that leaves unexplained.
+    // The guess, and what that leaves unexplained.
     fc_simd(fc_combine)(rest, points, count);
-    fc_simd(fc_add_scaled)(expected, 1, points, count);
+    fc_simd(fc_add_scaled)(frame->guess, 1, points, count);
 }
 
-void fc_cancel_guessed_leakage(fc_loop* loop, const fc_frame* frame)
+void fc_trust_cancellation(fc_loop* loop, const fc_frame* frame)
 {
-    fc_cancel_leakage(loop, frame, frame->guess, loop->corrected);
     const float unexpected = fmaxf(1 - fc_guess_power(loop, frame), LEAST_UNEXPECTED);
     fc_simd(fc_discount_leakage)(frame, unexpected, loop->precisions, loop->link->frame_points);
 }

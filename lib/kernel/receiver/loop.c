@@ -231,8 +231,10 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
         corrects ? method->correct(loop, frame, is_first) : fc_guess_power(loop, frame);
     if (cancels_after && !corrects)
         start_uncorrected(loop, frame);
-    if (cancels_after)
-        fc_cancel_guessed_leakage(loop, frame);
+    if (cancels_after) {
+        fc_cancel_leakage(loop, frame);
+        fc_trust_cancellation(loop, frame);
+    }
     return figure;
 }
 
