@@ -188,6 +188,18 @@ CPPUNIT_TEST_FIXTURE(equalizer, every_smt_carrier_leaks_as_predicted)
         }
 }
 
+// Near a null, a spreading equalizer's filter no longer tapers off at the ends of its window.
+CPPUNIT_TEST_FIXTURE(equalizer, spreading_leaks_as_predicted_through_deep_nulls_at_a_high_snr)
+{
+    complex_vector taps = long_echoes();
+    taps[19] = 0.7F;
+    carriers = 64;
+    for (const char* name : { "spreading-phase", "spreading-mmse" }) {
+        design({ "bnc-smt", name }, taps, 1e-4F);
+        check_leakage(taps, 0.03, 1e-4);
+    }
+}
+
 CPPUNIT_TEST_FIXTURE(equalizer, ofdm_leaks_nothing_from_echoes_within_the_prefix)
 {
     design(EQUALIZERS[0], ECHOES, 0);

@@ -78,14 +78,22 @@ void fc_smt_bands_transform(const fc_smt_bands* bands)
     memcpy(bands->spectrum + bands->fft->size, bands->spectrum, bands->width * sizeof(fc_complex));
 }
 
-void fc_smt_bands_respond(const fc_smt_bands* bands, fbmcclip_taps taps, size_t delay)
+void fc_smt_bands_tabulate(const fc_smt_bands* bands, fc_complex* table)
 {
     const size_t carriers = bands->link->carriers;
-    fc_place_taps(bands->fft, taps, delay);
+    const uint32_t* starts = bands->starts;
     fc_smt_bands_transform(bands);
-    for (size_t bin = 0; bin < bands->width; bin++)
+    for (size_t bin = 0; bin < bands->width; bin++, table += carriers) {
+        const fc_complex* spectrum = bands->spectrum + bin;
         for (size_t i = 0; i < carriers; i++)
-            bands->response[bin * carriers + i] = bands->spectrum[bands->starts[i] + bin];
+            table[i] = spectrum[starts[i]];
+    }
+}
+
+void fc_smt_bands_respond(const fc_smt_bands* bands, fbmcclip_taps taps, size_t delay)
+{
+    fc_place_taps(bands->fft, taps, delay);
+    fc_smt_bands_tabulate(bands, bands->response);
 }
 
 /// A bin's deviation from the carrier's gain, times its pulse and that of the one `shift` bins up.
@@ -119,12 +127,20 @@ static float neighbors_share(const fc_smt_bands* bands, size_t carrier, int64_t 
 // With all carriers in use, SMT's symbols are a complete orthonormal basis over the reals. So all
 // the energy of a carrier's response that is not its gain comes in from other symbols, which sums
 // eq. 20 of Caus and others (2013) in closed form. A neighbor that is empty takes its share away.
-void fc_smt_bands_assess(const fc_smt_bands* bands, float null_depth, fc_impairment* impairments)
+void fc_smt_bands_assess(const fc_smt_bands* bands,
+                         const fc_band_change* changes,
+                         float null_depth,
+                         fc_impairment* impairments)
 {
     const size_t carriers = bands->link->carriers;
     fc_simd(fc_weigh_bands)(bands, impairments);
     for (const fc_gap* gap = bands->gaps; gap < bands->gaps + bands->gap_count; gap++)
         impairments[gap->carrier].leakage -= neighbors_share(bands, gap->carrier, gap->distance);
+    for (size_t i = 0; changes && i < carriers; i++) {
+        const float more = changes[i].gain;
+        impairments[i].leakage += changes[i].power - more * (2 * bands->scales[i] + more);
+        bands->scales[i] += more;
+    }
     for (size_t i = 0; i < carriers; i++) {
         const fc_impairment sums = impairments[i];
         const float gain = bands->scales[i];

@@ -39,11 +39,24 @@ fc_smt_bands* fc_smt_bands_create(fc_pool* pool, const fbmcclip_link* link);
 /// Transforms fft->in into `spectrum`.
 void fc_smt_bands_transform(const fc_smt_bands* bands);
 
+/// The same, and then copies each carrier's band into a table.
+void fc_smt_bands_tabulate(const fc_smt_bands* bands, fc_complex* table);
+
 /// Fills `response`, for symbols that are read `delay` samples late.
 void fc_smt_bands_respond(const fc_smt_bands* bands, fbmcclip_taps taps, size_t delay);
 
+/// What is to be added to a band's sums.
+typedef struct {
+    float gain;
+    float power; ///< Of the output, from points of unit power on all carriers.
+} fc_band_change;
+
 /// From `response` and `equalizer`, fills `scales` and the impairments. It spoils `response`.
-void fc_smt_bands_assess(const fc_smt_bands* bands, float null_depth, fc_impairment* impairments);
+/// `changes` has an entry for each carrier, or is NULL.
+void fc_smt_bands_assess(const fc_smt_bands* bands,
+                         const fc_band_change* changes,
+                         float null_depth,
+                         fc_impairment* impairments);
 
 /// What is added to a bin's power before it is inverted: the noise, if the equalizer minds it.
 float fc_inversion_floor(const fc_equalizer* equalizer, float null_depth, float noise_power);

@@ -43,7 +43,7 @@ static void design(fc_equalizer* equalizer, fbmcclip_taps taps, size_t delay, fl
     fc_simd(fc_invert_response)(inverses, null_depth, false, inverses, carriers);
     for (size_t bin = 0; bin < bands->width; bin++)
         memcpy(bands->equalizer + bin * carriers, inverses, carriers * sizeof *inverses);
-    fc_smt_bands_assess(bands, null_depth, equalizer->impairments);
+    fc_smt_bands_assess(bands, NULL, null_depth, equalizer->impairments);
     for (size_t i = 0; i < carriers; i++)
         self->weights[i] = bands->smt->weights[i] * conjf(inverses[i]) * bands->scales[i];
 }

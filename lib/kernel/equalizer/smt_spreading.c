@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Frequency spreading: transform the whole pulse's span, equalize each bin, and weigh each
 // carrier's band by the pulse. On a flat channel this is the one-tap equalizer, which then runs.
-#include "equalizer/smt_bands.h"
+#include "equalizer/smt_wrap.h"
 #include "simd/arrays.h"
 
 #include <math.h>
@@ -10,6 +10,7 @@
 typedef struct {
     fc_equalizer base;
     const fc_smt_bands* bands;
+    const fc_smt_wrap* wrap;
     fc_equalizer* one_tap;
     bool flat;
     size_t stride;       ///< Weights for each carrier.
@@ -35,7 +36,8 @@ static void design(fc_equalizer* equalizer, fbmcclip_taps taps, size_t delay, fl
                                 !equalizer->uses_noise_power,
                                 bands->equalizer,
                                 bands->width * carriers);
-    fc_smt_bands_assess(bands, null_depth, equalizer->impairments);
+    const fc_band_change* changes = fc_smt_wrap_execute(self->wrap, taps, delay);
+    fc_smt_bands_assess(bands, changes, null_depth, equalizer->impairments);
 
     const float orthonormal = 1 / sqrtf((float)bands->fft->size);
     for (size_t i = 0; i < carriers; i++) {
@@ -77,12 +79,14 @@ static fc_equalizer* create(fc_pool* pool, const fbmcclip_link* link, bool mmse)
     const spreading self = {
         .base = { design, execute, one_tap->impairments, .uses_noise_power = mmse },
         .bands = bands,
+        .wrap = fc_smt_wrap_create(pool, bands),
         .one_tap = one_tap,
         .stride = stride,
         .weights = FC_NEW(pool, fc_complex, padded * stride),
         .halves = { FC_NEW(pool, float, padded), FC_NEW(pool, float, padded) },
     };
-    return self.weights && self.halves[0] && self.halves[1] ? FC_KEEP(pool, self) : NULL;
+    return self.wrap && self.weights && self.halves[0] && self.halves[1] ? FC_KEEP(pool, self)
+                                                                         : NULL;
 }
 
 fc_equalizer* fc_spreading_phase_create(fc_pool* pool, const fbmcclip_link* link)

@@ -54,7 +54,7 @@ static void design(fc_equalizer* equalizer, fbmcclip_taps taps, size_t delay, fl
         fc_simd(fc_add_scaled)(self->taps[MIDDLE], 1, row, carriers);
     }
     fc_smt_bands_respond(bands, taps, delay);
-    fc_smt_bands_assess(bands, null_depth, equalizer->impairments);
+    fc_smt_bands_assess(bands, NULL, null_depth, equalizer->impairments);
 
     // Half a symbol turns an odd carrier by pi.
     for (size_t i = 0; i < carriers; i++) {
