@@ -60,7 +60,7 @@ fc_gaussian_response(const fc_amplifier* amplifier, float saturation_ratio, floa
         const float amplitude = ((float)i + 0.5F) * step, clipped = fminf(amplitude, clip_ratio);
         gains[i] =
             clipped / amplitude * fc_amplifier_gain(amplifier, powf(clipped / saturation_ratio, 2));
-        energies[i] = powf(amplitude, 3) * expf(-amplitude * amplitude);
+        energies[i] = amplitude * amplitude * amplitude * expf(-amplitude * amplitude);
         gain += energies[i] * gains[i];
         total += energies[i];
     }

@@ -2,20 +2,10 @@
 // The BCJR algorithm on probabilities, which is exact log-MAP without a logarithm.
 #include "coding/rsc_trellis.h"
 
-FC_INLINE states* forward_of(view frame, size_t row)
+/// The states that the first recursion to reach a row leaves for the other.
+FC_INLINE states* kept_at(view frame, size_t row)
 {
-    return (states*)frame.trellis->forward[row - frame.first];
-}
-
-FC_INLINE void run_forward(view frame, size_t end, states* now)
-{
-    for (size_t row = frame.first; row < end; row++) {
-        FC_UNROLL
-        for (size_t group = 0; group < GROUPS; group++) {
-            forward_of(frame, row)[group] = now[group];
-            now[group] = step(FORWARD, now[group], branch_of(frame, row, group));
-        }
-    }
+    return (states*)frame.trellis->kept + (row - frame.first);
 }
 
 FC_INLINE void store_decisions(uint8_t* to, fc_ivec is_one)
@@ -24,18 +14,19 @@ FC_INLINE void store_decisions(uint8_t* to, fc_ivec is_one)
     *(bytes*)to = __builtin_convertvector(is_one, bytes) & 1;
 }
 
-/// Weighs the bits of one step, between the states before it and `after` it. Their odds take the
+/// Weighs the bits of one step, between the states before and after it. Their odds take the
 /// place of the step's weights.
 FC_INLINE void conclude(view frame,
                         size_t row,
                         size_t group,
+                        states before,
                         states after,
                         branch weight,
                         const fc_feedback* soft,
                         bool decide)
 {
     const fc_vec s = weight.systematic, p = weight.parity;
-    const fc_vec *from = forward_of(frame, row)[group].of, *to = after.of;
+    const fc_vec *from = before.of, *to = after.of;
 
     // All paths through the branches with each pair of bits, without this step's weight.
     const fc_vec via_00 = from[0] * to[0] + from[1] * to[2];
@@ -55,18 +46,42 @@ FC_INLINE void conclude(view frame,
     }
 }
 
-FC_INLINE void
-run_backward(view frame, size_t end, states* now, const fc_feedback* soft, bool decide)
+// Each step waits for the one before, which leaves most of a CPU idle. So both recursions run at
+// once, from the two ends of the stretch. Once they have crossed, each concludes the rows it
+// passes.
+FC_INLINE states cross(view frame,
+                       size_t end,
+                       size_t group,
+                       states forward,
+                       states backward,
+                       const fc_feedback* soft,
+                       bool decide)
 {
-    for (size_t row = end; row-- > frame.first;) {
-        FC_UNROLL
-        for (size_t group = 0; group < GROUPS; group++) {
-            const branch weight = branch_of(frame, row, group);
-            const states after = now[group];
-            now[group] = step(BACKWARD, after, weight);
-            conclude(frame, row, group, after, weight, soft, decide);
-        }
+    const size_t count = end - frame.first;
+    size_t up = frame.first, down = end - 1;
+    for (size_t i = 0; i < count / 2; i++, up++, down--) {
+        *kept_at(frame, up) = forward;
+        *kept_at(frame, down) = backward;
+        forward = step(FORWARD, forward, branch_of(frame, up, group));
+        backward = step(BACKWARD, backward, branch_of(frame, down, group));
     }
+    if (count % 2 != 0) {
+        const branch weight = branch_of(frame, up, group);
+        conclude(frame, up, group, forward, backward, weight, soft, decide);
+        forward = step(FORWARD, forward, weight);
+        backward = step(BACKWARD, backward, weight);
+        up++;
+        down--;
+    }
+    for (; up < end; up++, down--) {
+        const branch above = branch_of(frame, up, group), below = branch_of(frame, down, group);
+        const states before = forward, after = backward;
+        forward = step(FORWARD, before, above);
+        backward = step(BACKWARD, after, below);
+        conclude(frame, up, group, before, *kept_at(frame, up), above, soft, decide);
+        conclude(frame, down, group, *kept_at(frame, down), after, below, soft, decide);
+    }
+    return forward;
 }
 
 void fc_this_path(fc_rsc_bcjr)(fc_rsc_trellis* trellis,
@@ -74,6 +89,9 @@ void fc_this_path(fc_rsc_bcjr)(fc_rsc_trellis* trellis,
                                const fc_feedback* soft,
                                bool decide)
 {
+    // A copy, which the stores of bytes cannot change.
+    const fc_feedback kind = soft ? *soft : FC_POSTERIOR;
+    soft = soft ? &kind : NULL;
     view frame = { trellis, odds, 0 };
     states start[GROUPS], end[GROUPS], forward[GROUPS], backward[GROUPS];
     find_edge(frame, FORWARD, start);
@@ -82,14 +100,15 @@ void fc_this_path(fc_rsc_bcjr)(fc_rsc_trellis* trellis,
     for (;;) {
         const bool is_last = trellis->rows - frame.first <= FC_RSC_STRETCH + FC_RSC_WARM_UP;
         const size_t stop = is_last ? trellis->rows : frame.first + FC_RSC_STRETCH;
-        run_forward(frame, stop, forward);
         if (is_last) {
             take_over(backward, end);
         } else {
             forget(backward);
             pass_through(frame, stop, FC_RSC_WARM_UP, BACKWARD, backward);
         }
-        run_backward(frame, stop, backward, soft, decide);
+        for (size_t group = 0; group < GROUPS; group++)
+            forward[group] =
+                cross(frame, stop, group, forward[group], backward[group], soft, decide);
         if (is_last)
             return;
         frame.first = stop;

@@ -15,10 +15,10 @@
 #define FC_RSC_WARM_UP 64
 
 /// Rows that are decoded at a time, so that their states stay in the cache.
-#define FC_RSC_STRETCH 256
+#define FC_RSC_STRETCH 512
 
 typedef struct {
-    float forward[FC_RSC_STRETCH + FC_RSC_WARM_UP][FC_RSC_STATES][FC_RSC_WINDOWS];
+    float kept[FC_RSC_STRETCH + FC_RSC_WARM_UP][FC_RSC_STATES][FC_RSC_WINDOWS];
     size_t rows;
     uint8_t* decisions; ///< [rows][FC_RSC_WINDOWS]
 } fc_rsc_trellis;

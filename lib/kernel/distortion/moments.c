@@ -97,17 +97,24 @@ static entry between(entry a, entry b, float share)
                     a.variance + share * (b.variance - a.variance) };
 }
 
-static fc_moments less_gain(entry own, fc_operating_point point, float variance)
+/// With the factor and less the gain. All three are linear in the entry, so they can be
+/// interpolated.
+static entry less_gain(entry own, fc_operating_point point, float variance)
 {
     const fc_complex tangential = point.factor * own.tangential - point.gain;
     const fc_complex radial = point.factor * own.radial - point.gain;
     // By Stein's lemma again, the covariance of f(z) and z is the variance times the mean slope.
     const float spread = fc_norm(point.factor) * own.variance -
                          crealf(conjf(point.gain) * (tangential + radial)) - fc_norm(point.gain);
-    return (fc_moments){ tangential,
-                         radial - tangential,
-                         variance * (spread > 0 ? spread : 0),
-                         (fc_norm(tangential) + fc_norm(radial)) / 2 };
+    return (entry){ tangential, radial, variance * spread };
+}
+
+static fc_moments moments_of(entry own)
+{
+    return (fc_moments){ own.tangential,
+                         own.radial - own.tangential,
+                         own.variance > 0 ? own.variance : 0,
+                         (fc_norm(own.tangential) + fc_norm(own.radial)) / 2 };
 }
 
 void fc_moment_curve(const fc_moment_table* table,
@@ -118,13 +125,13 @@ void fc_moment_curve(const fc_moment_table* table,
     const float place = DEVIATIONS * fminf(sqrtf(variance) / (sqrtf(variance) + point.level), 1);
     const size_t row = fc_min((size_t)place, DEVIATIONS - 1), fine = FC_MOMENT_STEPS / MAGNITUDES;
     const entry *below = table->at[row], *above = table->at[row + 1];
-    entry high = between(below[0], above[0], place - (float)row);
+    entry high = less_gain(between(below[0], above[0], place - (float)row), point, variance);
     for (size_t column = 1; column <= MAGNITUDES; column++) {
         const entry low = high;
-        high = between(below[column], above[column], place - (float)row);
+        high =
+            less_gain(between(below[column], above[column], place - (float)row), point, variance);
         for (size_t step = 0; step < fine; step++)
-            *curve++ =
-                less_gain(between(low, high, ((float)step + 0.5F) / (float)fine), point, variance);
+            *curve++ = moments_of(between(low, high, ((float)step + 0.5F) / (float)fine));
     }
     *curve = curve[-1];
 }

@@ -191,38 +191,78 @@ FC_INLINE void demap(shape form,
     }
 }
 
-// Exact, without priors, and with half the exponentials. Against the inner level on the point's own
-// side, the outer one there weighs `outer`, and the two across weigh `across` and outer * across^3.
-static void demap_gray_16qam(const fc_demapper* demapper, fc_observation seen, float* restrict odds)
+/// One axis of Gray 16-QAM, which needs only two exponentials. Against the inner level on the
+/// point's own side, the outer one there weighs `outer`, and the two across `across` and outer *
+/// across^3.
+typedef struct {
+    fc_vec outer, across;
+    fc_vec inner_prior, across_prior; ///< The odds of an inner level, and of the other side.
+    fc_ivec is_positive;
+} gray_axis;
+
+static const shape GRAY_16QAM = { 2, 2 };
+
+/// Returns how many axes it wrote: two for each vector of points.
+FC_INLINE size_t weigh_gray_axes(const fc_demapper* demapper,
+                                 fc_observation seen,
+                                 bool has_priors,
+                                 size_t start,
+                                 size_t length,
+                                 gray_axis* axes)
 {
-    const shape form = { 2, 2 };
-    const float level = demapper->real[3], deepest = 60;
-    fc_vec powers[TILE][2];
-    fc_ivec is_positive[TILE];
-    FC_FOR_PIECES (start, length, seen.count, tile_points(form)) {
-        size_t count = 0;
-        FC_FOR_PIECES (at, n, length, FC_WIDTH) {
-            const heard z = load_points(seen, start + at, n);
-            for (size_t part = 0; part < 2; part++, count++) {
-                const fc_vec pull = 2 * level * fc_magnitude(z.axes[part]);
-                const fc_vec outward = pull - 8 * level * level * z.precision;
-                is_positive[count] = z.axes[part] > 0;
-                powers[count][0] =
-                    fc_smaller(fc_larger(outward, fc_splat(-deepest)), fc_splat(deepest));
-                powers[count][1] = fc_larger(-pull, fc_splat(-deepest));
+    const float level = demapper->real[3], deepest = 60; // With a prior, e^84 at most.
+    size_t count = 0;
+    FC_FOR_PIECES (at, n, length, FC_WIDTH) {
+        const heard z = load_points(seen, start + at, n);
+        FC_UNROLL
+        for (size_t part = 0; part < 2; part++) {
+            gray_axis* axis = &axes[count++];
+            const fc_vec pull = 2 * level * fc_magnitude(z.axes[part]);
+            const fc_vec outward = pull - 8 * level * level * z.precision;
+            axis->is_positive = z.axes[part] > 0;
+            axis->outer = fc_smaller(fc_larger(outward, fc_splat(-deepest)), fc_splat(deepest));
+            axis->across = fc_larger(-pull, fc_splat(-deepest));
+            if (has_priors) {
+                const float* priors =
+                    seen.priors + place_of(GRAY_16QAM, demapper, part, 0, start + at);
+                const fc_vec sign = fc_clamp(fc_load(priors), MAX_PRIOR);
+                axis->across_prior = fc_select(axis->is_positive, -sign, sign);
+                axis->inner_prior = fc_clamp(fc_load(priors + demapper->stride), MAX_PRIOR);
             }
         }
-        for (size_t i = 0; i < count; i++)
-            for (size_t j = 0; j < 2; j++)
-                powers[i][j] = fc_exp(powers[i][j]);
+    }
+    for (gray_axis* axis = axes; axis < axes + count; axis++) {
+        axis->outer = fc_exp(axis->outer);
+        axis->across = fc_exp(axis->across);
+        if (has_priors) {
+            axis->inner_prior = fc_exp(axis->inner_prior);
+            axis->across_prior = fc_exp(axis->across_prior);
+        }
+    }
+    return count;
+}
+
+FC_INLINE void demap_gray_16qam(const fc_demapper* demapper,
+                                fc_observation seen,
+                                bool has_priors,
+                                float* restrict odds)
+{
+    gray_axis axes[TILE];
+    FC_FOR_PIECES (start, length, seen.count, tile_points(GRAY_16QAM)) {
+        const size_t count = weigh_gray_axes(demapper, seen, has_priors, start, length, axes);
         for (size_t i = 0; i < count; i++) {
-            const fc_vec outer = powers[i][0], across = powers[i][1];
+            const gray_axis* axis = &axes[i];
+            const fc_vec inner_prior = has_priors ? axis->inner_prior : fc_splat(1);
+            const fc_vec across_prior = has_priors ? axis->across_prior : fc_splat(1);
+            const fc_vec outer = axis->outer, across = axis->across;
             const fc_vec outer_across = outer * across * across * across;
-            const fc_vec own = 1 + outer, other = across + outer_across;
-            float* sign = odds + place_of(form, demapper, i % 2, 0, start + i / 2 * FC_WIDTH);
+            const fc_vec own = inner_prior + outer, other = inner_prior * across + outer_across;
+            float* sign = odds + place_of(GRAY_16QAM, demapper, i % 2, 0, start + i / 2 * FC_WIDTH);
             fc_store(sign,
-                     fc_select(is_positive[i], own, other) / fc_select(is_positive[i], other, own));
-            fc_store(sign + demapper->stride, (1 + across) / (outer + outer_across));
+                     fc_select(axis->is_positive, own, other) /
+                         fc_select(axis->is_positive, other, own));
+            fc_store(sign + demapper->stride,
+                     (1 + across * across_prior) / (outer + outer_across * across_prior));
         }
     }
 }
@@ -232,8 +272,11 @@ void fc_this_path(fc_demap)(const fc_demapper* demapper,
                             fc_observation seen,
                             float* odds)
 {
-    if (demapping == FC_EXACT && demapper->is_gray_16qam && !seen.priors) {
-        demap_gray_16qam(demapper, seen, odds);
+    if (demapping == FC_EXACT && demapper->is_gray_16qam) {
+        if (seen.priors)
+            demap_gray_16qam(demapper, seen, true, odds);
+        else
+            demap_gray_16qam(demapper, seen, false, odds);
     } else if (demapping == FC_EXACT) {
         FOR_SHAPE_OF(demapper, demap, FC_EXACT, seen, odds)
     } else {
@@ -289,11 +332,43 @@ FC_INLINE void posterior(shape form,
     }
 }
 
+static void posterior_of_gray_16qam(const fc_demapper* restrict demapper,
+                                    fc_observation seen,
+                                    fc_complex* restrict means,
+                                    float* restrict variances)
+{
+    gray_axis axes[TILE];
+    FC_FOR_PIECES (start, length, seen.count, tile_points(GRAY_16QAM)) {
+        weigh_gray_axes(demapper, seen, true, start, length, axes);
+        const gray_axis* axis = axes;
+        FC_FOR_PIECES (at, n, length, FC_WIDTH) {
+            fc_vec mean[2], variance = { 0 };
+            FC_UNROLL
+            for (size_t part = 0; part < 2; part++, axis++) {
+                const fc_vec across = axis->across * axis->across_prior;
+                const fc_vec weights[] = { axis->outer * axis->across * axis->across * across,
+                                           across * axis->inner_prior,
+                                           axis->outer,
+                                           axis->inner_prior };
+                variance += moments(GRAY_16QAM, demapper, weights, mean + part);
+                mean[part] = fc_select(axis->is_positive, mean[part], -mean[part]);
+            }
+            store_points(mean, means + start + at, n);
+            fc_store_some(variances + start + at, variance, n);
+        }
+    }
+}
+
 void fc_this_path(fc_posterior)(const fc_demapper* demapper,
                                 fc_observation seen,
                                 fc_complex* means,
-                                float* variances){
-    FOR_SHAPE_OF(demapper, posterior, seen, means, variances)
+                                float* variances)
+{
+    if (demapper->is_gray_16qam && seen.priors) {
+        posterior_of_gray_16qam(demapper, seen, means, variances);
+    } else {
+        FOR_SHAPE_OF(demapper, posterior, seen, means, variances)
+    }
 }
 
 /// Averages one coordinate over the labels, one bit after the other.
