@@ -113,7 +113,8 @@ class Smt:
         size, bins = link.fft_size * factor, np.array(link.bins)[:, None]
         times = np.arange(4 * size)
         weights = enumerate([0.97195983, math.sqrt(0.5), 0.23514695], 1)
-        pulse = 1 + 2 * sum(w * np.cos(2 * np.pi * i * (times / 4 / size - 0.5)) for i, w in weights)
+        u = times / (4 * size) - 0.5
+        pulse = 1 + 2 * sum(weight * np.cos(2 * np.pi * i * u) for i, weight in weights)
         self.waves = 1j**bins * np.exp(2j * np.pi * bins * times / size) * pulse
         self.waves /= np.linalg.norm(pulse)
         self.step = size // 2
@@ -133,9 +134,11 @@ class Smt:
 
 def burst(link, packet, sequence, version=1):
     step = round(10 * (link.clip_db + 20))
-    clip_db, fields = step / 10 - 20, struct.pack(">3H", version << 10 | step, len(packet), sequence)
+    clip_db = step / 10 - 20
+    fields = struct.pack(">3H", version << 10 | step, len(packet), sequence)
     points = np.concatenate([header_points(link, fields), *payload_points(link, fields, packet)])
-    symbols, waveform = points.reshape(-1, len(link.bins)), {"ofdm": Ofdm, "smt": Smt}[link.waveform]
+    symbols = points.reshape(-1, len(link.bins))
+    waveform = {"ofdm": Ofdm, "smt": Smt}[link.waveform]
     if link.reduction == "clip-filter":
         doubled = waveform(link, 2, 0)
         samples = doubled.samples(symbols)

@@ -81,7 +81,7 @@ def test_preamble_stays_below_the_clipping_level_between_its_samples_too(link, c
 def test_wrong_messages_are_refused_and_take_no_sequence_number():
     too_long = fbmcclip.MAX_PACKET_BYTES + 1
     vectors = [pmt.make_u8vector(0, 0), pmt.make_u8vector(too_long, 0), pmt.make_f32vector(4, 0)]
-    wrong = [pmt.PMT_NIL, pmt.intern("text"), pmt.make_u8vector(4, 0), pmt.cons(pmt.PMT_T, pmt.PMT_T)]
+    wrong = [pmt.PMT_NIL, pmt.intern("a"), pmt.make_u8vector(4, 0), pmt.cons(pmt.PMT_T, pmt.PMT_T)]
     wrong += [pmt.cons(pmt.PMT_NIL, vector) for vector in vectors]
     good = random_packets([5, fbmcclip.MAX_PACKET_BYTES])
     transmitter = fbmcclip.burst_transmitter(LINK)
@@ -136,6 +136,7 @@ def test_link_that_cannot_carry_bursts_is_refused(make, settings, named):
         (fbmcclip.burst_receiver, "noise_power", 0.1),
         (fbmcclip.burst_receiver, "channel_taps", [1]),
         (fbmcclip.burst_receiver, "training_frames", 1),
+        (fbmcclip.burst_receiver, "threads", 2),
         (fbmcclip.burst_receiver, "nonesuch", 1),
     ],
 )
@@ -267,7 +268,8 @@ def test_receiver_follows_the_back_off_of_a_new_link():
 def test_restarted_receiver_begins_anew(link):
     samples = np.concatenate(bursts(link, PACKETS))
     receiver = fbmcclip.burst_receiver(link)
-    assert data_of(packets_of(SampleSource([samples[:-len(samples) // 2]]), receiver)) == PACKETS[:2]
+    first_half = SampleSource([samples[:len(samples) // 2]])
+    assert data_of(packets_of(first_half, receiver)) == PACKETS[:2]
     again = packets_of(SampleSource([samples]), receiver)
     assert data_of(again) == PACKETS and again[0].about["position"] == 0
     assert receiver.counts() == {"seen": 4, "received": 4, "damaged": 0, "lost": 0}

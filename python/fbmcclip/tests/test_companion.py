@@ -18,8 +18,8 @@ from gnuradio.grc.core import Constants
 from gnuradio.grc.core.platform import Platform
 
 ROOT = Path(__file__).resolve().parents[3]
-CLASSES = {name: c for name in fbmcclip.__all__ if isinstance(c := getattr(fbmcclip, name), type)}
-BLOCKS = sorted(set(CLASSES) - {"link"})
+BLOCKS = sorted(name for name in fbmcclip.__all__ if hasattr(getattr(fbmcclip, name), "alias"))
+CLASSES = {name: getattr(fbmcclip, name) for name in [*BLOCKS, "link"]}
 
 # For each setter, the value of its variable at the start and after a change.
 CHANGES = {
@@ -36,6 +36,8 @@ CHANGES = {
     "reference_power": (2.0, 3.0),
     "bound": (0.5, 0.25),
     "input_backoff_db": (3.0, 4.0),
+    "full_scale": (1.0, 0.5),
+    "gap_samples": (0, 100),
 }
 
 # The link settings that a block takes as keywords of its own.
@@ -74,6 +76,9 @@ def options(parameter):
 
 
 def described(name):
+    if name == "burst_receiver":
+        own = ("method", "iterations", "noise_power", "channel_taps", "training_frames", "threads")
+        return {key: row for key, row in described("receiver").items() if key not in own}
     has_table = name in ("link", "receiver", "channel")
     return {row["name"]: row for row in fbmcclip.describe_settings(name)} if has_table else {}
 
@@ -122,7 +127,11 @@ class Canvas:
         block = self.add(f"fbmcclip_{name}", "tested", **settings)
         self.graph.rewrite()  # Evaluates the ports' vector lengths.
         for i, port in enumerate(block.sinks):
-            source = self.add("blocks_null_source", f"source_{i}", type=port.dtype, vlen=port.vlen)
+            if port.domain == "message":
+                source = self.add("pdu_random_pdu", f"source_{i}")
+            else:
+                kind = {"type": port.dtype, "vlen": port.vlen}
+                source = self.add("blocks_null_source", f"source_{i}", **kind)
             self.graph.connect(source.sources[0], port)
         for i, port in enumerate(port for port in block.sources if port.domain == "stream"):
             sink = self.add("blocks_null_sink", f"sink_{i}", type=port.dtype, vlen=port.vlen)
@@ -194,6 +203,7 @@ def test_link_offers_every_setting_and_leaves_it_to_the_preset():
     [
         ("link", "link"),
         ("receiver", "receiver"),
+        ("burst_receiver", "receiver"),
         ("channel", "channel"),
         ("llr_demapper", "receiver"),
         ("sspa", "link"),
@@ -370,6 +380,10 @@ def test_bad_link_shows_the_message_of_the_module(canvas, setting, value):
         ("receiver", "interference", "nonesuch"),
         ("receiver", "decoder_iterations", 0),
         ("receiver", "extrinsic_scale", 2),
+        ("burst_receiver", "iterations", -1),
+        ("burst_receiver", "equalizer", "spreading-mmse"),
+        ("burst_transmitter", "full_scale", 0),
+        ("burst_transmitter", "gap_samples", -1),
         ("channel", "sites", 0),
         ("channel", "radius_km", 0),
         ("channel", "shadowing_db", -1),
@@ -436,19 +450,26 @@ def output_of(command, home):
     return done.stdout.splitlines()
 
 
-def run_example(canvas, name, steps, *variables):
-    path = str(ROOT / "examples" / f"{name}.grc")
-    canvas.graph = canvas.platform.make_flow_graph(path)
-    driver = Path(__file__).with_name("drive_example.py")
-    command = [sys.executable, driver, canvas.generate(), json.dumps(steps), *variables]
+def generated(canvas, name):
+    canvas.graph = canvas.platform.make_flow_graph(str(ROOT / "examples" / f"{name}.grc"))
+    return canvas.generate()
+
+
+def drive(canvas, driver, *arguments):
+    command = [sys.executable, Path(__file__).with_name(driver), *arguments]
     return json.loads(output_of(["xvfb-run", "--auto-servernum", *command], canvas.folder)[-1])
 
 
+def run_example(canvas, name, steps, *variables):
+    return drive(canvas, "drive_example.py", generated(canvas, name), json.dumps(steps), *variables)
+
+
 def test_every_example_has_a_test_and_a_line_in_the_manual():
-    manual = (ROOT / "docs" / "companion.md").read_text()
+    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    tests = "".join(file.read_text() for file in Path(__file__).parent.glob("test_*.py"))
     for path in [*(ROOT / "examples").glob("*.grc"), *(ROOT / "examples").glob("*.py")]:
         assert path.name in manual
-        assert f'"{path.stem}"' in Path(__file__).read_text()
+        assert f'"{path.stem}"' in tests or f'"{path.name}"' in tests
 
 
 @pytest.mark.parametrize("name", ["ofdm_transceiver", "smt_transceiver"])
@@ -536,6 +557,25 @@ def test_the_network_feeds_both_waveforms_and_its_plots(canvas):
     assert min(noisy) > 0.05
     assert quiet == [0, 0]
     assert readings[1]["response"]["vectors"] > 0 and readings[1]["variances"]["vectors"] > 0
+
+
+def test_packet_loopback_reports_what_its_sliders_do(canvas):
+    moved = dict(snr_db=15, frequency_hz=-30000, clock_ppm=-40, clip_db=3, echo=0.6, gain_db=-30)
+    steps = json.dumps([{}, moved, {"snr_db": 3}, {}])
+    readings = drive(canvas, "drive_modem.py", generated(canvas, "packet_loopback"), steps)
+    for reading, wanted in zip(readings, ([25, 12000, 20, 1], [15, -30000, -40, 3])):
+        shown = map(float, re.findall(r"[-+\d.]+", reading["words"]))
+        for value, truth, margin in zip(shown, wanted, (1, 10, 12, 0)):
+            assert abs(value - truth) <= margin, reading["words"]
+    start, other, noisy, later = (reading["counts"] for reading in readings)
+    assert 0 < start["seen"] == start["received"] < other["received"] - 4
+    assert later["received"] == noisy["received"] and later["damaged"] > noisy["damaged"]
+
+
+def test_soapy_examples_pass_packets_between_stand_ins(canvas):
+    scripts = [generated(canvas, name) for name in ("soapy_transmitter", "soapy_receiver")]
+    wanted = {"packets": ["Hello\n", "data"], "untagged": 0}
+    assert drive(canvas, "drive_modem.py", *scripts) == wanted
 
 
 def test_stages_make_a_signal_that_the_receiver_decodes(canvas):

@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem between radios. examples/modem_figures.py measures the same at full size."""
 
+import csv
+import dataclasses
 import itertools
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 from burst_support import LINKS, MODEMS, OFDM, SMT, bursts, data_of, noisy
+from gnuradio.fbmcclip.experiment import reproduce
 from gnuradio.fbmcclip.lab.modem import comparison, limits, losses, radio
 from gnuradio.fbmcclip.lab.modem.packets import (
     noise_power,
@@ -107,7 +112,7 @@ def test_estimating_costs_less_than_a_decibel(link):
 
 def test_threshold_finds_a_known_crossing_from_either_side():
     for start in (0, 9):
-        found = losses.threshold(lambda x: round(10**4 * min(10 ** (2.2 - x), 1)), 10**4, start, 0.5)
+        found = losses.threshold(lambda x: round(min(10 ** (6.2 - x), 1e4)), 10**4, start, 0.5)
         assert found.value == pytest.approx(3.2, abs=0.01) and found.low < 3.2 < found.high < 3.3
 
 
@@ -161,7 +166,7 @@ def test_neighbors_may_differ_by_60_db(link, gap):
 
 
 @modems
-@pytest.mark.parametrize("kind, amount", [("phase noise", 3e-4), ("drift", 3e-4), ("doppler", 4e-3)])
+@pytest.mark.parametrize("kind, amount", zip(limits.UNSTEADINESS, [3.5e-4, 2.2e-4, 4.3e-3]))
 def test_half_of_a_stated_limit_is_borne_and_ten_times_it_is_not(link, kind, amount):
     spoil, _ = limits.UNSTEADINESS[kind]
     sent = losses.bursts_of(link, 20, 2).reshape(20, -1)
@@ -188,3 +193,18 @@ def test_gnuradio_ofdm_works_in_the_comparison_and_needs_more():
 
 def test_other_waveform_gives_no_packet():
     assert receive(SMT, np.concatenate(bursts(OFDM, random_packets([100] * 5)))) == []
+
+
+def test_first_row_of_each_of_the_manuals_tables_is_measured(tmp_path):
+    example = Path(__file__).resolve().parents[3] / "examples" / "modem_figures.py"
+    paper = runpy.run_path(str(example))["PAPER"]
+    tables = [
+        dataclasses.replace(table, rows=dict([*table.rows.items()][:1]), claims=table.claims[:1])
+        for table in paper.figures
+        if table.name != "limits"  # It takes the longest, and has a test above.
+    ]
+    verdicts = reproduce(dataclasses.replace(paper, figures=tables), out=tmp_path, quick=True)
+    assert [verdict.verdict for verdict in verdicts] == ["reproduced"] * 3
+    for table in tables:
+        rows = csv.DictReader((tmp_path / "modem" / f"{table.name}.csv").open(encoding="utf-8-sig"))
+        assert np.isfinite([float(row["value"]) for row in rows]).all()

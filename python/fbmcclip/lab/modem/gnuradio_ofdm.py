@@ -43,7 +43,7 @@ def settings_for(fft_size: int, bits: int) -> dict[str, Any]:
     if fft_size == 64:
         return settings
     bins = [each for each in range(-fft_size * 3 // 8, fft_size * 3 // 8 + 1) if each]
-    pilots = bins[PILOT_SPACING // 2 :: PILOT_SPACING]
+    pilots = [bins[index] for index in range(PILOT_SPACING // 2, len(bins), PILOT_SPACING)]
     return settings | {
         "fft_len": fft_size,
         "cp_len": fft_size // 8,

@@ -38,7 +38,7 @@ def loss_of(lost: int, count: int) -> Estimate:
 
 
 def threshold(lost_at: Callable[[float], int], count: int, start: float, step: float) -> Estimate:
-    """Where the loss of `count` packets falls through LOSS. Walks until it is surely on each side."""
+    """Where the loss of `count` packets falls through LOSS. Walks until both sides are sure."""
     curve = {0: loss_of(lost_at(start), count)}
     while len(curve) < MOST_POINTS:
         first, last = min(curve), max(curve)

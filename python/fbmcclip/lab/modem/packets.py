@@ -50,7 +50,8 @@ def end(transmitter: gr.block) -> None:
 
 def loaded(sent: link, packets: Iterable[bytes], **settings: Any) -> burst_transmitter:
     """A transmitter that sends these packets and ends. It has the link's scale, unless told."""
-    transmitter = burst_transmitter(sent, **{"full_scale": None, **settings})
+    settings.setdefault("full_scale", None)
+    transmitter = burst_transmitter(sent, **settings)
     post(transmitter, packets)
     end(transmitter)
     return transmitter
