@@ -202,8 +202,8 @@ typedef struct {
 
 static const shape GRAY_16QAM = { 2, 2 };
 
-/// Returns how many axes it wrote: two for each vector of points.
-FC_INLINE size_t weigh_gray_axes(const fc_demapper* demapper,
+/// Writes the logarithms, and returns for how many axes: two for each vector of points.
+FC_INLINE size_t score_gray_axes(const fc_demapper* demapper,
                                  fc_observation seen,
                                  bool has_priors,
                                  size_t start,
@@ -231,14 +231,6 @@ FC_INLINE size_t weigh_gray_axes(const fc_demapper* demapper,
             }
         }
     }
-    for (gray_axis* axis = axes; axis < axes + count; axis++) {
-        axis->outer = fc_exp(axis->outer);
-        axis->across = fc_exp(axis->across);
-        if (has_priors) {
-            axis->inner_prior = fc_exp(axis->inner_prior);
-            axis->across_prior = fc_exp(axis->across_prior);
-        }
-    }
     return count;
 }
 
@@ -249,7 +241,15 @@ FC_INLINE void demap_gray_16qam(const fc_demapper* demapper,
 {
     gray_axis axes[TILE];
     FC_FOR_PIECES (start, length, seen.count, tile_points(GRAY_16QAM)) {
-        const size_t count = weigh_gray_axes(demapper, seen, has_priors, start, length, axes);
+        const size_t count = score_gray_axes(demapper, seen, has_priors, start, length, axes);
+        for (gray_axis* axis = axes; axis < axes + count; axis++) {
+            axis->outer = fc_exp(axis->outer);
+            axis->across = fc_exp(axis->across);
+            if (has_priors) {
+                axis->inner_prior = fc_exp(axis->inner_prior);
+                axis->across_prior = fc_exp(axis->across_prior);
+            }
+        }
         for (size_t i = 0; i < count; i++) {
             const gray_axis* axis = &axes[i];
             const fc_vec inner_prior = has_priors ? axis->inner_prior : fc_splat(1);
@@ -332,26 +332,32 @@ FC_INLINE void posterior(shape form,
     }
 }
 
+// Here the priors join the exponents, so three exponentials weigh an axis against its inner level.
 static void posterior_of_gray_16qam(const fc_demapper* restrict demapper,
                                     fc_observation seen,
                                     fc_complex* restrict means,
                                     float* restrict variances)
 {
     gray_axis axes[TILE];
+    fc_vec others[TILE][3];
     FC_FOR_PIECES (start, length, seen.count, tile_points(GRAY_16QAM)) {
-        weigh_gray_axes(demapper, seen, true, start, length, axes);
-        const gray_axis* axis = axes;
+        const size_t count = score_gray_axes(demapper, seen, true, start, length, axes);
+        for (size_t i = 0; i < count; i++) {
+            const fc_vec outer = axes[i].outer - axes[i].inner_prior;
+            const fc_vec across = axes[i].across + axes[i].across_prior;
+            others[i][0] =
+                fc_exp(fc_larger(outer + across + 2 * axes[i].across, fc_splat(DEEPEST)));
+            others[i][1] = fc_exp(across);
+            others[i][2] = fc_exp(outer);
+        }
+        size_t i = 0;
         FC_FOR_PIECES (at, n, length, FC_WIDTH) {
             fc_vec mean[2], variance = { 0 };
             FC_UNROLL
-            for (size_t part = 0; part < 2; part++, axis++) {
-                const fc_vec across = axis->across * axis->across_prior;
-                const fc_vec weights[] = { axis->outer * axis->across * axis->across * across,
-                                           across * axis->inner_prior,
-                                           axis->outer,
-                                           axis->inner_prior };
+            for (size_t part = 0; part < 2; part++, i++) {
+                const fc_vec weights[] = { others[i][0], others[i][1], others[i][2], fc_splat(1) };
                 variance += moments(GRAY_16QAM, demapper, weights, mean + part);
-                mean[part] = fc_select(axis->is_positive, mean[part], -mean[part]);
+                mean[part] = fc_select(axes[i].is_positive, mean[part], -mean[part]);
             }
             store_points(mean, means + start + at, n);
             fc_store_some(variances + start + at, variance, n);
