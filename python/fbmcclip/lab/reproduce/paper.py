@@ -14,24 +14,28 @@ REPRODUCED, DIFFERS, UNCHECKED = VERDICTS = "reproduced", "differs", "cannot be 
 
 @dataclass(frozen=True)
 class Expected:
-    """The values that agree with a paper, and how that reads."""
+    """The values that agree with a paper, and how that reads.
+
+    With `printed`, the number is the paper's own, and not a reading of its words.
+    """
 
     low: float
     high: float
     text: str
+    printed: bool
 
 
-def about(value: float, within: float = 0.25) -> Expected:
+def about(value: float, within: float = 0.25, *, printed: bool = False) -> Expected:
     """The usual margin is for decibels that are read off a plot."""
-    return Expected(value - within, value + within, f"{value:g} ± {within:g}")
+    return Expected(value - within, value + within, f"{value:g} ± {within:g}", printed)
 
 
-def at_least(value: float) -> Expected:
-    return Expected(value, math.inf, f"at least {value:g}")
+def at_least(value: float, *, printed: bool = False) -> Expected:
+    return Expected(value, math.inf, f"at least {value:g}", printed)
 
 
-def at_most(value: float) -> Expected:
-    return Expected(-math.inf, value, f"at most {value:g}")
+def at_most(value: float, *, printed: bool = False) -> Expected:
+    return Expected(-math.inf, value, f"at most {value:g}", printed)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import base64
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from html import escape
 from pathlib import Path
 
@@ -42,10 +42,10 @@ RULES = """
 interval. It is <b class="reproduced">reproduced</b> if all of the interval lies in the range, and
 <b class="differs">differs</b> if none of it does. Otherwise it
 <b class="cannot">cannot be checked</b>, as when the paper's figure is not known.</p>
-<p>A paper's decibels get a margin of 0.25 dB, or 0.5 dB where it says “roughly”. Where it has only
-words, the range is our reading of them: “similar” or “approaches” is within 0.5 dB, and “severe” is
-1 dB or more. A floor is a rate that falls by less than ten times in 10 dB. In the plots, bars and
-bands are 95% intervals, and a lone triangle is the bound of a point without errors.</p>
+<p>A paper's own figure is marked so. In decibels it gets a margin of 0.25 dB, or 0.5 dB where the
+paper says “roughly”. All other ranges are our reading of its words: “similar” or “approaches” is
+within 0.5 dB, “severe” is 1 dB or more, and a floor falls by less than ten times in 10 dB. In the
+plots, bars and bands are 95% intervals, and a lone triangle bounds a point without errors.</p>
 """
 
 
@@ -58,6 +58,7 @@ class Verdict:
     claim: str
     unit: str
     expected: str
+    printed: bool
     ours: float | None
     low: float | None
     high: float | None
@@ -85,31 +86,26 @@ class Report:
         self.folder, self.results = folder, results
         self.verdicts: list[Verdict] = []
 
+    def claim_row(self, paper: Paper, figure: str, claim: Claim) -> list[str]:
+        ours, verdict, reason = claim.judge(self.results)
+        reason = f"{reason} {claim.note}".strip()
+        expected, printed = (claim.paper.text, claim.paper.printed) if claim.paper else ("", False)
+        value, low, high = (end if math.isfinite(end) else None for end in astuple(ours))
+        what = paper.name, figure, claim.text, claim.unit, expected, printed
+        self.verdicts.append(Verdict(*what, value, low, high, verdict, reason))
+
+        wanted = f"{expected.replace('-', '−')} {claim.unit}" if expected else "–"
+        found, interval = in_words(ours)
+        return [
+            escape(claim.text),
+            with_small(wanted, "the paper's own figure" if printed else ""),
+            with_small(found if found == "–" else f"{found} {claim.unit}", interval),
+            f'<b class="{verdict.split()[0]}">{verdict}</b>{with_small("", reason)}',
+        ]
+
     def claims(self, paper: Paper, figure: str, claims: Sequence[Claim]) -> str:
-        rows = []
-        for claim in claims:
-            ours, verdict, reason = claim.judge(self.results)
-            reason = f"{reason} {claim.note}".strip()
-            expected, unit = (claim.paper.text if claim.paper else ""), claim.unit
-            ends = [
-                end if math.isfinite(end) else None for end in (ours.value, ours.low, ours.high)
-            ]
-            self.verdicts.append(
-                Verdict(
-                    paper.name, figure, claim.text, unit, expected, ends[0], ends[1], ends[2],
-                    verdict, reason,
-                )  # fmt: skip
-            )
-            value, interval = in_words(ours)
-            rows.append(
-                [
-                    escape(claim.text),
-                    escape(f"{expected} {unit}".replace("-", "−") if expected else "–"),
-                    with_small(value if value == "–" else f"{value} {unit}", interval),
-                    f'<b class="{verdict.split()[0]}">{verdict}</b>{with_small("", reason)}',
-                ]
-            )
-        return html_table(["Claim", "Paper", "Ours", "Verdict"], rows, "claims") if rows else ""
+        rows = [self.claim_row(paper, figure, claim) for claim in claims]
+        return html_table(["Claim", "Expected", "Ours", "Verdict"], rows, "claims") if rows else ""
 
     def save_files(self, stem: Path, figure: Figure | Table) -> dict[str, bytes]:
         if isinstance(figure, Table):

@@ -13,7 +13,7 @@ def number(value: float, margin: float) -> str:
     if 0 < abs(value) + margin < 0.005 or abs(value) >= 1e4:
         mantissa, exponent = f"{value:.1e}".split("e")
         return f"{mantissa}e{int(exponent)}".replace("-", "−") if value else "0"
-    digits = 4 if margin < 0.002 and abs(value) < 1 else 3 if margin < 0.01 else 2
+    digits = 4 if margin < 0.001 and abs(value) < 1 else 3 if margin < 0.02 else 2
     return f"{round(value, digits) + 0:.{digits if abs(value) < 100 else 0}f}".replace("-", "−")
 
 

@@ -64,7 +64,9 @@ FIGURES = [
         {"": {name: peaks(name) for name in ORIGINAL | RCFBD | MOMENTUM}},
         [
             Claim(
-                "RCFBD's peak at a share of 1e-3, with the bound 0.5", peak("RCFBD 0.5"), about(6.2)
+                "RCFBD's peak at a share of 1e-3, with the bound 0.5",
+                peak("RCFBD 0.5"),
+                about(6.2, printed=True),
             ),
             Claim(
                 "That is similar to RCF with two rounds: the difference",
@@ -162,7 +164,12 @@ FIGURES = [
     constellation(
         11,
         "original",
-        Claim("The mean power behind the limiter", power("original"), about(0.865, 0.005), unit=""),
+        Claim(
+            "The mean power behind the limiter",
+            power("original"),
+            about(0.865, 0.005, printed=True),
+            unit="",
+        ),
     ),
     constellation(
         12,

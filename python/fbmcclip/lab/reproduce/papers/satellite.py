@@ -69,7 +69,7 @@ def gain_claims(points: str, index: int) -> list[Claim]:
         Claim(
             f"{w}: what two improved iterations win over the standard receiver without any",
             least(w, 0, "standard", points) - least(w, 2, "improved", points),
-            about(GAINS_DB[w][index]),
+            about(GAINS_DB[w][index], printed=True),
         )
         for w in LINKS
     ]
@@ -195,7 +195,7 @@ FIGURES = [
             Claim(
                 "The improved receiver's lead without iterations, in TDMA 20%",
                 least("TDMA 20%", 0, "standard") - least("TDMA 20%", 0, "improved"),
-                about(0.2),
+                about(0.2, printed=True),
             ),
             *(
                 Claim(
@@ -223,7 +223,7 @@ FIGURES = [
             Claim(
                 f"{w}, {name} receiver, iterations: {count}",
                 least(w, count, name),
-                about(value),
+                about(value, printed=True),
                 unchecked=FITTED if (count, name) == COLUMNS[0] else "",
             )
             for w, row in LEAST_TD_DB.items()
@@ -259,7 +259,7 @@ FIGURES = [
                 Claim(
                     f"The SNR that {points} needs on a linear link",
                     linear_snr(points) - LINEAR_GAIN_DB,
-                    about(snr_db),
+                    about(snr_db, printed=True),
                 )
                 for points, snr_db in LINEAR_SNRS_DB.items()
             ),

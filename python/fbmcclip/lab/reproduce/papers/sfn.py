@@ -183,7 +183,9 @@ FIGURES = [
         [
             *estimator_claims("B"),
             Claim(
-                "With three taps RDDM loses 1 to 2 dB", rddm_loss("three-tap", "B"), about(1.5, 0.5)
+                "With three taps RDDM loses 1 to 2 dB",
+                rddm_loss("three-tap", "B"),
+                about(1.5, 0.5, printed=True),
             ),
             Claim(
                 "With one tap it loses more: how much more",
@@ -206,7 +208,7 @@ FIGURES = [
             Claim(
                 "RDDM's curves are at most 1 dB apart: OFDM against three taps, at a rate of 0.1",
                 SER["OFDM", "A"][1].reaches(0.1) - SER["three-tap", "A"][1].reaches(0.1),
-                at_most(1),
+                at_most(1, printed=True),
             ),
         ],
     ),
@@ -244,7 +246,17 @@ PAPER = ex.Paper(
     [
         Claim("The values on the paper's curves", unchecked="We have its text without its plots."),
         Claim("Table 1: the estimators' operations", unchecked="They are counted, not simulated."),
-        Claim("FBMC's spectral efficiency", efficiency(FBMC), about(1.2, 0.005), unit="bit/s/Hz"),
-        Claim("OFDM's spectral efficiency", efficiency(OFDM), about(0.96, 0.005), unit="bit/s/Hz"),
+        Claim(
+            "FBMC's spectral efficiency",
+            efficiency(FBMC),
+            about(1.2, 0.005, printed=True),
+            unit="bit/s/Hz",
+        ),
+        Claim(
+            "OFDM's spectral efficiency",
+            efficiency(OFDM),
+            about(0.96, 0.005, printed=True),
+            unit="bit/s/Hz",
+        ),
     ],
 )

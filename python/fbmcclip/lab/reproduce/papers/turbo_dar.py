@@ -146,12 +146,12 @@ FIGURES = [
             Claim(
                 "Soft Turbo-DAR's lead over DAR with a decoder behind it, at a BER of 1e-3",
                 needs("dar") - needs("turbo-dar"),
-                about(3.5),
+                about(3.5, printed=True),
             ),
             Claim(
                 "It comes within 1 dB of the unclipped link: its loss",
                 needs("turbo-dar") - needs("unclipped"),
-                at_most(1),
+                at_most(1, printed=True),
             ),
         ],
     ),
@@ -163,7 +163,7 @@ FIGURES = [
             Claim(
                 f"What this channel costs {name} at a BER of 1e-3",
                 needs(name, "stvfs") - needs(name),
-                about(0.5) if name == "turbo-dar" else about(1, 0.5),
+                about(0.5, printed=True) if name == "turbo-dar" else about(1, 0.5, printed=True),
             )
             for name in PAPERS_RECEIVERS
         ],
@@ -207,7 +207,9 @@ FIGURES = [
         {"": bicm_panel("awgn")},
         [
             Claim(
-                "With mix, TD-BICM's lead over BICM-ID at a BER of 1e-4", td_gain("mix"), about(1)
+                "With mix, TD-BICM's lead over BICM-ID at a BER of 1e-4",
+                td_gain("mix"),
+                about(1, printed=True),
             ),
             Claim("With msp the two are similar: the same lead", td_gain("msp"), about(0, 0.5)),
             Claim(
@@ -232,7 +234,7 @@ FIGURES = [
             Claim(
                 f"What this channel costs {name} with {at}, at a BER of 1e-3",
                 bicm(name, at, "stvfs").reaches(1e-3) - bicm(name, at).reaches(1e-3),
-                about(1, 0.5),
+                about(1, 0.5, printed=True),
             )
             for at in LABELINGS[1:]
             for name in ("bicm-id", "td-bicm")
