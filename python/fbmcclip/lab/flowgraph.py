@@ -2,7 +2,8 @@
 """What the lab's flowgraphs share: seeded data, the channel, and running with progress."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
@@ -17,6 +18,8 @@ Settings = Mapping[str, Any]
 
 # Is told now and then what share of the work is done.
 Progress = Callable[[float], None]
+
+LOG_LEVEL_LOCK = threading.Lock()
 
 
 def no_progress(_: float) -> None:
@@ -129,6 +132,19 @@ def first_taps(sent: link, settings: Settings) -> list[complex]:
     return taps
 
 
+@contextmanager
+def quiet_logs() -> Iterator[None]:
+    """What GNU Radio makes inside logs nothing."""
+    with LOG_LEVEL_LOCK:
+        logging = gr.logging()
+        level = logging.default_level()
+        logging.set_default_level(gr.log_levels.critical)
+        try:
+            yield
+        finally:
+            logging.set_default_level(level)
+
+
 def run(graph: gr.top_block, done: Callable[[], float], progress: Progress) -> None:
     """Runs a flowgraph to its end. Ctrl-C stops it, and is passed on."""
     ended = threading.Event()
@@ -137,7 +153,10 @@ def run(graph: gr.top_block, done: Callable[[], float], progress: Progress) -> N
         graph.wait()
         ended.set()
 
-    graph.start()
+    # GNU Radio maps a buffer twice into a gap that it has just freed. If another thread takes the
+    # gap first, it logs an error and tries again. A lasting failure raises MemoryError.
+    with quiet_logs():
+        graph.start()
     threading.Thread(target=wait).start()
     try:
         while not ended.wait(0.1):

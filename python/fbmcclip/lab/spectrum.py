@@ -8,7 +8,7 @@ from gnuradio import blocks, fft, gr
 from numpy.typing import NDArray
 
 from .. import link
-from .flowgraph import Progress, check_count, no_progress, random_signal, run
+from .flowgraph import Progress, check_count, no_progress, quiet_logs, random_signal, run
 
 BINS_PER_CARRIER = 4
 
@@ -54,13 +54,8 @@ def guard_bins(sent: link) -> NDArray[np.int64]:
 
 def quiet_fft(window: NDArray[np.float64]) -> gr.block:
     """A user's first transform makes GNU Radio log an error about wisdom that is not yet saved."""
-    logging = gr.logging()
-    level = logging.default_level()
-    logging.set_default_level(gr.log_levels.critical)
-    try:
+    with quiet_logs():
         return fft.fft_vcc(len(window), True, window.tolist(), True)
-    finally:
-        logging.set_default_level(level)
 
 
 def average_periodogram(
