@@ -6,10 +6,16 @@
 #include "coding/encoder.h"
 #include "receiver/method.h"
 
+#include <math.h>
 #include <string.h>
 
-/// A frame that fails is aligned again by its own soft symbols, and decoded anew.
-enum { ATTEMPTS = 3 };
+/// A frame that fails is aligned again by its own soft symbols, and decoded anew, this often.
+enum { REALIGNMENTS = 2 };
+
+/// Soft symbols follow a wrong phase. So where that is in doubt, others are tried: this many radians
+/// apart, out to as many deviations, and that many to either side at most.
+static const double PHASE_STEP = 0.3, DOUBTED_DEVIATIONS = 3, FIRST_DOUBT = 0.25;
+enum { MOST_PHASE_STEPS = 3 };
 
 /// The loop sees the header as the end of frames before the payload: two, as SMT's signs repeat
 /// after two symbols.
@@ -133,7 +139,7 @@ static bool satisfied(void* context)
     return true;
 }
 
-static bool attempt(fc_payload_reader* self, const fc_reception* reception)
+static bool attempt_uncorrected(fc_payload_reader* self, const fc_reception* reception)
 {
     fc_loop* loop = self->loop;
     const int64_t time = (int64_t)fc_burst_frame_start(self->format, self->frame);
@@ -144,8 +150,16 @@ static bool attempt(fc_payload_reader* self, const fc_reception* reception)
         return false;
     fc_loop_admit(loop);
     fc_loop_decode_uncorrected(loop, self->bits);
-    if (crc_holds(self))
+    return crc_holds(self);
+}
+
+static bool attempt(fc_payload_reader* self, const fc_reception* reception)
+{
+    fc_loop* loop = self->loop;
+    if (attempt_uncorrected(self, reception))
         return true;
+    if (loop->arrived == loop->delivered) // There was no channel to try.
+        return false;
     for (size_t next = self->frame + 1; next < self->frames && !fc_loop_is_full(loop); next++) {
         fc_feeder_continue(self->feeder, reception);
         fc_loop_admit(loop);
@@ -153,22 +167,41 @@ static bool attempt(fc_payload_reader* self, const fc_reception* reception)
     return fc_loop_correct_until(loop, self->bits, (fc_judge){ judge, self });
 }
 
-bool fc_payload_read(fc_payload_reader* reader,
-                     const fc_reception* reception,
-                     uint8_t* bytes,
-                     uint32_t* iterations)
+static bool attempt_realigned(fc_payload_reader* self, const fc_reception* reception, const fc_alignment* before)
+{
+    fc_loop* loop = self->loop;
+    for (int i = 0; i < REALIGNMENTS && loop->arrived > loop->delivered; i++) {
+        const fc_known guess = fc_replica_of(self->replica, fc_loop_soft_points(loop), loop->link->frame_symbols);
+        fc_tracker_try(self->tracker, before, reception->stream, guess);
+        if (attempt(self, reception))
+            return true;
+    }
+    return false;
+}
+
+static bool attempt_other_phases(fc_payload_reader* self, const fc_reception* reception, const fc_alignment* before)
+{
+    const fbmcclip_link* link = self->format->link;
+    const double middle = (double)fc_burst_frame_start(self->format, self->frame) + (double)(link->frame_samples + link->tail_samples) / 2;
+    // The preamble alone is too short to rule out a walk of the phase.
+    const double doubt = fmax(fc_phase_doubt(before, middle), self->frame == 0 ? FIRST_DOUBT : 0);
+    const double reach = DOUBTED_DEVIATIONS * doubt;
+    for (int step = 1; step <= MOST_PHASE_STEPS && step * PHASE_STEP < reach; step++)
+        for (int side = -1; side <= 1; side += 2) {
+            self->tracker->alignment = *before;
+            fc_trend_tilt(&self->tracker->alignment.phase, middle, side * step * PHASE_STEP);
+            if (attempt_uncorrected(self, reception))
+                return true;
+        }
+    self->tracker->alignment = *before;
+    return false;
+}
+
+bool fc_payload_read(fc_payload_reader* reader, const fc_reception* reception, uint8_t* bytes, uint32_t* iterations)
 {
     const fbmcclip_link* link = reader->format->link;
     const fc_alignment before = reader->tracker->alignment;
-    bool holds = attempt(reader, reception);
-    for (int attempts = 1;
-         !holds && attempts < ATTEMPTS && reader->loop->arrived > reader->loop->delivered;
-         attempts++) {
-        const fc_known guess =
-            fc_replica_of(reader->replica, fc_loop_soft_points(reader->loop), link->frame_symbols);
-        fc_tracker_try(reader->tracker, &before, reception->stream, guess);
-        holds = attempt(reader, reception);
-    }
+    const bool holds = attempt(reader, reception) || attempt_realigned(reader, reception, &before) || attempt_other_phases(reader, reception, &before);
     *iterations = (uint32_t)fc_max(*iterations, reader->corrections);
     if (!holds)
         return false;

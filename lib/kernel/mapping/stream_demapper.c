@@ -2,7 +2,7 @@
 #include "mapping/stream_demapper.h"
 
 #include "mapping/decision_variance.h"
-#include "simd/arrays.h"
+#include "mapping/planes.h"
 
 #include <string.h>
 
@@ -11,7 +11,6 @@ enum { PIECE = 1024, MOST_BITS = PIECE * FC_MAX_LABEL_BITS };
 struct fc_stream_demapper {
     float odds[MOST_BITS];
     float priors[MOST_BITS];
-    uint32_t places[MOST_BITS];
     fc_demapper demapper;
     fc_demapping demapping;
     const fbmcclip_link* link;
@@ -37,8 +36,6 @@ fc_stream_demapper* fc_stream_demapper_create(fc_pool* pool,
     fc_demapper_init(&stream->demapper, &link->constellation, PIECE);
     stream->demapping = demapping;
     stream->link = link;
-    for (size_t bit = 0; bit < stream->demapper.llr_count; bit++)
-        stream->places[bit] = (uint32_t)fc_demapper_place(&stream->demapper, bit);
     stream->precisions = FC_NEW(pool, float, link->frame_points + PIECE);
     if (estimates) {
         stream->slicer = fc_slicer_create(pool, link);
@@ -85,10 +82,11 @@ static void demap(fc_stream_demapper* stream,
                                       priors ? stream->priors : NULL,
                                       fc_min(PIECE, count - at) };
         const size_t first = at * label_bits, bits = seen.count * label_bits;
+        const fc_planes planes = { label_bits, stream->demapper.stride, seen.count };
         if (priors)
-            fc_simd(fc_scatter)(priors + first, stream->places, stream->priors, bits);
+            fc_simd(fc_split_into_planes)(planes, priors + first, stream->priors);
         fc_simd(fc_demap)(&stream->demapper, stream->demapping, seen, stream->odds);
-        fc_simd(fc_gather)(stream->odds, stream->places, llrs + first, bits);
+        fc_simd(fc_join_planes)(planes, stream->odds, llrs + first);
         fc_simd(fc_llrs_from_odds)(llrs + first, llrs + first, bits);
     }
 }

@@ -15,8 +15,6 @@
 typedef struct {
     fc_demapper demapper; ///< Of the centroids, at unit gain.
     fc_levels built_for;
-    float* odds;      ///< In that demapper's planes.
-    uint32_t* places; ///< For each place in the loop's planes, its place there.
     fc_complex* references;
 
     const uint8_t* training_bits; ///< The coded bits of a frame of zeros.
@@ -25,8 +23,6 @@ typedef struct {
 
 static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
 {
-    const size_t most_odds =
-        link->constellation.bits * fc_round_up(link->frame_points, FC_MAX_WIDTH);
     workspace* self = FC_NEW(pool, workspace, 1);
     fc_encoder* encoder = fc_encoder_create(pool, link);
     uint8_t* bits = FC_NEW(pool, uint8_t, link->coded_bits);
@@ -34,10 +30,8 @@ static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
         return NULL;
     fc_encoder_execute(encoder, bits, bits);
     self->training_bits = bits;
-    self->odds = FC_NEW(pool, float, most_odds);
-    self->places = FC_NEW(pool, uint32_t, most_odds);
     self->references = FC_NEW(pool, fc_complex, link->frame_points);
-    return self->odds && self->places && self->references ? self : NULL;
+    return self->references ? self : NULL;
 }
 
 static void train(workspace* self, const fbmcclip_link* link, const fc_frame* frame)
@@ -66,9 +60,6 @@ static void build_demapper(workspace* self, const fc_loop* loop)
     fc_simd(fc_scale)(
         centroids.points, 1 / loop->calibration.gain, centroids.points, FC_MAX_POINTS);
     fc_demapper_init(&self->demapper, &centroids, link->frame_points);
-    for (size_t bit = 0; bit < link->coded_bits; bit++)
-        self->places[fc_demapper_place(&loop->demapper, bit)] =
-            (uint32_t)fc_demapper_place(&self->demapper, bit);
     self->built_for = loop->calibrated_for;
 }
 
@@ -82,8 +73,7 @@ demap_against_centroids(fc_loop* loop, const fc_frame* frame, fc_demapping demap
         train(self, loop->link, frame);
     if (trains || !fc_levels_equal(self->built_for, loop->calibrated_for))
         build_demapper(self, loop);
-    fc_simd(fc_demap)(&self->demapper, demapping, fc_loop_observation(loop, frame), self->odds);
-    fc_simd(fc_gather)(self->odds, self->places, odds, loop->demapper.llr_count);
+    fc_simd(fc_demap)(&self->demapper, demapping, fc_loop_observation(loop, frame), odds);
 }
 
 static float finish(fc_loop* loop, const fc_frame* frame, fc_term references)

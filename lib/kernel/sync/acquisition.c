@@ -16,6 +16,10 @@ static const float ECHO_OVER_NOISE = 8;
 /// and no weaker than this share of the strongest: Hann's sidelobes are at -31 dB.
 static const float WEAKEST_ECHO = 1.5e-3F;
 
+/// Of noise, a fit explains one sample's power for each tap, and the detector has picked a place
+/// where that is some 12 more. No header could be read behind a preamble as weak as this.
+static const float EXPLAINED_NOISE = 40;
+
 /// What the aligner and the taps' fit leave of a signal of power 1.
 static const float LEAST_NOISE = 1e-5F;
 
@@ -166,5 +170,7 @@ bool fc_acquire(fc_acquisition* acquisition,
     found->noise_power = noise_power_in(acquisition, tracker);
     found->power_gain =
         fc_energy(tracker->predicted, preamble.count) / fc_energy(preamble.samples, preamble.count);
-    return isnormal(found->power_gain) && isfinite(found->noise_power);
+    const float explained = fc_energy(tracker->predicted, preamble.count) / found->noise_power;
+    const float taps = (float)fc_channel_fit_taps(tracker->channel).count;
+    return isnormal(found->power_gain) && explained > EXPLAINED_NOISE + 2 * taps;
 }

@@ -19,7 +19,7 @@ typedef struct {
     float power_gain;  ///< The channel's, in the mean over the carriers.
 } fc_acquired;
 
-/// Starts the tracker on the burst. Returns false if the stream holds nothing to start from.
+/// Starts the tracker on the burst. Returns false if there is no preamble.
 bool fc_acquire(fc_acquisition* acquisition,
                 fc_tracker* tracker,
                 fc_excerpt stream,

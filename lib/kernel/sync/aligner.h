@@ -10,11 +10,17 @@
 /// Stream samples on either side of a position that go into the sample there.
 #define FC_ALIGNER_REACH 16
 
+/// The evidence for a random walk of the phase: misfit = count + the walk's rate * exposure.
+typedef struct {
+    double misfit, count, exposure;
+} fc_walk;
+
 /// How a burst lies in the stream. Its time counts the transmitter's samples.
 typedef struct {
     int64_t origin; ///< The position of time 0, but for the delay.
     fc_trend delay; ///< In samples.
     fc_trend phase; ///< In radians.
+    fc_walk walk;
     fc_complex dc;
     float gain; ///< Brings the preamble to a power near 1.
 } fc_alignment;

@@ -12,7 +12,7 @@
 enum { CELLS = 4, REACH = 2 };
 
 /// In noise the output's power is exponential, so it passes this many times its mean once in
-/// 160,000 samples. The header's CRC then refuses that peak, at a small share of the search's cost.
+/// 160,000 samples. Acquisition then refuses that peak, at a small share of the search's cost.
 static const float THRESHOLD = 12;
 
 typedef struct {

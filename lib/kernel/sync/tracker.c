@@ -29,9 +29,10 @@ fc_tracker* fc_tracker_create(fc_pool* pool,
         .channel = fc_channel_fit_create(pool, most_taps, most_samples),
         .predicted = FC_NEW(pool, fc_complex, most_samples),
         .residual = FC_NEW(pool, fc_complex, most_samples),
+        .blocks = FC_NEW(pool, fc_offsets, most_samples / format->size + 1),
         .scratch = FC_NEW(pool, fc_complex, most_samples),
     };
-    return self.aligner && self.channel && self.predicted && self.residual && self.scratch
+    return self.aligner && self.channel && self.predicted && self.residual && self.blocks && self.scratch
                ? FC_KEEP(pool, self)
                : NULL;
 }
@@ -46,12 +47,6 @@ static void differentiate(const fc_complex* in, fc_complex* out, size_t count)
     memset(out, 0, count * sizeof *out);
     fc_simd(fc_real_filter)(in, TAPS, FC_COUNT(TAPS), out + SLOPE_REACH, count - 2 * SLOPE_REACH);
 }
-
-/// How far a block is off its prediction, and 1 over the variance of each figure.
-typedef struct {
-    double phase, phase_weight;
-    double delay, delay_weight;
-} offsets;
 
 static double complex cross_of(fc_correlation sums)
 {
@@ -68,7 +63,7 @@ static fc_correlation correlation_of(const fc_complex* a, const fc_complex* b, s
 // To first order, received = exp(j phase) (predicted - delay * slopes). Where the band's power is
 // off center, the slopes hold a part j * center * predicted, which looks like a phase; only the
 // rest of them tells the delay. Leaves the residual, less both effects, in place of `received`.
-static offsets measure_block(const fc_tracker* self,
+static fc_offsets measure_block(const fc_tracker* self,
                              const fc_complex* predicted,
                              fc_complex* received,
                              size_t count,
@@ -77,12 +72,12 @@ static offsets measure_block(const fc_tracker* self,
     const fc_correlation match = correlation_of(received, predicted, count);
     const double energy = match.energy_b, angle = carg(cross_of(match));
     if (!(energy > 0 && isfinite(match.energy_a + energy)))
-        return (offsets){ 0 };
+        return (fc_offsets){ 0 };
     const double misfit = match.energy_a + energy - 2 * cabs(cross_of(match));
     const double noise = fmax(misfit / (double)count, LEAST_NOISE);
     const fc_term difference[] = { { received, (fc_complex)cexp(-I * angle) }, { predicted, -1 } };
     fc_simd(fc_combine)(difference, received, count);
-    offsets found = { angle, 2 * energy / noise };
+    fc_offsets found = { .phase = angle, .phase_weight = 2 * energy / noise };
     if (!finds_delay)
         return found;
 
@@ -99,26 +94,49 @@ static offsets measure_block(const fc_tracker* self,
     return found;
 }
 
+// An oscillator's phase also walks at random. The second difference of three blocks' phases has the
+// variance of their noise, and that of the walk over one block.
+static void weigh_walk(fc_walk* walk, const fc_offsets* blocks, size_t count)
+{
+    for (const fc_offsets* at = blocks + 1; at + 1 < blocks + count; at++) {
+        const double noise = 1 / at[-1].phase_weight + 4 / at->phase_weight + 1 / at[1].phase_weight;
+        if (!(noise < 1))
+            continue;
+        const double bend = at[-1].phase - 2 * at->phase + at[1].phase;
+        walk->misfit += bend * bend / noise;
+        walk->exposure += (at[1].time - at->time) / noise;
+        walk->count++;
+    }
+}
+
+/// In squared radians a sample. What chance may explain, by three deviations, does not count.
+static double rate_of(fc_walk walk)
+{
+    const double excess = walk.misfit - walk.count - 3 * sqrt(4 * walk.count);
+    return excess > 0 ? excess / walk.exposure : 0;
+}
+
 /// Aligns the stream as `tracker->alignment` has it, and adds to `next` how far that is off, for
 /// each block of about a symbol.
-static void
-compare(fc_tracker* self, fc_excerpt stream, fc_known known, bool finds_delay, fc_alignment* next)
+static void compare(fc_tracker* self, fc_excerpt stream, fc_known known, bool finds_delay, fc_alignment* next)
 {
     const fc_alignment* used = &self->alignment;
     fc_align(self->aligner, used, stream, known.time, self->residual, known.count);
     fc_channel_fit_predict(self->channel, known.samples, self->predicted, known.count);
-    const size_t blocks = fc_max(known.count / self->format->size, 1);
-    for (size_t block = 0; block < blocks; block++) {
-        const size_t first = block * known.count / blocks, end = (block + 1) * known.count / blocks;
-        const double time = (double)known.time + (double)(first + end - 1) / 2;
-        const offsets off = measure_block(
-            self, self->predicted + first, self->residual + first, end - first, finds_delay);
-        if (off.phase_weight > 0)
-            fc_trend_add(
-                &next->phase, time, fc_trend_at(&used->phase, time) + off.phase, off.phase_weight);
-        if (off.delay_weight > 0)
-            fc_trend_add(
-                &next->delay, time, fc_trend_at(&used->delay, time) + off.delay, off.delay_weight);
+    const size_t count = fc_max(known.count / self->format->size, 1);
+    for (size_t i = 0; i < count; i++) {
+        const size_t first = i * known.count / count, end = (i + 1) * known.count / count;
+        self->blocks[i] = measure_block(self, self->predicted + first, self->residual + first, end - first, finds_delay);
+        self->blocks[i].time = (double)known.time + (double)(first + end - 1) / 2;
+    }
+    weigh_walk(&next->walk, self->blocks, count);
+    const double walked = rate_of(next->walk) * (double)known.count / (double)count;
+    for (const fc_offsets* off = self->blocks; off < self->blocks + count; off++) {
+        fc_trend_blur(&next->phase, walked);
+        if (off->phase_weight > 0)
+            fc_trend_add(&next->phase, off->time, fc_trend_at(&used->phase, off->time) + off->phase, off->phase_weight);
+        if (off->delay_weight > 0)
+            fc_trend_add(&next->delay, off->time, fc_trend_at(&used->delay, off->time) + off->delay, off->delay_weight);
     }
 }
 
@@ -145,6 +163,7 @@ void fc_tracker_train(fc_tracker* tracker, fc_excerpt stream, fc_known preamble)
     fc_alignment next = tracker->alignment;
     next.phase = fc_trend_from(
         middle, fc_trend_at(&next.phase, middle), fc_trend_slope(&next.phase), 1 / middle);
+    next.walk = (fc_walk){ 0 };
     compare(tracker, stream, preamble, false, &next);
     const double frequency_spread = pow(2 * FC_PI * tracker->format->bandwidth, 2) / 12;
     next.delay = fc_trend_from(middle, 0, 0, CLOCK_DEVIATION);
@@ -182,4 +201,10 @@ void fc_tracker_try(fc_tracker* tracker,
                     fc_known guess)
 {
     tracker->alignment = moved_on(tracker, *before, stream, guess);
+}
+
+double fc_phase_doubt(const fc_alignment* alignment, double time)
+{
+    const double ahead = time - alignment->phase.time;
+    return sqrt(rate_of(alignment->walk) * fabs(ahead) + ahead * ahead / alignment->phase.spread);
 }

@@ -15,6 +15,13 @@ typedef struct {
     int64_t time; ///< Of the first.
 } fc_known;
 
+/// How far a block of samples is off its prediction, and 1 over the variance of each figure.
+typedef struct {
+    double time;
+    double phase, phase_weight;
+    double delay, delay_weight;
+} fc_offsets;
+
 typedef struct {
     const fc_burst_format* format;
     fc_aligner* aligner;
@@ -25,6 +32,7 @@ typedef struct {
     /// Of the last comparison:
     fc_complex* predicted;
     fc_complex* residual;
+    fc_offsets* blocks;
     fc_complex* scratch;
 } fc_tracker;
 
@@ -48,3 +56,6 @@ void fc_tracker_follow(fc_tracker* tracker,
                        const fc_alignment* before,
                        fc_excerpt stream,
                        fc_known symbols);
+
+/// The standard deviation of the phase that it predicts for a later time, in radians.
+double fc_phase_doubt(const fc_alignment* alignment, double time);

@@ -46,3 +46,15 @@ static inline void fc_trend_forget(fc_trend* trend, double kept)
     trend->spread *= kept;
     trend->covariance *= kept;
 }
+
+/// Allows for a random step of this variance since the last measurement. The slope stays as sure.
+static inline void fc_trend_blur(fc_trend* trend, double variance)
+{
+    trend->weight /= 1 + trend->weight * variance;
+}
+
+/// Turns the line about its mean, so that it rises by `rise` at this time.
+static inline void fc_trend_tilt(fc_trend* trend, double time, double rise)
+{
+    trend->covariance += trend->spread * rise / (time - trend->time);
+}

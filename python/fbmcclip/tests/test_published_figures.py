@@ -25,7 +25,7 @@ def check_ebn0_for_one_error_in_1000(published_db, link, channel, **receiver):
     """Interpolates between two points, whose errors must pin the result to 0.04 dB."""
     step_db = 0.3
     low, high = (
-        error_rate(link, published_db + offset, 6e6, channel, feedback="extrinsic", **receiver)
+        error_rate(link, published_db + offset, 8e6, channel, feedback="extrinsic", **receiver)
         for offset in (-step_db, step_db)
     )
     db_per_neper = 2 * step_db / math.log(low.value / high.value)
