@@ -12,8 +12,8 @@
 /// A frame that fails is aligned again by its own soft symbols, and decoded anew, this often.
 enum { REALIGNMENTS = 2 };
 
-/// Soft symbols follow a wrong phase. So where that is in doubt, others are tried: this many radians
-/// apart, out to as many deviations, and that many to either side at most.
+/// Soft symbols follow a wrong phase. So where that is in doubt, others are tried: this many
+/// radians apart, out to as many deviations, and that many to either side at most.
 static const double PHASE_STEP = 0.3, DOUBTED_DEVIATIONS = 3, FIRST_DOUBT = 0.25;
 enum { MOST_PHASE_STEPS = 3 };
 
@@ -143,13 +143,15 @@ static bool attempt_uncorrected(fc_payload_reader* self, const fc_reception* rec
 {
     fc_loop* loop = self->loop;
     const int64_t time = (int64_t)fc_burst_frame_start(self->format, self->frame);
+    const bool expects_corrections = self->corrections > 0; // As the last attempt made some.
     self->corrections = 0;
     fc_loop_rewind(loop);
     if (!fc_feeder_start(
             self->feeder, reception, time, loop->delivered * loop->link->frame_symbols))
         return false;
     fc_loop_admit(loop);
-    fc_loop_decode_uncorrected(loop, self->bits);
+    (expects_corrections ? fc_loop_guess_uncorrected : fc_loop_decode_uncorrected)(loop,
+                                                                                   self->bits);
     return crc_holds(self);
 }
 
@@ -167,11 +169,14 @@ static bool attempt(fc_payload_reader* self, const fc_reception* reception)
     return fc_loop_correct_until(loop, self->bits, (fc_judge){ judge, self });
 }
 
-static bool attempt_realigned(fc_payload_reader* self, const fc_reception* reception, const fc_alignment* before)
+static bool attempt_realigned(fc_payload_reader* self,
+                              const fc_reception* reception,
+                              const fc_alignment* before)
 {
     fc_loop* loop = self->loop;
     for (int i = 0; i < REALIGNMENTS && loop->arrived > loop->delivered; i++) {
-        const fc_known guess = fc_replica_of(self->replica, fc_loop_soft_points(loop), loop->link->frame_symbols);
+        const fc_known guess =
+            fc_replica_of(self->replica, fc_loop_soft_points(loop), loop->link->frame_symbols);
         fc_tracker_try(self->tracker, before, reception->stream, guess);
         if (attempt(self, reception))
             return true;
@@ -179,10 +184,13 @@ static bool attempt_realigned(fc_payload_reader* self, const fc_reception* recep
     return false;
 }
 
-static bool attempt_other_phases(fc_payload_reader* self, const fc_reception* reception, const fc_alignment* before)
+static bool attempt_other_phases(fc_payload_reader* self,
+                                 const fc_reception* reception,
+                                 const fc_alignment* before)
 {
     const fbmcclip_link* link = self->format->link;
-    const double middle = (double)fc_burst_frame_start(self->format, self->frame) + (double)(link->frame_samples + link->tail_samples) / 2;
+    const double middle = (double)fc_burst_frame_start(self->format, self->frame) +
+                          (double)(link->frame_samples + link->tail_samples) / 2;
     // The preamble alone is too short to rule out a walk of the phase.
     const double doubt = fmax(fc_phase_doubt(before, middle), self->frame == 0 ? FIRST_DOUBT : 0);
     const double reach = DOUBTED_DEVIATIONS * doubt;
@@ -197,11 +205,16 @@ static bool attempt_other_phases(fc_payload_reader* self, const fc_reception* re
     return false;
 }
 
-bool fc_payload_read(fc_payload_reader* reader, const fc_reception* reception, uint8_t* bytes, uint32_t* iterations)
+bool fc_payload_read(fc_payload_reader* reader,
+                     const fc_reception* reception,
+                     uint8_t* bytes,
+                     uint32_t* iterations)
 {
     const fbmcclip_link* link = reader->format->link;
     const fc_alignment before = reader->tracker->alignment;
-    const bool holds = attempt(reader, reception) || attempt_realigned(reader, reception, &before) || attempt_other_phases(reader, reception, &before);
+    const bool holds = attempt(reader, reception) ||
+                       attempt_realigned(reader, reception, &before) ||
+                       attempt_other_phases(reader, reception, &before);
     *iterations = (uint32_t)fc_max(*iterations, reader->corrections);
     if (!holds)
         return false;

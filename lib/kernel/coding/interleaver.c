@@ -87,6 +87,20 @@ static void draw_loose_bits(draft* self, const fc_interleaver* made)
             }
 }
 
+static bool list_sources(fc_pool* pool, const draft* self, fc_interleaver* made)
+{
+    const size_t slots = self->code->slots, places = self->link->constellation.bits * made->stride;
+    made->of_slots = (fc_sources){ FC_NEW(pool, uint32_t, slots), slots };
+    made->of_places = (fc_sources){ FC_NEW(pool, uint32_t, places), places };
+    if (!made->of_slots.sources || !made->of_places.sources)
+        return false;
+    for (const fc_loose_bit* bit = made->loose; bit < made->loose + made->loose_count; bit++) {
+        made->of_slots.sources[bit->slot] = bit->place;
+        made->of_places.sources[bit->place] = bit->slot;
+    }
+    return true;
+}
+
 static const fc_interleaver* draw(fc_pool* pool, draft* self, size_t stride)
 {
     const fbmcclip_link* link = self->link;
@@ -94,7 +108,7 @@ static const fc_interleaver* draw(fc_pool* pool, draft* self, size_t stride)
     const size_t most = fc_min(list_whole_groups(self), air_groups) / FC_TILE;
     const size_t tiles = link->code->has_redundancy && most >= FEWEST_TILES ? most : 0;
     const size_t loose = link->coded_bits - tiles * FC_TILE * FC_TILE;
-    const fc_interleaver made = {
+    fc_interleaver made = {
         stride, tiles, loose, FC_NEW(pool, fc_tile, tiles), FC_NEW(pool, fc_loose_bit, loose)
     };
     if (!made.tiles || !made.loose)
@@ -102,7 +116,8 @@ static const fc_interleaver* draw(fc_pool* pool, draft* self, size_t stride)
     if (tiles > 0)
         draw_tiles(self, &made, air_groups);
     draw_loose_bits(self, &made);
-    return FC_KEEP(pool, made);
+    const bool gathers = tiles == 0 && link->code->has_redundancy;
+    return !gathers || list_sources(pool, self, &made) ? FC_KEEP(pool, made) : NULL;
 }
 
 const fc_interleaver*

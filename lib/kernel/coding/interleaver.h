@@ -22,11 +22,20 @@ typedef struct {
     uint32_t slot, place;
 } fc_loose_bit;
 
+/// Where each item of an array comes from. Padding comes from the first item.
+typedef struct {
+    uint32_t* sources;
+    size_t count;
+} fc_sources;
+
 typedef struct {
     size_t stride; ///< From one plane to the next.
     size_t tile_count, loose_count;
     fc_tile* tiles;
     fc_loose_bit* loose;
+
+    /// Without tiles, the same as two gathers, which are faster as they write in order.
+    fc_sources of_slots, of_places;
 } fc_interleaver;
 
 const fc_interleaver*

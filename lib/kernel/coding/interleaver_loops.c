@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/interleaver.h"
+#include "simd/arrays.h"
 #include "simd/vector.h"
 
 FC_INLINE void move_tile(const float* in, const uint32_t* from, float* out, const uint32_t* to)
@@ -22,6 +23,10 @@ void fc_this_path(fc_interleave)(const fc_interleaver* interleaver,
                                  float* planes)
 {
     const fc_interleaver own = *interleaver;
+    if (own.of_places.count > 0) {
+        fc_this_path(fc_gather)(slots, own.of_places.sources, planes, own.of_places.count);
+        return;
+    }
     for (size_t i = 0; i < own.tile_count; i++)
         move_tile(slots, own.tiles[i].slots, planes, own.tiles[i].places);
     FC_UNROLL
@@ -34,6 +39,10 @@ void fc_this_path(fc_deinterleave)(const fc_interleaver* interleaver,
                                    float* slots)
 {
     const fc_interleaver own = *interleaver;
+    if (own.of_slots.count > 0) {
+        fc_this_path(fc_gather)(planes, own.of_slots.sources, slots, own.of_slots.count);
+        return;
+    }
     for (size_t i = 0; i < own.tile_count; i++)
         move_tile(planes, own.tiles[i].places, slots, own.tiles[i].slots);
     FC_UNROLL

@@ -207,7 +207,7 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
         renew_evidence(self, loop, frame, left.slope_power);
         fc_simd(fc_add_evidence)(self->evidence, points, loop->precisions, count);
     }
-    return fc_guess_power(loop, frame);
+    return loop->tolerance > 0 ? fc_guess_power(loop, frame) : 1;
 }
 
 const fc_method fc_gamp = {

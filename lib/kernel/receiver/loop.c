@@ -252,12 +252,14 @@ static bool needs_neighbors(const fc_loop* loop, const fc_frame* frame)
 
 static void prepare_corrections(fc_loop* loop, fc_frame* frame)
 {
-    const bool has_neighbors = needs_neighbors(loop, frame);
+    const bool has_neighbors = needs_neighbors(loop, frame),
+               is_fresh = frame->guesser != loop->method;
     for (uint64_t index = oldest_frame(loop); has_neighbors && index < loop->arrived; index++)
         guess_first(loop, frame_at(loop, index));
     guess_first(loop, frame);
 
-    if (loop->method->uses_priors) // The neighbors have overwritten what these start from.
+    // The neighbors, another loop or an estimate of the variances may have replaced the first pass.
+    if (loop->method->uses_priors && (has_neighbors || !is_fresh || loop->estimator))
         start_uncorrected(loop, frame);
 }
 
@@ -281,6 +283,14 @@ void fc_loop_decode_uncorrected(fc_loop* loop, uint8_t* bits)
     frame->guesser = NULL;
     start_uncorrected(loop, frame);
     fc_loop_decode(loop, frame, NULL, bits);
+}
+
+void fc_loop_guess_uncorrected(fc_loop* loop, uint8_t* bits)
+{
+    fc_frame* frame = frame_at(loop, loop->delivered);
+    frame->guesser = NULL;
+    start_uncorrected(loop, frame);
+    guess(loop, frame, bits);
 }
 
 void fc_loop_deliver(fc_loop* loop, uint8_t* bits)

@@ -103,6 +103,9 @@ typedef struct {
 /// Decodes the frame at hand once. It needs no frame after it.
 void fc_loop_decode_uncorrected(fc_loop* loop, uint8_t* bits);
 
+/// The same, and makes the guess that corrections start from, which saves them a decoding.
+void fc_loop_guess_uncorrected(fc_loop* loop, uint8_t* bits);
+
 /// Corrects it, `iterations` times at most. Returns whether the judge was satisfied.
 bool fc_loop_correct_until(fc_loop* loop, uint8_t* bits, fc_judge judge);
 

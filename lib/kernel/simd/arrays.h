@@ -49,10 +49,6 @@ FC_DECLARE_LOOP(float, fc_peak_power, const fc_complex* in, size_t count);
 /// out[i] = in[places[i]]
 FC_DECLARE_LOOP(void, fc_gather, const float* in, const uint32_t* places, float* out, size_t count);
 
-/// out[places[i]] = in[i]
-FC_DECLARE_LOOP(
-    void, fc_scatter, const float* in, const uint32_t* places, float* out, size_t count);
-
 /// One tap of a filter that may have few of them over a long span.
 typedef struct {
     size_t delay;

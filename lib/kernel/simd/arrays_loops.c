@@ -87,7 +87,7 @@ float fc_this_path(fc_peak_power)(const fc_complex* in, size_t count)
     return fc_largest(peaks);
 }
 
-// These two move floats as integers, one by one, which is as fast as the cache allows. Volatile
+// It moves floats as integers, one by one, which is as fast as the cache allows. Volatile
 // keeps the compiler from building vectors lane by lane, which is slower.
 typedef volatile uint32_t word __attribute__((may_alias));
 
@@ -96,13 +96,6 @@ void fc_this_path(fc_gather)(const float* in, const uint32_t* places, float* out
     FC_UNROLL
     for (size_t i = 0; i < count; i++)
         ((word*)out)[i] = ((const word*)in)[places[i]];
-}
-
-void fc_this_path(fc_scatter)(const float* in, const uint32_t* places, float* out, size_t count)
-{
-    FC_UNROLL
-    for (size_t i = 0; i < count; i++)
-        ((word*)out)[places[i]] = ((const word*)in)[i];
 }
 
 void fc_this_path(fc_convolve)(

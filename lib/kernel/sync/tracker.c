@@ -32,7 +32,8 @@ fc_tracker* fc_tracker_create(fc_pool* pool,
         .blocks = FC_NEW(pool, fc_offsets, most_samples / format->size + 1),
         .scratch = FC_NEW(pool, fc_complex, most_samples),
     };
-    return self.aligner && self.channel && self.predicted && self.residual && self.blocks && self.scratch
+    return self.aligner && self.channel && self.predicted && self.residual && self.blocks &&
+                   self.scratch
                ? FC_KEEP(pool, self)
                : NULL;
 }
@@ -64,10 +65,10 @@ static fc_correlation correlation_of(const fc_complex* a, const fc_complex* b, s
 // off center, the slopes hold a part j * center * predicted, which looks like a phase; only the
 // rest of them tells the delay. Leaves the residual, less both effects, in place of `received`.
 static fc_offsets measure_block(const fc_tracker* self,
-                             const fc_complex* predicted,
-                             fc_complex* received,
-                             size_t count,
-                             bool finds_delay)
+                                const fc_complex* predicted,
+                                fc_complex* received,
+                                size_t count,
+                                bool finds_delay)
 {
     const fc_correlation match = correlation_of(received, predicted, count);
     const double energy = match.energy_b, angle = carg(cross_of(match));
@@ -99,7 +100,8 @@ static fc_offsets measure_block(const fc_tracker* self,
 static void weigh_walk(fc_walk* walk, const fc_offsets* blocks, size_t count)
 {
     for (const fc_offsets* at = blocks + 1; at + 1 < blocks + count; at++) {
-        const double noise = 1 / at[-1].phase_weight + 4 / at->phase_weight + 1 / at[1].phase_weight;
+        const double noise =
+            1 / at[-1].phase_weight + 4 / at->phase_weight + 1 / at[1].phase_weight;
         if (!(noise < 1))
             continue;
         const double bend = at[-1].phase - 2 * at->phase + at[1].phase;
@@ -118,7 +120,8 @@ static double rate_of(fc_walk walk)
 
 /// Aligns the stream as `tracker->alignment` has it, and adds to `next` how far that is off, for
 /// each block of about a symbol.
-static void compare(fc_tracker* self, fc_excerpt stream, fc_known known, bool finds_delay, fc_alignment* next)
+static void
+compare(fc_tracker* self, fc_excerpt stream, fc_known known, bool finds_delay, fc_alignment* next)
 {
     const fc_alignment* used = &self->alignment;
     fc_align(self->aligner, used, stream, known.time, self->residual, known.count);
@@ -126,7 +129,8 @@ static void compare(fc_tracker* self, fc_excerpt stream, fc_known known, bool fi
     const size_t count = fc_max(known.count / self->format->size, 1);
     for (size_t i = 0; i < count; i++) {
         const size_t first = i * known.count / count, end = (i + 1) * known.count / count;
-        self->blocks[i] = measure_block(self, self->predicted + first, self->residual + first, end - first, finds_delay);
+        self->blocks[i] = measure_block(
+            self, self->predicted + first, self->residual + first, end - first, finds_delay);
         self->blocks[i].time = (double)known.time + (double)(first + end - 1) / 2;
     }
     weigh_walk(&next->walk, self->blocks, count);
@@ -134,9 +138,15 @@ static void compare(fc_tracker* self, fc_excerpt stream, fc_known known, bool fi
     for (const fc_offsets* off = self->blocks; off < self->blocks + count; off++) {
         fc_trend_blur(&next->phase, walked);
         if (off->phase_weight > 0)
-            fc_trend_add(&next->phase, off->time, fc_trend_at(&used->phase, off->time) + off->phase, off->phase_weight);
+            fc_trend_add(&next->phase,
+                         off->time,
+                         fc_trend_at(&used->phase, off->time) + off->phase,
+                         off->phase_weight);
         if (off->delay_weight > 0)
-            fc_trend_add(&next->delay, off->time, fc_trend_at(&used->delay, off->time) + off->delay, off->delay_weight);
+            fc_trend_add(&next->delay,
+                         off->time,
+                         fc_trend_at(&used->delay, off->time) + off->delay,
+                         off->delay_weight);
     }
 }
 

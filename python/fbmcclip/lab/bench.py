@@ -5,21 +5,26 @@ import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import channel, link, rcfbd, receiver, sspa, transmitter
+from .. import burst_receiver, channel, link, rcfbd, receiver, sspa, transmitter
 from ..fbmcclip_python import _fft_time
 from .flowgraph import Progress, Settings, first_taps, no_progress, random_signal, with_unit_energy
+from .modem import radio
+from .modem.packets import loaded, noise_power, random_packets, samples_of, through
 
 EBN0_DB = 9
 WINDOWS = 8
 WINDOW_SECONDS = 0.1
 LOOPED_SAMPLES = 1 << 16
+LOOPED_PACKETS = 40
+PACKET_BYTES = 1500
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,7 @@ class Speed:
     megasamples_per_second: float  # On one core, oversampling included.
     fft_microseconds: float
     flowgraph_fft_times: float  # With the source and the sink.
+    elapsed_microseconds: float  # For each symbol, by the clock.
 
 
 def thread_clock(block: gr.block) -> Callable[[], float]:
@@ -45,31 +51,38 @@ def thread_clock(block: gr.block) -> Callable[[], float]:
     return time.process_time
 
 
-def seconds_per_item(
-    graph: gr.top_block, block: gr.block, progress: Progress
-) -> tuple[float, float]:
-    """Of the block, and of all. Each is the best of several windows, as the FFT's time is."""
+class Seconds(NamedTuple):
+    """For each item. Each is the best of several windows, as the FFT's time is."""
 
-    def await_output() -> int:
-        """Output comes in frames, so a window starts and ends just after one."""
-        before = block.nitems_written(0)
-        while (count := int(block.nitems_written(0))) == before:
+    own: float  # CPU time of the block's thread,
+    total: float  # and of all.
+    elapsed: float
+
+
+def seconds_per_item(graph: gr.top_block, block: gr.block, progress: Progress) -> Seconds:
+    """Counts the block's output, or the input of a sink."""
+    items = partial(block.nitems_read if is_sink(block) else block.nitems_written, 0)
+
+    def await_items() -> int:
+        """They come in frames, so a window starts and ends just after one."""
+        before = items()
+        while (count := int(items())) == before:
             time.sleep(0.001)
         return count
 
     graph.start()
     try:
-        await_output()
+        await_items()
         own_time, readings = thread_clock(block), []
         for window in range(WINDOWS + 1):
-            readings.append((await_output(), own_time(), time.process_time()))
+            readings.append((await_items(), own_time(), time.process_time(), time.perf_counter()))
             time.sleep(WINDOW_SECONDS)
             progress(window / WINDOWS)
     finally:
         graph.stop()
         graph.wait()
-    items, own, total = np.diff(readings, axis=0).T
-    return float(min(own / items)), float(min(total / items))
+    counts, *clocks = np.diff(readings, axis=0).T
+    return Seconds(*(float(min(clock / counts)) for clock in clocks))
 
 
 def time_block(
@@ -79,9 +92,9 @@ def time_block(
     items, samples = symbol
     source.set_min_output_buffer(0, 8 * LOOPED_SAMPLES // max(item_size(source), 8))
     graph = gr.top_block()
-    graph.connect(source, block, blocks.null_sink(item_size(block)))
+    graph.connect(source, block, *([] if is_sink(block) else [blocks.null_sink(item_size(block))]))
     fft_seconds = _fft_time()
-    own, total = (items * seconds for seconds in seconds_per_item(graph, block, progress))
+    own, total, elapsed = (items * seconds for seconds in seconds_per_item(graph, block, progress))
     fft_seconds = min(fft_seconds, _fft_time())
     return Speed(
         fft_times=own / fft_seconds,
@@ -89,7 +102,12 @@ def time_block(
         megasamples_per_second=1e-6 * samples / own,
         fft_microseconds=1e6 * fft_seconds,
         flowgraph_fft_times=total / fft_seconds,
+        elapsed_microseconds=1e6 * elapsed,
     )
+
+
+def is_sink(block: gr.block) -> bool:
+    return bool(block.output_signature().max_streams() == 0)
 
 
 def item_size(block: gr.block) -> int:
@@ -133,17 +151,46 @@ def time_receiver(
     The recording is multiplied by `gain`, of which the receiver is not told.
     """
     air = {**with_unit_energy(air), "seed": seed}
-    noise_power = sent.noise_power(EBN0_DB)
-    block = receiver(sent, noise_power=noise_power, channel_taps=first_taps(sent, air), **settings)
+    power = sent.noise_power(EBN0_DB)
+    block = receiver(sent, noise_power=power, channel_taps=first_taps(sent, air), **settings)
 
     frames = 2 * -(-LOOPED_SAMPLES // (2 * sent.frame_samples))  # SMT's phases repeat after two.
     graph, recording = gr.top_block(), blocks.vector_sink_c()
     signal = random_signal(graph, sent, frames * sent.frame_samples, seed)
-    graph.connect(signal, channel(sent, noise_power=noise_power, **air), recording)
+    graph.connect(signal, channel(sent, noise_power=power, **air), recording)
     graph.run()
     changes = [tag for tag in recording.tags() if str(tag.key) == "channel_taps"]
     samples = (gain * np.array(recording.data())).tolist()
     source = blocks.vector_source_c(samples, True, 1, changes if len(changes) > 1 else [])
-    return time_block(
+    speed = time_block(
         source, block, (sent.info_bits / sent.frame_symbols, sent.symbol_samples), progress
     )
+    return speed if settings.get("threads", 1) == 1 else of_all_threads(speed)
+
+
+def of_all_threads(speed: Speed) -> Speed:
+    share = speed.flowgraph_fft_times / speed.fft_times
+    return replace(
+        speed,
+        fft_times=speed.flowgraph_fft_times,
+        microseconds=share * speed.microseconds,
+        megasamples_per_second=speed.megasamples_per_second / share,
+    )
+
+
+def time_burst_receiver(sent: link, snr_db: float | None, seed: int = 1) -> tuple[Speed, float]:
+    """For 1024 samples of back-to-back bursts between radios, or of noise if there is no SNR.
+
+    Also returns the share of the bursts that arrived.
+    """
+    if snr_db is None:
+        samples = through(np.zeros(8 * LOOPED_SAMPLES, np.complex64), radio.noise(1, seed))
+    else:
+        packets = random_packets([PACKET_BYTES] * LOOPED_PACKETS, seed)
+        air = [*radio.worst_path(sent).blocks(), radio.noise(noise_power(sent, snr_db), seed)]
+        samples = samples_of(loaded(sent, packets), *air)
+    block = burst_receiver(sent)
+    source = blocks.vector_source_c(samples.tolist(), repeat=True)
+    speed = time_block(source, block, (1024, 1024), no_progress)
+    bursts = block.nitems_read(0) / len(samples) * LOOPED_PACKETS
+    return speed, block.counts()["received"] / bursts

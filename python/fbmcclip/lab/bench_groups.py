@@ -3,12 +3,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 from .. import link, presets, simd_path
 from . import bench
 from .bench import Speed
 from .bench_peers import in_new_process, races, receiver_speed
+from .simulation_time import time_simulation
 
 FFT_TIMES = "FFT times"
 
@@ -65,6 +67,34 @@ def stages(seed: int) -> Iterator[Row]:
     yield Row("rcfbd over its own FFTs", over_ffts, "times")
     for sent in (rcfbd, link("sat-ofdma")):
         yield speed_row(f"sspa, {sent.amplifier}, 1024 samples", bench.time_sspa(sent, seed))
+
+
+def modem(seed: int) -> Iterator[Row]:
+    """The presets lose 10% of their packets at 9 dB on this path, where they iterate the most."""
+    for preset in ("modem-ofdm", "modem-smt"):
+        for snr_db in (20, 11, 10):
+            speed, share = bench.time_burst_receiver(link(preset), snr_db, seed)
+            row = speed_row(f"burst_receiver, {preset}, {snr_db} dB, 1024 samples", speed, 200)
+            yield replace(row, note=f"{row.note}, {share:.0%} arrive")
+    speed, _ = bench.time_burst_receiver(link("modem-smt"), None, seed)
+    yield speed_row("burst_receiver, noise, 1024 samples", speed, 15)
+
+
+def simulation(seed: int) -> Iterator[Row]:
+    speed = time_simulation(link("bnc-ofdm"), {"method": "bnc"}, {}, seed)
+    yield speed_row("Whole simulation, bnc-ofdm, bnc", speed, 80)
+
+
+def threads(seed: int) -> Iterator[Row]:
+    """By the clock, so it needs two idle cores."""
+    for preset, method in product(("bnc-ofdm", "bnc-smt"), ("bnc", "gamp")):
+        air = {"channel": CHANNELS.get(preset, "awgn")}
+        one, two = (
+            bench.time_receiver(link(preset), {"method": method, "threads": count}, air, seed)
+            for count in (1, 2)
+        )
+        lead = one.elapsed_microseconds / two.elapsed_microseconds
+        yield Row(f"Two threads over one, {preset}, {method}", lead, "times as fast")
 
 
 # For each race: how many times as fast as the fastest peer we must be, and the item that is timed.
@@ -140,6 +170,9 @@ GROUPS: dict[str, Callable[[int], Iterable[Row]]] = {
     "receivers": receivers,
     "transmitters": transmitters,
     "stages": stages,
+    "modem": modem,
+    "simulation": simulation,
+    "threads": threads,
     "peers": peers,
     "vector-paths": vector_paths,
     "scaling": scaling,

@@ -17,11 +17,12 @@ def time_simulation(
 ) -> Speed:
     """The CPU time of all threads for a sweep's batch with its set-up, the best of several."""
     point = Point(sent, air, settings, EBN0_DB, seed)
-    frames, fft_seconds, times = point.batch_frames, _fft_time(), []
+    frames, fft_seconds, times, elapsed = point.batch_frames, _fft_time(), [], []
     for number in range(BATCHES):
-        start = time.process_time()
+        start, began = time.process_time(), time.perf_counter()
         count_batch(Batch(point, number * frames, frames, min_errors=0, min_frames=frames))
         times.append((time.process_time() - start) / (frames * sent.frame_symbols))
+        elapsed.append((time.perf_counter() - began) / (frames * sent.frame_symbols))
         progress(len(times) / BATCHES)
     seconds, fft_seconds = min(times), min(fft_seconds, _fft_time())
     return Speed(
@@ -30,4 +31,5 @@ def time_simulation(
         megasamples_per_second=1e-6 * sent.symbol_samples / seconds,
         fft_microseconds=1e6 * fft_seconds,
         flowgraph_fft_times=seconds / fft_seconds,
+        elapsed_microseconds=1e6 * min(elapsed),
     )
