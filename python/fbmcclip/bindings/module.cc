@@ -4,6 +4,7 @@
 #include "settings.h"
 
 extern "C" {
+#include "base/version.h"
 #include "channel/channel_settings.h"
 #include "receiver/receiver_settings.h"
 }
@@ -127,6 +128,8 @@ PYBIND11_MODULE(fbmcclip_python, module)
     py::module_::import("gnuradio.gr"); // Registers the base classes.
     module.attr("__version__") = fbmcclip_version();
     module.def("simd_path", fbmcclip_simd_path, "The vector path in use: generic, avx2 or avx512.");
+    module.attr("volk_version") = fc_volk_version();
+    module.attr("fftw_version") = fc_fftw_version();
     module.def(
         "presets", [] { return names_of(fc_preset_name); }, "The names of the presets.");
     module.def(

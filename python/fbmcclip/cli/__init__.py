@@ -2,25 +2,53 @@
 """The command `fbmcclip`."""
 
 import os
+import signal
 import sys
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import NoReturn
 
 import click
+from gnuradio import gr
 
-from .. import __version__
+from .. import __version__, simd_path
+from ..fbmcclip_python import fftw_version, volk_version  # type: ignore[attr-defined]
+from . import bench, ber, demo, exit_chart, measure, papr, plan, psd, receive, reproduce, send
+from . import sfn, td
+
+COMMANDS = [
+    demo.demo,
+    # Recordings
+    send.send,
+    receive.receive,
+    measure.measure,
+    # Simulated links
+    ber.ber,
+    papr.papr,
+    psd.psd,
+    exit_chart.exit_chart,
+    td.td,
+    plan.plan,
+    sfn.sfn,
+    # The module itself
+    reproduce.reproduce,
+    bench.bench,
+]
+
+VERSIONS = f"""fbmcclip {__version__}
+Vector path: {simd_path()}
+GNU Radio: {gr.version()}
+VOLK: {volk_version}
+FFTW: {fftw_version}"""
 
 
-def commands() -> list[click.Command]:
-    """A module here that has a function of its own name is a command."""
-    names = [module.name for module in iter_modules(__path__)]
-    found = (getattr(import_module(f".{name}", __name__), name, None) for name in names)
-    return [command for command in found if isinstance(command, click.Command)]
+class OrderedGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
 
 
-@click.group(commands=commands())
-@click.version_option(__version__, prog_name="fbmcclip")
+@click.group(cls=OrderedGroup, commands=COMMANDS)
+@click.version_option(
+    __version__, message=VERSIONS, help="Show the versions and the vector path, and exit."
+)
 def fbmcclip() -> None:
     """Measures clipped OFDM and FBMC/OQAM links, on flowgraphs of the module's own blocks."""
 
@@ -39,6 +67,7 @@ def reserve_stdout() -> None:
 
 def main() -> None:
     reserve_stdout()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that commands clean up.
     try:
         fbmcclip.main(prog_name="fbmcclip", standalone_mode=False)
     except click.ClickException as error:
