@@ -1,8 +1,12 @@
-# Finds GNU Radio, the Python and the pybind11 that it was built with, and FFTW.
+# Finds FFTW, VOLK, GNU Radio, and the Python and the pybind11 that GNU Radio was built with.
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 pkg_check_modules(FFTW3F REQUIRED IMPORTED_TARGET fftw3f)
+if(FBMCCLIP_KERNEL_ONLY)
+    find_package(Volk REQUIRED)
+    return()
+endif()
 
 # GNU Radio's package names its own interpreter in PYTHON_EXECUTABLE. It would also ask for
 # Boost.Test if it saw ENABLE_TESTING, which these tests do not use.

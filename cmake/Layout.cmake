@@ -1,7 +1,7 @@
-# Where the Python package is installed, and how installed files find the libraries.
+# Where things are installed, and how installed files find the libraries.
 
 # Prefer a folder under the prefix that the interpreter searches: Debian's is dist-packages.
-if(NOT GR_PYTHON_DIR)
+if(NOT GR_PYTHON_DIR AND NOT FBMCCLIP_KERNEL_ONLY)
     execute_process(
         COMMAND ${PYTHON_EXECUTABLE} -c [[
 import os, site, sys
@@ -13,6 +13,21 @@ print(inside[0] if inside else "lib/python%d.%d/site-packages" % sys.version_inf
         OUTPUT_VARIABLE GR_PYTHON_DIR OUTPUT_STRIP_TRAILING_WHITESPACE)
 endif()
 
+set(package_dir ${GR_PYTHON_DIR}/gnuradio/fbmcclip)
+set(headers_dir ${CMAKE_INSTALL_INCLUDEDIR}/gnuradio/fbmcclip)
+set(blocks_dir ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+set(examples_dir ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/fbmcclip)
+set(man_dir ${CMAKE_INSTALL_MANDIR}/man1)
+set(cmake_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-fbmcclip)
+set(pkgconfig_dir ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+set(uninstall_dir ${CMAKE_INSTALL_DATADIR}/${PROJECT_NAME})
+
+# Runs cmake/<script>.cmake.in at this point of the install, when the prefix is known for sure.
+function(fbmcclip_at_install script)
+    configure_file(cmake/${script}.cmake.in ${script}.cmake @ONLY)
+    install(SCRIPT ${PROJECT_BINARY_DIR}/${script}.cmake)
+endfunction()
+
 # Lets a target that is installed in `folder` find the libraries, wherever the prefix is.
 function(fbmcclip_set_rpath target folder)
     get_filename_component(from ${folder} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
@@ -20,9 +35,17 @@ function(fbmcclip_set_rpath target folder)
     set_target_properties(${target} PROPERTIES INSTALL_RPATH "$ORIGIN/${to_libraries}")
 endfunction()
 
+# With what CMake and pkg-config need to find it.
 function(fbmcclip_install_library target)
     set_target_properties(${target} PROPERTIES
         VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
     fbmcclip_set_rpath(${target} ${CMAKE_INSTALL_LIBDIR})
-    install(TARGETS ${target} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+    install(TARGETS ${target} EXPORT ${target}
+        LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(EXPORT ${target} NAMESPACE gnuradio:: FILE ${target}Targets.cmake DESTINATION ${cmake_dir})
+
+    get_filename_component(from ${pkgconfig_dir} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    file(RELATIVE_PATH to_headers ${from} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+    configure_file(${PROJECT_SOURCE_DIR}/cmake/${target}.pc.in ${target}.pc @ONLY)
+    install(FILES ${CMAKE_CURRENT_BINARY_DIR}/${target}.pc DESTINATION ${pkgconfig_dir})
 endfunction()

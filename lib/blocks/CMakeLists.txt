@@ -8,3 +8,5 @@ target_link_libraries(gnuradio-fbmcclip
 set_target_properties(gnuradio-fbmcclip PROPERTIES CXX_VISIBILITY_PRESET hidden)
 target_precompile_headers(gnuradio-fbmcclip PRIVATE <gnuradio/block.h>)
 fbmcclip_install_library(gnuradio-fbmcclip)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio/fbmcclip/ DESTINATION ${headers_dir}
+    PATTERN kernel EXCLUDE)

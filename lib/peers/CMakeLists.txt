@@ -17,6 +17,5 @@ target_link_libraries(fbmcclip-peers PRIVATE fbmcclip-kernel fbmcclip-internals
     gnuradio::gnuradio-runtime PkgConfig::GR_PEERS PkgConfig::ITPP ${LIQUID_LIBRARY})
 set_target_properties(fbmcclip-peers PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/site/gnuradio/fbmcclip)
-fbmcclip_set_rpath(fbmcclip-peers ${GR_PYTHON_DIR}/gnuradio/fbmcclip)
-install(TARGETS fbmcclip-peers RUNTIME DESTINATION ${GR_PYTHON_DIR}/gnuradio/fbmcclip
-    COMPONENT peers EXCLUDE_FROM_ALL)
+fbmcclip_set_rpath(fbmcclip-peers ${package_dir})
+install(TARGETS fbmcclip-peers RUNTIME DESTINATION ${package_dir} COMPONENT peers EXCLUDE_FROM_ALL)

@@ -11,9 +11,14 @@ endif()
 
 add_compile_options(-O1) # Compiling takes longer than running.
 
+set(kernel fbmcclip-kernel)
+if(FBMCCLIP_SANITIZE)
+    set(kernel fbmcclip-sanitized)
+endif()
+
 add_library(fbmcclip-test-support STATIC main.cc support.cc code_support.cc)
 target_link_libraries(fbmcclip-test-support PUBLIC
-    fbmcclip-kernel fbmcclip-internals PkgConfig::CPPUNIT PkgConfig::ITPP)
+    ${kernel} fbmcclip-internals PkgConfig::CPPUNIT PkgConfig::ITPP)
 target_precompile_headers(fbmcclip-test-support PRIVATE
     <complex> <functional> <random> <cppunit/extensions/HelperMacros.h>)
 

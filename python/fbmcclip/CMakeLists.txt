@@ -2,7 +2,6 @@
 # compiled bindings and a link to each source file.
 
 set(built_package ${PROJECT_BINARY_DIR}/site/gnuradio/fbmcclip)
-set(installed_package ${GR_PYTHON_DIR}/gnuradio/fbmcclip)
 
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(fbmcclip_python NO_EXTRAS ${bindings})
@@ -10,8 +9,16 @@ target_link_libraries(fbmcclip_python PRIVATE gnuradio-fbmcclip fbmcclip-interna
 target_include_directories(fbmcclip_python PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
 target_compile_options(fbmcclip_python PRIVATE -O1) # No samples pass here, and it builds faster.
 set_target_properties(fbmcclip_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${built_package})
-fbmcclip_set_rpath(fbmcclip_python ${installed_package})
-install(TARGETS fbmcclip_python LIBRARY DESTINATION ${installed_package})
+
+# Most of the time goes into pybind11's and GNU Radio's templates, so two units share them. The
+# files of one unit must not give two things the same name.
+set_target_properties(fbmcclip_python PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${bindings} PROPERTIES UNITY_GROUP others)
+set_source_files_properties(bindings/amplifier.cc bindings/chain.cc bindings/probes.cc
+    bindings/stages.cc PROPERTIES UNITY_GROUP blocks)
+
+fbmcclip_set_rpath(fbmcclip_python ${package_dir})
+install(TARGETS fbmcclip_python LIBRARY DESTINATION ${package_dir})
 
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi py.typed)
 set(subpackages cli lab recordings)
@@ -19,6 +26,6 @@ file(MAKE_DIRECTORY ${built_package})
 foreach(name ${modules} ${subpackages})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${name} ${built_package}/${name} SYMBOLIC)
 endforeach()
-install(FILES ${modules} DESTINATION ${installed_package})
-install(DIRECTORY ${subpackages} DESTINATION ${installed_package} FILES_MATCHING PATTERN *.py
+install(FILES ${modules} DESTINATION ${package_dir})
+install(DIRECTORY ${subpackages} DESTINATION ${package_dir} FILES_MATCHING PATTERN *.py
     PATTERN __pycache__ EXCLUDE)

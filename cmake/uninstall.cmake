@@ -1,0 +1,42 @@
+# Removes gr-fbmcclip from the prefix that this file is installed in: cmake -P uninstall.cmake
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS "${CMAKE_CURRENT_LIST_DIR}/files.txt" files ENCODING UTF-8)
+file(STRINGS "${CMAKE_CURRENT_LIST_DIR}/folders.txt" new_folders ENCODING UTF-8)
+
+# Removes a folder and its parents, as far as they are empty and came with the install.
+function(prune folder)
+    while(TRUE)
+        foreach(new IN LISTS new_folders)
+            string(FIND "${folder}/" "${new}/" at)
+            if(at EQUAL 0)
+                break()
+            endif()
+        endforeach()
+        if(NOT at EQUAL 0)
+            return()
+        endif()
+        execute_process(COMMAND rmdir "${folder}" ERROR_QUIET)
+        get_filename_component(folder "${folder}" DIRECTORY)
+    endwhile()
+endfunction()
+
+# It stops at the first file that stays, so that it can be repeated with more rights.
+foreach(path IN LISTS files)
+    get_filename_component(path "${path}" ABSOLUTE)
+    get_filename_component(folder "${path}" DIRECTORY)
+    list(APPEND folders "${folder}")
+    if(path MATCHES "\\.py$")
+        file(REMOVE_RECURSE "${folder}/__pycache__")
+    endif()
+    file(REMOVE "${path}")
+    if(EXISTS "${path}" OR IS_SYMLINK "${path}")
+        message(FATAL_ERROR "Cannot remove ${path}. Does it need sudo?")
+    endif()
+endforeach()
+
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+    prune("${folder}")
+endforeach()
+message(STATUS "Uninstalled gr-fbmcclip")
