@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from support import wait_until
+from test_public_names import check_keys
 
 SMALL = "--fft-size 64 --carriers 48 --cyclic-prefix 8 --frame-symbols 4"
 POINT_KEYS = {"ebn0_db", "bits", "bit_errors", "ber", "ber_interval", "frames", "frame_errors"}
@@ -53,7 +54,9 @@ def errors_of(result):
 
 
 def test_demo():
-    presets = json_of("demo", "demo.png")["presets"]
+    result = json_of("demo", "demo.png")
+    check_keys("demo", result)
+    presets = result["presets"]
     assert list(presets) == ["bnc-ofdm", "bnc-smt"]
     for shown in presets.values():
         rate = {name: curve[-2]["ber"] for name, curve in shown["ber"].items()}

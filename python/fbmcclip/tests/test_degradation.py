@@ -13,6 +13,8 @@ from gnuradio.fbmcclip.lab.degradation import Goal, find_ebn0, linear_ebn0, meas
 from gnuradio.fbmcclip.lab.plan import SEARCH, Planner
 from gnuradio.fbmcclip.lab.spectrum import measure_spectrum
 
+from test_public_names import check_keys
+
 PLAIN = {"method": "plain", "iterations": 0}
 
 # Gray 16-QAM reaches a bit error rate of 1e-3 here: 0.75 Q(sqrt(0.8 Eb/N0)).
@@ -81,6 +83,7 @@ def test_plan_saves_a_link_that_meets_the_limit_and_wins(tmp_path):
     (tmp_path / "fbmcclip-plan.yaml").write_text("mine")
     line = f"plan {SMALL_SMT} --amplifier limiter --aclr-db 40 --target-ber 1e-2 --iterations 2"
     result = json.loads(command(line + " --json --plot plan.svg", tmp_path).stdout)
+    check_keys("plan", result)
     alone, best = result["backoff_only"], result["best"]
     assert best["td_db"] < result["unchanged_receiver"]["td_db"] < alone["td_db"]
     assert result["gain_db"] == alone["td_db"] - best["td_db"] > 2

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What users have stored must open in every later version. The files in stored/ never change."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from gnuradio import fbmcclip
+
+from recording_support import command, folder  # noqa: F401
+
+STORED = Path(__file__).resolve().parent / "stored"
+SENT = bytes(i * i % 251 for i in range(600))
+
+
+@pytest.mark.parametrize("preset", ["modem-ofdm", "modem-smt"])
+def test_a_recording_gives_its_file(preset):
+    assert command(f"receive '{STORED / preset}.sigmf-meta' out").status == 0
+    assert Path("out").read_bytes() == SENT
+
+
+@pytest.mark.parametrize("preset", ["modem-ofdm", "modem-smt"])
+def test_the_preset_still_reads_its_bare_samples(preset):
+    shutil.copy(STORED / f"{preset}.sigmf-data", "bare.cs8")
+    assert command(f"receive --preset {preset} bare.cs8 out").status == 0
+    assert Path("out").read_bytes() == SENT
+
+
+def test_a_link_file_gives_its_link():
+    amplifier = [(0.5, 0.49, 1), (1, 0.85, 6), (2, 1, 10)]
+    link = fbmcclip.link("bnc-smt", clip_db=-1.5, amplifier=amplifier, carriers=range(-20, 21))
+    assert fbmcclip.load_link(STORED / "link.yaml") == link
+
+
+def test_a_sweep_opens_and_goes_on():
+    stored = fbmcclip.load_sweep(STORED / "sweep.json")
+    assert len(stored) == 8 and all(point.bit_errors >= 50 for point in stored)
+    shutil.copy(STORED / "sweep.json", ".")
+    command(
+        "ber --preset turbo-dar --method plain,bnc --ebn0 5,6,7 --sweep clip-db=0,2 "
+        "--min-errors 50 --workers 1 --out sweep.json"
+    )
+    extended = fbmcclip.load_sweep("sweep.json")
+    assert len(extended) == 12 and all(point in extended for point in stored)
