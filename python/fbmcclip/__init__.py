@@ -46,9 +46,9 @@ from .fbmcclip_python import (
 from .link_file import load_link, save_link
 
 # The lab is made of what is above.
-from .lab.ber import BerPoint, required_ebn0
-from .lab.sweep import sweep_ber
-from .lab.sweep_file import load_sweep
+from .lab.sweeps.ber import BerPoint, required_ebn0
+from .lab.sweeps.sweep import sweep_ber
+from .lab.sweeps.file import load_sweep
 
 __all__ = [
     "MAX_PACKET_BYTES",

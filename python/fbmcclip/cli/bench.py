@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 from .. import link, simd_path
-from ..lab import bench as timing
-from ..lab import bench_peers, plots
-from ..lab.bench_groups import CHANNELS, GROUPS, Row
+from ..lab import plots
+from ..lab.bench import peers, timing
+from ..lab.bench.groups import CHANNELS, GROUPS, Row
 from ..lab.flowgraph import Progress, allows, check_seed, part_of
 from . import options, output, parsing
 
@@ -121,8 +121,8 @@ def time_groups(flags: dict[str, Any], title: str) -> dict[str, timing.Speed]:
 
     speeds = {row.name: row.speed for _, row in rows if row.speed}
     notes = []
-    if "peers" in names and not bench_peers.PROGRAM.exists():
-        notes.append(bench_peers.NO_PROGRAM)
+    if "peers" in names and not peers.PROGRAM.exists():
+        notes.append(peers.NO_PROGRAM)
     if "vector-paths" in names and simd_path() != "avx512":
         notes.append("The rows of vector-paths need AVX-512.")
     if flags["as_json"]:

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 import click
 
 from ..lab import plots
-from ..lab.ber import BerPoint, required_ebn0
 from ..lab.flowgraph import check_count
 from ..lab.settings import DESCRIPTIONS, canonical, describe, with_defaults
-from ..lab.sweep import cases_of, sweep_ber
+from ..lab.sweeps.ber import BerPoint, required_ebn0
+from ..lab.sweeps.sweep import cases_of, sweep_ber
 from . import options, output
 
 TARGETS = ("1e-3", "1e-4")

@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from .. import link
-from ..lab import leakage
 from ..lab.flowgraph import check_count
-from ..lab.measure import Bursts, Leakage, Meter
-from ..lab.measure_plot import save_measurement
+from ..lab.recorded import leakage
+from ..lab.recorded.measure import Bursts, Leakage, Meter
+from ..lab.recorded.plots import save_measurement
 from ..recordings.recording import Recording
 from . import options, output
 from . import recording_options as shared

@@ -8,7 +8,7 @@ import click
 
 from ..lab import plots
 from ..lab.flowgraph import part_of
-from ..lab.papr import PROBABILITIES, measure_peaks
+from ..lab.signals.papr import PROBABILITIES, measure_peaks
 from . import options, output
 
 

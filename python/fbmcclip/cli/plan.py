@@ -9,9 +9,9 @@ import click
 
 from .. import save_link
 from ..lab import plots
-from ..lab.ber import Experiment
-from ..lab.degradation import Goal
-from ..lab.plan import Plan, Winner, make_plan
+from ..lab.backoff.degradation import Goal
+from ..lab.backoff.plan import Plan, Winner, make_plan
+from ..lab.sweeps.ber import Experiment
 from . import options, output
 
 ITERATIONS = 5

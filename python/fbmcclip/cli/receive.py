@@ -10,9 +10,9 @@ from typing import Any
 import click
 
 from .. import link
-from ..lab import resampling
 from ..lab.flowgraph import Settings
-from ..lab.transfer import listen
+from ..lab.recorded import resampling
+from ..lab.recorded.transfer import listen
 from ..recordings.assembly import Assembly, Outcome, bytes_in
 from ..recordings.drafts import check_target
 from ..recordings.framing import Transfer

@@ -8,7 +8,7 @@ import click
 
 from .. import MAX_PACKET_BYTES, burst_transmitter
 from ..lab.flowgraph import check_count
-from ..lab.transfer import Feeder, transmit
+from ..lab.recorded.transfer import Feeder, transmit
 from ..recordings import framing
 from ..recordings.drafts import check_target
 from ..recordings.writer import Writer

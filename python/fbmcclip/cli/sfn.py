@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 import click
 
 from .. import link, receiver
-from ..lab import plots, sfn_plots
-from ..lab.ber import BerPoint, required_ebn0
-from ..lab.fades import draw_fades
+from ..lab import plots
 from ..lab.flowgraph import Progress, Settings, part_of
-from ..lab.interference import Interference, measure_interference
-from ..lab.sfn import measure_faded_ber, measure_nir, measure_symbol_errors
+from ..lab.sfn import plots as sfn_plots
+from ..lab.sfn.fades import draw_fades
+from ..lab.sfn.fading import measure_faded_ber, measure_nir, measure_symbol_errors
+from ..lab.sfn.interference import Interference, measure_interference
+from ..lab.sweeps.ber import BerPoint, required_ebn0
 from . import options, output, parsing
 
 Result = TypeVar("Result")

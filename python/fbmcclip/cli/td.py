@@ -9,9 +9,9 @@ import click
 
 from .. import link
 from ..lab import plots
-from ..lab.ber import Experiment
-from ..lab.degradation import Degradation, Goal, measure_degradation
+from ..lab.backoff.degradation import Degradation, Goal, measure_degradation
 from ..lab.flowgraph import part_of
+from ..lab.sweeps.ber import Experiment
 from . import options, output, parsing
 
 CONSTELLATIONS = ("qpsk", "8psk", "16qam")

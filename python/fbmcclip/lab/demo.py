@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .. import link
-from .bench import Speed, time_receiver
-from .ber import BerPoint, Experiment, measure_ber
+from .bench.timing import Speed, time_receiver
 from .flowgraph import Progress, no_progress, part_of
-from .papr import Peaks, measure_peaks
-from .spectrum import Spectrum, measure_spectrum
+from .signals.papr import Peaks, measure_peaks
+from .signals.spectrum import Spectrum, measure_spectrum
+from .sweeps.ber import BerPoint, Experiment, measure_ber
 
 PRESETS = ("bnc-ofdm", "bnc-smt")
 REPAIRS = ("bnc", "gamp")

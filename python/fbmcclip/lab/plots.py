@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from .bench import Speed
-from .ber import BerPoint
-from .degradation import Degradation
+from .backoff.degradation import Degradation
+from .backoff.plan import Plan
+from .bench.timing import Speed
 from .demo import Showcase
 from .exit_chart import ExitChart
-from .papr import Peaks
-from .plan import Plan
-from .spectrum import Spectrum
+from .signals.papr import Peaks
+from .signals.spectrum import Spectrum
+from .sweeps.ber import BerPoint
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

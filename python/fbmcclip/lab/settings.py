@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 
 from .. import describe_settings, link
-from .batch import Point
 from .flowgraph import Settings
+from .sweeps.batch import Point
 
 Owner = Literal["link", "receiver", "channel"]
 

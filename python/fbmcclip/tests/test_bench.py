@@ -4,8 +4,8 @@
 import pytest
 from gnuradio import fbmcclip
 from gnuradio.fbmcclip.cli.bench import goal_of
-from gnuradio.fbmcclip.lab import bench, bench_groups, bench_peers
-from gnuradio.fbmcclip.lab.bench_groups import Row
+from gnuradio.fbmcclip.lab.bench import groups, peers, timing
+from gnuradio.fbmcclip.lab.bench.groups import Row
 
 import test_cli
 
@@ -38,11 +38,11 @@ def test_wrong_groups_get_one_sentence(flags, sentence):
     test_cli.check_refusal(test_cli.fbmcclip(f"bench {flags}"), sentence)
 
 
-@pytest.mark.skipif(not bench_peers.PROGRAM.exists(), reason="built without the peers")
-@pytest.mark.parametrize("name", bench_groups.RACES)
+@pytest.mark.skipif(not peers.PROGRAM.exists(), reason="built without the peers")
+@pytest.mark.parametrize("name", groups.RACES)
 def test_a_race_runs(name):
     """The program itself fails if a decoder does not return the bits."""
-    races = bench_peers.races(name, 1)
+    races = peers.races(name, 1)
     assert races
     for race in races:
         assert fbmcclip.simd_path() in race["ours"]
@@ -50,21 +50,21 @@ def test_a_race_runs(name):
 
 
 def test_without_the_program_there_are_no_rows_for_peers(monkeypatch, tmp_path):
-    monkeypatch.setattr(bench_peers, "PROGRAM", tmp_path / "absent")
-    assert list(bench_groups.peers(1)) == []
+    monkeypatch.setattr(peers, "PROGRAM", tmp_path / "absent")
+    assert list(groups.peers(1)) == []
 
 
 def test_a_failure_in_a_new_process_names_its_cause():
-    assert set(bench_peers.in_new_process("creation_seconds", "turbo-dar")) == {"first", "later"}
+    assert set(peers.in_new_process("creation_seconds", "turbo-dar")) == {"first", "later"}
     with pytest.raises(OSError, match="preset must"):
-        bench_peers.in_new_process("creation_seconds", "wifi")
+        peers.in_new_process("creation_seconds", "wifi")
 
 
 def test_a_fading_channel_is_new_for_each_timed_frame(monkeypatch):
     link, heard = fbmcclip.link("sfn-smt"), []
-    monkeypatch.setattr(bench.blocks, "vector_source_c", spy(bench.blocks.vector_source_c, heard))
-    monkeypatch.setattr(bench, "time_block", lambda *_: None)
-    bench.time_receiver(link, {}, {"channel": "sfn-vehb"})
+    monkeypatch.setattr(timing.blocks, "vector_source_c", spy(timing.blocks.vector_source_c, heard))
+    monkeypatch.setattr(timing, "time_block", lambda *_: None)
+    timing.time_receiver(link, {}, {"channel": "sfn-vehb"})
     samples, _, _, tags = heard[-1]
     assert [tag.offset for tag in tags] == list(range(0, len(samples), link.frame_samples))
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import fbmcclip
-from gnuradio.fbmcclip.lab.papr import measure_peaks
-from gnuradio.fbmcclip.lab.spectrum import measure_spectrum
+from gnuradio.fbmcclip.lab.signals.papr import measure_peaks
+from gnuradio.fbmcclip.lab.signals.spectrum import measure_spectrum
 from gnuradio.fbmcclip.recordings.writer import Writer
 from pytest import approx
 

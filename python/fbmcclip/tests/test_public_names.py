@@ -60,7 +60,7 @@ def parameters_of(function):
         text = str(inspect.signature(function).replace(return_annotation=inspect.Signature.empty))
     except ValueError:  # pybind11 gives the signature as the first line of the docstring.
         text = function.__doc__.partition(" -> ")[0]
-    text = text[text.index("(") + 1 : text.rindex(")")]
+    text = text.partition("(")[2].rpartition(")")[0]
     while re.search(r"\[[^\[\]]*\]|<[^<>]*>", text):
         text = re.sub(r"\[[^\[\]]*\]|<[^<>]*>", "", text)
     by_position = True

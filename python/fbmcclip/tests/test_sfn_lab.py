@@ -13,11 +13,15 @@ import pytest
 from click.testing import CliRunner
 from gnuradio import fbmcclip
 from gnuradio.fbmcclip.cli.sfn import sfn
-from gnuradio.fbmcclip.lab.ber import Experiment, measure_point
-from gnuradio.fbmcclip.lab.fades import STRATA, Fades, draw_channels, draw_fades
-from gnuradio.fbmcclip.lab.interference import measure_interference
-from gnuradio.fbmcclip.lab.sfn import (PAPER_RECEIVER, measure_faded_ber, measure_nir,
-                                       measure_symbol_errors)
+from gnuradio.fbmcclip.lab.sfn.fades import STRATA, Fades, draw_channels, draw_fades
+from gnuradio.fbmcclip.lab.sfn.fading import (
+    PAPER_RECEIVER,
+    measure_faded_ber,
+    measure_nir,
+    measure_symbol_errors,
+)
+from gnuradio.fbmcclip.lab.sfn.interference import measure_interference
+from gnuradio.fbmcclip.lab.sweeps.ber import Experiment, measure_point
 
 OFDM, SMT = fbmcclip.link("sfn-ofdm"), fbmcclip.link("sfn-smt")
 VEHICULAR_B = {"channel": "sfn-vehb"}

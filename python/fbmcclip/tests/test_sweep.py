@@ -17,8 +17,8 @@ import numpy as np
 import psutil
 import pytest
 from gnuradio import fbmcclip as fc
-from gnuradio.fbmcclip.lab import batch, counting, sweep
 from gnuradio.fbmcclip.lab.settings import DESCRIPTIONS
+from gnuradio.fbmcclip.lab.sweeps import batch, counting, sweep
 from gnuradio.fbmcclip.lab.workers import Workers
 
 from support import small_link

@@ -13,7 +13,7 @@ from ... import link, papr_probe, sspa
 from ...recordings.datatypes import Samples
 from ..ends import SampleSource
 from ..estimate import Estimate
-from ..leakage import Band, aclr_db
+from ..recorded.leakage import Band, aclr_db
 from . import gnuradio_ofdm, radio
 from .losses import PACKET_BYTES, modem_threshold, threshold
 from .packets import loaded, payload_power, random_packets, receive, samples_of, through

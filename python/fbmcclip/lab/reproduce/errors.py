@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from ... import link as Link
-from ..batch import Point
-from ..ber import BerPoint, Experiment, check, measure_point, rate_of
-from ..degradation import Goal, measure_degradation
+from ..backoff.degradation import Goal, measure_degradation
 from ..estimate import Estimate
 from ..settings import point_of
+from ..sweeps.batch import Point
+from ..sweeps.ber import BerPoint, Experiment, check, measure_point, rate_of
 from .values import Curve, Measurement, Parts, Run, columns_of, part_of
 
 EBN0 = "Eb/N0, dB"

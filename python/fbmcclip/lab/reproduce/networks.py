@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from ... import link as Link
-from ..ber import rate_of
 from ..estimate import Estimate
-from ..fades import STRATA, draw_fades
-from ..interference import measure_interference
-from ..sfn import measure_faded_ber, measure_nir, measure_symbol_errors
+from ..sfn.fades import STRATA, draw_fades
+from ..sfn.fading import measure_faded_ber, measure_nir, measure_symbol_errors
+from ..sfn.interference import measure_interference
+from ..sweeps.ber import rate_of
 from .errors import EBN0, setup_of
 from .repeats import mean_rows, repeats_of
 from .values import Curve, Measurement, Parts, Quantity, Run, columns_of, part_of

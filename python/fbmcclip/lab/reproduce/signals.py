@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from ... import encoder
 from ... import link as Link
 from ... import mapper, papr_probe, receiver, sspa
-from ..degradation import output_backoff_db
+from ..backoff.degradation import output_backoff_db
 from ..estimate import Estimate
 from ..flowgraph import random_bits, random_signal, run, sending_blocks
 from ..interval import share_interval
-from ..papr import STEPS_PER_DB, measure_peaks
-from ..spectrum import measure_spectrum
+from ..signals.papr import STEPS_PER_DB, measure_peaks
+from ..signals.spectrum import measure_spectrum
 from .repeats import mean_rows, repeats_of
 from .values import Curve, Measurement, Parts, Quantity, Run, columns_of, part_of
 

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import describe_settings, link
-from ..fbmcclip_python import _frame_trial
-from .ber import BerPoint
+from ... import describe_settings, link
+from ...fbmcclip_python import _frame_trial
+from ..flowgraph import Progress, Settings, check_count, no_progress, part_of
+from ..interval import NORMAL_QUANTILE
+from ..sweeps.ber import BerPoint
 from .fades import SHARES, Fades, Taps, Values, draw_channels
-from .flowgraph import Progress, Settings, check_count, no_progress, part_of
-from .interval import NORMAL_QUANTILE
 
 RECEIVER_DEFAULTS = {row["name"]: row["default"] for row in describe_settings("receiver")}
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
-from .. import link, presets, simd_path
-from . import bench
-from .bench import Speed
-from .bench_peers import in_new_process, races, receiver_speed
-from .simulation_time import time_simulation
+from ... import link, presets, simd_path
+from . import timing
+from .peers import in_new_process, races, receiver_speed
+from .simulation import time_simulation
+from .timing import Speed
 
 FFT_TIMES = "FFT times"
 
@@ -42,7 +42,7 @@ def speed_row(name: str, speed: Speed, most: float | None = None) -> Row:
 
 def receiver_row(preset: str, method: str, seed: int, most: float | None = None) -> Row:
     channel = CHANNELS.get(preset, "awgn")
-    speed = bench.time_receiver(link(preset), {"method": method}, {"channel": channel}, seed)
+    speed = timing.time_receiver(link(preset), {"method": method}, {"channel": channel}, seed)
     return speed_row(f"receiver, {preset}, {method}, {channel}", speed, most)
 
 
@@ -57,26 +57,26 @@ def receivers(seed: int) -> Iterator[Row]:
 
 def transmitters(seed: int) -> Iterator[Row]:
     for preset, most in (("bnc-ofdm", 12), ("bnc-smt", 20)):
-        yield speed_row(f"transmitter, {preset}", bench.time_transmitter(link(preset), seed), most)
+        yield speed_row(f"transmitter, {preset}", timing.time_transmitter(link(preset), seed), most)
 
 
 def stages(seed: int) -> Iterator[Row]:
     rcfbd = link("rcfbd")
-    yield speed_row("rcfbd, 128 carriers, 8 rounds", speed := bench.time_rcfbd(rcfbd, seed))
-    over_ffts = speed.microseconds / bench.own_ffts_microseconds(rcfbd)
+    yield speed_row("rcfbd, 128 carriers, 8 rounds", speed := timing.time_rcfbd(rcfbd, seed))
+    over_ffts = speed.microseconds / timing.own_ffts_microseconds(rcfbd)
     yield Row("rcfbd over its own FFTs", over_ffts, "times")
     for sent in (rcfbd, link("sat-ofdma")):
-        yield speed_row(f"sspa, {sent.amplifier}, 1024 samples", bench.time_sspa(sent, seed))
+        yield speed_row(f"sspa, {sent.amplifier}, 1024 samples", timing.time_sspa(sent, seed))
 
 
 def modem(seed: int) -> Iterator[Row]:
     """The presets lose 10% of their packets at 9 dB on this path, where they iterate the most."""
     for preset in ("modem-ofdm", "modem-smt"):
         for snr_db in (20, 11, 10):
-            speed, share = bench.time_burst_receiver(link(preset), snr_db, seed)
+            speed, share = timing.time_burst_receiver(link(preset), snr_db, seed)
             row = speed_row(f"burst_receiver, {preset}, {snr_db} dB, 1024 samples", speed, 200)
             yield replace(row, note=f"{row.note}, {share:.0%} arrive")
-    speed, _ = bench.time_burst_receiver(link("modem-smt"), None, seed)
+    speed, _ = timing.time_burst_receiver(link("modem-smt"), None, seed)
     yield speed_row("burst_receiver, noise, 1024 samples", speed, 15)
 
 
@@ -90,7 +90,7 @@ def threads(seed: int) -> Iterator[Row]:
     for preset, method in product(("bnc-ofdm", "bnc-smt"), ("bnc", "gamp")):
         air = {"channel": CHANNELS.get(preset, "awgn")}
         one, two = (
-            bench.time_receiver(link(preset), {"method": method, "threads": count}, air, seed)
+            timing.time_receiver(link(preset), {"method": method, "threads": count}, air, seed)
             for count in (1, 2)
         )
         lead = one.elapsed_microseconds / two.elapsed_microseconds
@@ -139,12 +139,12 @@ def scaling(seed: int) -> Iterator[Row]:
     base, smallest = link("bnc-ofdm"), None
     for size in (64, 256, 1024, 4096, 16384):
         sent = base.replace(fft_size=size, carriers=3 * size // 4, cyclic_prefix=size // 8)
-        cost = bench.time_receiver(sent, {}, {}, seed).fft_times * 1024 / size
+        cost = timing.time_receiver(sent, {}, {}, seed).fft_times * 1024 / size
         most = smallest and smallest * math.log(size, 64)
         yield Row(f"receiver, {size} carriers, for 1152 samples", cost, FFT_TIMES, most)
         smallest = smallest or cost
     for symbols in (1, 4, 16, 64, 160):
-        speed = bench.time_receiver(base.replace(frame_symbols=symbols), {}, {}, seed)
+        speed = timing.time_receiver(base.replace(frame_symbols=symbols), {}, {}, seed)
         yield speed_row(f"receiver, frames of {symbols}", speed)
 
 
@@ -159,7 +159,7 @@ def silence(seed: int) -> Iterator[Row]:
     """At 1e-20 the squares of the samples are denormal, and at 1e-40 the samples themselves."""
     for preset in ("bnc-ofdm", "bnc-smt"):
         usual, *faint = (
-            bench.time_receiver(link(preset), {}, {}, seed, gain=gain).fft_times
+            timing.time_receiver(link(preset), {}, {}, seed, gain=gain).fft_times
             for gain in (1, 0, 1e-20, 1e-40)
         )
         yield Row(f"Silence or tiny values over a signal, {preset}", max(faint) / usual, "times")

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import link
-from ..fbmcclip_python import _channel_draws
-from .ber import Experiment
-from .flowgraph import Settings, check_count, first_taps, with_unit_energy
+from ... import link
+from ...fbmcclip_python import _channel_draws
+from ..flowgraph import Settings, check_count, first_taps, with_unit_energy
+from ..sweeps.ber import Experiment
 
 Taps = NDArray[np.complex64]
 Values = NDArray[np.float64]

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import link
+from ... import link
+from ..estimate import Estimate, crossing
+from ..flowgraph import Progress, Settings, linear, no_progress
+from ..interval import ber_interval
+from ..workers import Workers, open_workers
 from .batch import Counts, Point, fades
 from .counting import Tally, count_errors
-from .estimate import Estimate, crossing
-from .flowgraph import Progress, Settings, linear, no_progress
-from .interval import ber_interval
-from .workers import Workers, open_workers
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..plots import colors_for, finish, new_figure
+from .fading import NoiseToInterference, SymbolErrorRates
 from .interference import Interference
-from .plots import colors_for, finish, new_figure
-from .sfn import NoiseToInterference, SymbolErrorRates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

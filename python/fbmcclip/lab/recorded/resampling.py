@@ -4,7 +4,7 @@
 from gnuradio import filter, gr
 from gnuradio.fft import window
 
-from .. import link
+from ... import link
 from .leakage import band_of
 
 MAX_RATIO = 64

@@ -11,8 +11,8 @@ from dataclasses import astuple, dataclass
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import ber_sink, channel, link, receiver
-from .flowgraph import (
+from ... import ber_sink, channel, link, receiver
+from ..flowgraph import (
     Progress,
     Settings,
     check_seed,

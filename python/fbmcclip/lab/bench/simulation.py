@@ -3,11 +3,11 @@
 
 import time
 
-from .. import link
-from ..fbmcclip_python import _fft_time
-from .batch import Batch, Point, count_batch
-from .bench import EBN0_DB, Speed
-from .flowgraph import Progress, Settings, no_progress
+from ... import link
+from ...fbmcclip_python import _fft_time
+from ..flowgraph import Progress, Settings, no_progress
+from ..sweeps.batch import Batch, Point, count_batch
+from .timing import EBN0_DB, Speed
 
 BATCHES = 5
 

@@ -9,15 +9,15 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from .. import link as Link
-from ..text_file import FilePath
+from ... import link as Link
+from ...text_file import FilePath
+from ..flowgraph import Settings, linear, no_progress
+from ..settings import check_name, flat_settings, point_of
+from ..workers import open_workers
 from .batch import Point
 from .ber import BerPoint, share_done, summarize
 from .counting import Tally, count_errors
-from .flowgraph import Settings, linear, no_progress
-from .settings import check_name, flat_settings, point_of
-from .sweep_file import SweepFile
-from .workers import open_workers
+from .file import SweepFile
 
 MAX_POINTS = 10_000
 

@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from .. import link
-from .bench import Speed, time_receiver, time_transmitter
-from .ber import Experiment, check
+from ... import link
+from ..bench.timing import Speed, time_receiver, time_transmitter
+from ..flowgraph import Progress, Settings, allows, linear, no_progress
+from ..signals.spectrum import measure_spectrum
+from ..sweeps.ber import Experiment, check
 from .degradation import Goal, linear_ebn0, measure_td, output_backoff_db
-from .flowgraph import Progress, Settings, allows, linear, no_progress
-from .spectrum import measure_spectrum
 
 OVERSAMPLING = 4  # At least. The amplifier's spill into the next channel must not fold back.
 

@@ -5,10 +5,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
-from .. import link
-from .ber import BerPoint, Experiment, check, measure_point, rate_of
-from .estimate import Estimate, logarithm
-from .flowgraph import Progress, Settings, linear, no_progress, part_of, relative_power
+from ... import link
+from ..estimate import Estimate, logarithm
+from ..flowgraph import Progress, Settings, linear, no_progress, part_of, relative_power
+from ..sweeps.ber import BerPoint, Experiment, check, measure_point, rate_of
 
 SNR_PLACES = ("output", "input")
 

@@ -3,9 +3,9 @@
 
 from pathlib import Path
 
-from . import plots
+from .. import plots
+from ..signals.papr import Peaks
 from .measure import Leakage
-from .papr import Peaks
 
 
 def save_measurement(

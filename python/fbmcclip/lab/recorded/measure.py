@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import papr_probe
-from ..recordings.datatypes import Samples
-from ..recordings.recording import Recording
+from ... import papr_probe
+from ...recordings.datatypes import Samples
+from ...recordings.recording import Recording
+from ..ends import SampleSource
+from ..flowgraph import Progress, no_progress, part_of, run
+from ..signals.papr import PROBABILITIES, Peaks
+from ..signals.spectrum import KAISER_BETA, RunningSum, decibels, quiet_fft
 from . import leakage
 from .activity import BLOCK, Gate, Levels, powers, windows
-from .ends import SampleSource
-from .flowgraph import Progress, no_progress, part_of, run
 from .leakage import Band, Density
-from .papr import PROBABILITIES, Peaks
-from .spectrum import KAISER_BETA, RunningSum, decibels, quiet_fft
 
 LEAST_POWER = 1e-60  # The gain that would bring less to 1 is near the largest float.
 

@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from .. import fbmcclip_python, link, receiver
-from .bench import time_receiver
+from ... import fbmcclip_python, link, receiver
+from .timing import time_receiver
 
 PROGRAM = Path(fbmcclip_python.__file__).with_name("fbmcclip-peers")
 NO_PROGRAM = (

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import burst_receiver, channel, link, rcfbd, receiver, sspa, transmitter
-from ..fbmcclip_python import _fft_time
-from .flowgraph import Progress, Settings, first_taps, no_progress, random_signal, with_unit_energy
-from .modem import radio
-from .modem.packets import loaded, noise_power, random_packets, samples_of, through
+from ... import burst_receiver, channel, link, rcfbd, receiver, sspa, transmitter
+from ...fbmcclip_python import _fft_time
+from ..flowgraph import Progress, Settings, first_taps, no_progress, random_signal, with_unit_energy
+from ..modem import radio
+from ..modem.packets import loaded, noise_power, random_packets, samples_of, through
 
 EBN0_DB = 9
 WINDOWS = 8

@@ -10,9 +10,9 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
+from ..flowgraph import check_count
+from ..workers import Workers
 from .batch import Batch, Counts, Point, count_batch, fades
-from .flowgraph import check_count
-from .workers import Workers
 
 # Before this many, a point neither shows how its errors cluster nor has met enough fades.
 MIN_FRAMES = 10

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import link
-from .spectrum import decibels
+from ... import link
+from ..signals.spectrum import decibels
 
 Density = NDArray[np.float64]
 

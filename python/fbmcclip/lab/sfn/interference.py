@@ -7,10 +7,10 @@ import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from .. import channel, encoder, link, mapper, receiver, transmitter
-from ..fbmcclip_python import _frame_trial
+from ... import channel, encoder, link, mapper, receiver, transmitter
+from ...fbmcclip_python import _frame_trial
+from ..flowgraph import Progress, Settings, check_count, linear, no_progress, random_bits, run
 from .fades import Taps, Values, draw_channels
-from .flowgraph import Progress, Settings, check_count, linear, no_progress, random_bits, run
 
 # In standard deviations of the model.
 BIN_EDGES = np.linspace(-5, 5, 61)

@@ -9,13 +9,13 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .. import burst_receiver, burst_transmitter, link
-from ..recordings.assembly import Assembly
-from ..recordings.datatypes import Samples
-from ..recordings.recording import Recording
+from ... import burst_receiver, burst_transmitter, link
+from ...recordings.assembly import Assembly
+from ...recordings.datatypes import Samples
+from ...recordings.recording import Recording
+from ..ends import PacketSink, SampleSink, SampleSource
+from ..flowgraph import Progress, Settings, no_progress, run
 from . import resampling
-from .ends import PacketSink, SampleSink, SampleSource
-from .flowgraph import Progress, Settings, no_progress, run
 
 # Message queues have no back-pressure, so no more than this is let into one.
 QUEUE_BYTES = 2**20

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from gnuradio import gr
 
-from .. import link, papr_probe
-from .flowgraph import Progress, check_count, no_progress, random_signal, run
+from ... import link, papr_probe
+from ..flowgraph import Progress, check_count, no_progress, random_signal, run
 
 PROBABILITIES = ("1e-2", "1e-3")
 STEPS_PER_DB = 20

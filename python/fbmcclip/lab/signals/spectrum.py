@@ -7,8 +7,8 @@ import numpy as np
 from gnuradio import blocks, fft, gr
 from numpy.typing import NDArray
 
-from .. import link
-from .flowgraph import Progress, check_count, no_progress, quiet_logs, random_signal, run
+from ... import link
+from ..flowgraph import Progress, check_count, no_progress, quiet_logs, random_signal, run
 
 BINS_PER_CARRIER = 4
 

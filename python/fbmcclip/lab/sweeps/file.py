@@ -7,13 +7,13 @@ from dataclasses import dataclass, fields
 from reprlib import repr as shown
 from typing import Any
 
-from .. import __version__
-from ..text_file import FilePath, errors_at
+from ... import __version__
+from ...text_file import FilePath, errors_at
+from ..flowgraph import Settings, check_count
+from ..saved import load_json, save_json
+from ..settings import SET_BY_THE_LAB, canonical, flat_settings, owned_by
 from .batch import Counts, Point
 from .ber import BerPoint, summarize
-from .flowgraph import Settings, check_count
-from .saved import load_json, save_json
-from .settings import SET_BY_THE_LAB, canonical, flat_settings, owned_by
 
 
 @dataclass

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..recordings.datatypes import Samples
+from ...recordings.datatypes import Samples
 
 BLOCK = 64  # Samples. The power of so much white noise scatters by 0.5 dB.
 RANGE_DB = 1000  # On either side of a power of 1: more than any float can reach.
