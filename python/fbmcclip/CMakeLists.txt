@@ -26,6 +26,10 @@ file(MAKE_DIRECTORY ${built_package})
 foreach(name ${modules} ${subpackages})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${name} ${built_package}/${name} SYMBOLIC)
 endforeach()
+# Python would search GNU Radio's own folder first, and so prefer an installed .deb to this build.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/site/gnuradio/__init__.py CONTENT
+    "from pkgutil import extend_path\n\n__path__ = extend_path(__path__, __name__)\n")
+
 install(FILES ${modules} DESTINATION ${package_dir})
 install(DIRECTORY ${subpackages} DESTINATION ${package_dir} FILES_MATCHING PATTERN *.py
     PATTERN __pycache__ EXCLUDE)
