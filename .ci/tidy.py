@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parents[1]
 class Source(NamedTuple):
     path: Path
     flags: list[str]
+    unit: str = ""  # Of a unity build, which has sorted out what can be one text.
 
 
 def flags_for_clang(command: str) -> list[str]:
@@ -42,7 +43,7 @@ def sources_of(build: Path) -> list[Source]:
         path, flags = Path(entry["file"]), flags_for_clang(entry["command"])
         if path.parent.name == "Unity":
             parts = re.findall('#include "(.*)"', path.read_text())
-            sources += [Source(Path(part), flags) for part in parts]
+            sources += [Source(Path(part), flags, path.stem) for part in parts]
         elif build not in path.parents and "-fno-sanitize-recover=all" not in flags:
             is_wide = any(re.match("-DFC_PATH=avx", flag) for flag in flags)
             if not is_wide or differs_by_path(path):
@@ -65,7 +66,7 @@ def kept_apart(text: str, number: int) -> str:
 def findings_of_group(group: list[Source], scratch: Path) -> str:
     if len(group) > 1:
         folder = group[0].path.parent
-        whole = scratch / f"{folder.name}.cc"
+        whole = scratch / f"{folder.name}{group[0].unit}.cc"
         texts = (kept_apart(source.path.read_text(), at) for at, source in enumerate(group))
         whole.write_text("\n".join(texts))
         flags = [f"-iquote{folder}", *group[-1].flags]
@@ -81,7 +82,7 @@ def main(build: Path, jobs: int) -> int:
     folders, alone = defaultdict(list), []
     for source in sources_of(build):
         if source.path.suffix == ".cc" and "int main(" not in source.path.read_text():
-            folders[source.path.parent].append(source)
+            folders[source.path.parent, source.unit].append(source)
         else:
             alone.append([source])
     with ThreadPoolExecutor(jobs) as pool:
