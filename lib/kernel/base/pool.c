@@ -6,6 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if __has_include(<sanitizer/asan_interface.h>)
+#include <sanitizer/asan_interface.h> // Its macros do nothing without AddressSanitizer.
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#endif
+
 enum { ALIGNMENT = 64 };
 
 typedef struct entry {
@@ -51,7 +57,10 @@ void* fc_pool_alloc(fc_pool* pool, size_t count, size_t size)
     char* memory = calloc(count * size + ALIGNMENT, 1);
     if (!memory || !fc_pool_adopt(pool, memory, free))
         return NULL;
-    return memory + ALIGNMENT - (uintptr_t)memory % ALIGNMENT;
+    const size_t before = ALIGNMENT - (uintptr_t)memory % ALIGNMENT;
+    ASAN_POISON_MEMORY_REGION(memory, before); // Or the padding would hide a short overrun.
+    ASAN_POISON_MEMORY_REGION(memory + before + count * size, ALIGNMENT - before);
+    return memory + before;
 }
 
 void* fc_pool_copy(fc_pool* pool, const void* items, size_t count, size_t size)
