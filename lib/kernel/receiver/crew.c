@@ -85,7 +85,7 @@ fc_crew* fc_crew_create(fc_pool* pool, fc_loop* loop, const fbmcclip_receiver_co
     if (!self.workers)
         return NULL;
     for (worker* own = self.workers; own < self.workers + count; own++) {
-        own->loop = fc_loop_create(pool, loop->link, config);
+        own->loop = fc_loop_create_tools(pool, loop->link, config);
         own->bits = FC_NEW(pool, uint8_t, loop->link->info_bits);
         if (!own->loop || !own->bits)
             return NULL;

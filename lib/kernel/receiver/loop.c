@@ -56,8 +56,9 @@ static bool create_decoders(fc_loop* loop, fc_pool* pool, fc_decoding decoding)
     return loop->decoder;
 }
 
-fc_loop*
-fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config* config)
+fc_loop* fc_loop_create_tools(fc_pool* pool,
+                              const fbmcclip_link* link,
+                              const fbmcclip_receiver_config* config)
 {
     fc_loop* loop = FC_NEW(pool, fc_loop, 1);
     fc_reducer* replay = fc_replay_create(pool, link);
@@ -93,9 +94,20 @@ fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver
     loop->front_end = fc_front_end_create(pool, link, config, loop->look_ahead + 1);
     const size_t handed_over = config->threads > 1 ? (size_t)config->threads : 0;
     loop->frame_count = loop->look_back + 1 + loop->look_ahead + handed_over;
-    loop->frames = fc_frames_create(pool, link, loop->demapper.llr_count, loop->frame_count);
     if (!loop->workspaces || !loop->corrected || !loop->precisions || !loop->front_end ||
-        !loop->canceler || !loop->frames || !create_decoders(loop, pool, fc_decoding_of(config)))
+        !loop->canceler || !create_decoders(loop, pool, fc_decoding_of(config)))
+        return NULL;
+    return loop;
+}
+
+fc_loop*
+fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config* config)
+{
+    fc_loop* loop = fc_loop_create_tools(pool, link, config);
+    if (!loop)
+        return NULL;
+    loop->frames = fc_frames_create(pool, link, loop->demapper.llr_count, loop->frame_count);
+    if (!loop->frames)
         return NULL;
     fc_loop_calibrate(loop, fc_levels_of(link));
     return loop;

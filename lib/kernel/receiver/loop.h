@@ -73,6 +73,11 @@ fc_loop*
 fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config* config);
 void fc_loop_reset(fc_loop* loop);
 
+/// A loop without frames or a calibration of its own, for fc_loop_hand_over() to give it both.
+fc_loop* fc_loop_create_tools(fc_pool* pool,
+                              const fbmcclip_link* link,
+                              const fbmcclip_receiver_config* config);
+
 /// Takes in the frame that the front end has ready.
 void fc_loop_admit(fc_loop* loop);
 
