@@ -5,6 +5,7 @@
 #include "coding/code.h"
 #include "distortion/reduction.h"
 #include "link/carriers.h"
+#include "link/clipping_size.h"
 #include "simd/dispatch.h"
 #include "waveform/pulse.h"
 #include "waveform/waveform.h"
@@ -110,6 +111,7 @@ fbmcclip_status fbmcclip_link_create(const fbmcclip_link_config* config, fbmccli
     draft.predistorts = strcmp(config->predistortion, "none") != 0;
     draft.distorts = draft.reduction->distorts || draft.has_amplifier;
     FC_TRY(derive_sizes(&draft));
+    FC_TRY(fc_clipping_size_check(&draft));
     if (draft.reduction->check)
         FC_TRY(draft.reduction->check(&draft));
 

@@ -2,6 +2,7 @@
 #include "receiver/receiver_settings.h"
 
 #include "equalizer/equalizer.h"
+#include "link/clipping_size.h"
 #include "receiver/front_end.h"
 #include "receiver/method.h"
 
@@ -61,6 +62,20 @@ fc_decoding fc_decoding_of(const fbmcclip_receiver_config* config)
     return (fc_decoding){ (size_t)config->decoder_iterations, (float)config->extrinsic_scale };
 }
 
+/// Each thread has its own copy of all that works on a frame.
+static fbmcclip_status check_threads(const fbmcclip_link* link, size_t threads)
+{
+    const size_t samples = link->frame_samples + link->tail_samples + fc_clipping_size(link);
+    const size_t most = fc_max(FC_MAX_FRAME_SIZE / fc_max(link->coded_bits, samples), 1);
+    if (threads <= most)
+        return fc_ok();
+    return fc_invalid("threads must be at most %zu on this link, not %zu: together they hold up to "
+                      "%d coded bits and as many samples",
+                      most,
+                      threads,
+                      FC_MAX_FRAME_SIZE);
+}
+
 fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_config* config)
 {
     FC_TRY(fc_check_link(link));
@@ -73,6 +88,7 @@ fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_c
     if (config->threads > 1 && config->training_frames > 0)
         return fc_invalid("threads must be 1 with training_frames, as each frame then learns from "
                           "those before it");
+    FC_TRY(check_threads(link, (size_t)config->threads));
     FC_TRY(fc_method_check(link, config->method));
     FC_TRY(fc_variance_check(link, config->variance));
     return fc_equalizer_check(link, config->equalizer);
