@@ -5,14 +5,23 @@
 
 #include <mutex>
 
-// Is there only if GNU Radio uses it.
+// These are there only if GNU Radio uses them.
 extern "C" int fftwf_init_threads() __attribute__((weak, visibility("default")));
+extern "C" void fftwf_plan_with_nthreads(int) __attribute__((weak, visibility("default")));
 
 namespace gr::fbmcclip
 {
 
 namespace
 {
+
+// FFTW's count of threads is global. GNU Radio sets it before each of its plans, and leaves it so.
+void lock_planner()
+{
+    fft::planner::mutex().lock();
+    if (fftwf_plan_with_nthreads)
+        fftwf_plan_with_nthreads(1);
+}
 
 // Every transform is planned for some link, so the lock is in place before the first.
 void share_planner_lock()
@@ -24,8 +33,7 @@ void share_planner_lock()
         const std::lock_guard lock(fft::planner::mutex());
         if (fftwf_init_threads)
             fftwf_init_threads();
-        fbmcclip_set_planner_lock([] { fft::planner::mutex().lock(); },
-                                  [] { fft::planner::mutex().unlock(); });
+        fbmcclip_set_planner_lock(lock_planner, [] { fft::planner::mutex().unlock(); });
     });
 }
 

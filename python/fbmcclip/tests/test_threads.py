@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A receiver with several threads gives exactly what it gives with one."""
 
+import ctypes
 from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio import fbmcclip
+from gnuradio import fbmcclip, fft
 from gnuradio.fbmcclip.lab.flowgraph import allows
 from support import Tag, random_bits, run_streams, sending_chain, small_link
 
@@ -87,3 +88,12 @@ def test_the_threads_end_with_the_receiver():
 def test_training_needs_one_thread():
     with pytest.raises(ValueError, match="threads must be 1 with training_frames"):
         fbmcclip.receiver(LINKS["tdma"], "imi-centroid", training_frames=1, threads=2)
+
+
+def test_our_transforms_do_not_take_over_the_threads_of_gnuradios():
+    """FFTW keeps the last count for all plans, and would split each symbol among that many."""
+    fftw = ctypes.CDLL("libfftw3f_threads.so.3")
+    fft.fft_vcc(64, True, [], False, 4)
+    assert fftw.fftwf_planner_nthreads() == 4
+    fbmcclip.transmitter(LINKS["ofdm"])
+    assert fftw.fftwf_planner_nthreads() == 1
