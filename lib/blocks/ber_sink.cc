@@ -78,9 +78,11 @@ public:
 
     bool start() override
     {
-        if (starts_anew()) {
+        if (!resumes())
             reset();
-            d_counter.position = 0;
+        if (starts_anew()) {
+            const std::lock_guard lock(d_mutex);
+            d_counter.position = d_counter.errors = 0;
             d_queue.pop(d_queue.size());
         }
         return block::start();

@@ -109,6 +109,9 @@ private:
         read_counts();
     }
 
+    /// A burst that the unlock has cut off counts as damaged, and those it has swallowed as lost.
+    void resume() override { flush({}); }
+
     /// Before any samples, and not in each batch's first: the stream may pause between bursts.
     void pick_up_settings()
     {

@@ -43,6 +43,9 @@ void link_follower::set_own_level(fc_level level, double value)
     d_levels.edit([&](live_levels& all) { all[level] = { value, true }; });
 }
 
+// GNU Radio gives a block a new detail when its flowgraph starts, and keeps it over an unlock.
+bool link_follower::resumes() { return std::exchange(d_last_detail, detail()).lock() == detail(); }
+
 link_follower::supply link_follower::supply_at(size_t port)
 {
     const buffer_reader_sptr reader = detail()->input(port);

@@ -36,6 +36,9 @@ protected:
     /// the items between blocks, so all must start anew to agree again on where a frame begins.
     bool starts_anew() { return nitems_read(0) == 0; }
 
+    /// Once in start(): whether it follows an unlock, after which a block's counts go on.
+    bool resumes();
+
     struct live_level {
         double value;
         bool is_own; ///< Set on the block, after which the link's no longer counts.
@@ -50,6 +53,7 @@ private:
     const link::sptr d_link;
     link::sptr d_last_offered; ///< So that a slider does not repeat a warning with each move.
     live<live_levels> d_levels{ {} };
+    std::weak_ptr<block_detail> d_last_detail;
 };
 
 } // namespace gr::fbmcclip

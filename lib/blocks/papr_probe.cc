@@ -96,8 +96,10 @@ private:
     void restart() override
     {
         reset();
-        fc_peak_meter_restart(d_meter);
+        resume();
     }
+
+    void resume() override { fc_peak_meter_restart(d_meter); }
 
     mutable std::mutex d_mutex;
     fc_peak_meter* const d_meter;

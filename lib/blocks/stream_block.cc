@@ -35,12 +35,16 @@ void stream_block::buffer_frames_of(size_t items)
 
 bool stream_block::start()
 {
+    const bool is_resumed = resumes();
     if (starts_anew()) {
         d_position = d_length = 0;
         d_flushing = d_warned_of_gap = false;
         for (outlet& outlet : d_outlets)
             outlet.clear();
-        restart();
+        if (is_resumed)
+            resume();
+        else
+            restart();
     }
     return block::start();
 }

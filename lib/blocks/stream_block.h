@@ -63,6 +63,9 @@ protected:
     /// Before a new stream: forgets all of the old one.
     virtual void restart() {}
 
+    /// In its place after an unlock, which ends the stream but not what a block has counted.
+    virtual void resume() { restart(); }
+
     /// Before the first item of each frame. This is the place to pick up settings.
     virtual void begin_frame() {}
 

@@ -291,7 +291,8 @@ def test_restarted_transmitter_sends_again_what_was_cut_off():
 def test_unlock_loses_only_the_bursts_between_the_blocks():
     *packets, last = random_packets([4096] * 30)
     transmitter = fbmcclip.burst_transmitter(LINK)
-    graph, inbox = listening(fbmcclip.burst_receiver(LINK), transmitter)
+    receiver = fbmcclip.burst_receiver(LINK)
+    graph, inbox = listening(receiver, transmitter)
     graph.start()
     post(transmitter, packets)
     wait_until(lambda: inbox.packets)
@@ -302,3 +303,4 @@ def test_unlock_loses_only_the_bursts_between_the_blocks():
     graph.stop()
     graph.wait()
     assert len(set(packets) - set(data_of(inbox.packets))) <= 1  # A buffer is shorter than a burst.
+    assert receiver.counts()["received"] >= len(packets)  # Those before the unlock too.

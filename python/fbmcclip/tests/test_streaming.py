@@ -372,15 +372,36 @@ def test_a_stopped_flowgraph_starts_afresh(case):
 def test_an_unlocked_flowgraph_starts_afresh(case):
     """It must, as GNU Radio discards the items between the blocks."""
     items, cut = case.input(5), 2 * case.frame + 7
-    graph, source, _ = case.paced(np.concatenate([items[:cut], items]))
+    graph, source, block = case.paced(np.concatenate([items[:cut], items]))
     graph.start()
     source.release(cut)
     graph.lock()
     graph.unlock()
+    if case.partial == UNCOUNTED:  # A probe's counts go on.
+        block.reset()
     source.release()
     graph.wait()
     expected = case.run(items)[0].items
     assert_array_equal(graph.take_streams()[0].items[-len(expected):], expected)
+
+
+@pytest.mark.parametrize("block, count, frame", [
+    (fc.ber_sink, lambda sink: sink.counts()["frames"], 1),
+    (fc.papr_probe, lambda probe: probe.symbols(), OFDM.frame_symbols),
+], ids=["ber_sink", "papr_probe"])
+def test_counts_go_on_after_an_unlock_and_start_anew_after_a_stop(block, count, frame):
+    case = next(case for case in CASES if case.block is block)
+    graph, source, probe = case.paced(case.input(5))
+    graph.start()
+    source.release(2 * case.frame + case.frame // 2)
+    graph.lock()
+    graph.unlock()
+    source.release()
+    graph.wait()
+    assert count(probe) >= 4 * frame
+    source.position = 4 * case.frame
+    graph.run()
+    assert count(probe) == frame
 
 
 @for_cases(lambda case: case.takes in (LLRS, POINTS, SAMPLES, VECTORS))
