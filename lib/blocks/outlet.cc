@@ -9,12 +9,14 @@ namespace gr::fbmcclip
 outlet::outlet(size_t item_size, size_t most)
     : d_item_size(item_size), d_most(most), d_store(item_size * most)
 {
+    d_kept.reserve(item_size);
 }
 
 void outlet::clear()
 {
     d_held = 0;
     d_committed = d_burst_start = 0;
+    d_kept.clear();
     d_tags.clear();
 }
 
@@ -22,7 +24,9 @@ void outlet::open(void* buffer, size_t room)
 {
     d_buffer = static_cast<char*>(buffer);
     d_room = room;
-    d_filled = 0;
+    d_filled = d_kept.size() / d_item_size;
+    std::copy(d_kept.begin(), d_kept.end(), d_buffer);
+    d_kept.clear();
 }
 
 bool outlet::drain()
@@ -56,8 +60,19 @@ void outlet::add_tag(uint64_t position, tag_t tag)
     d_tags.push_back(std::move(tag));
 }
 
-void outlet::end_burst()
+void outlet::keep_item_for_tags()
 {
+    if (!d_buffer || d_filled == 0 || d_held > 0 || d_tags.empty() ||
+        d_tags.back().offset < d_committed)
+        return;
+    const char* newest = d_buffer + --d_filled * d_item_size;
+    d_kept.assign(newest, newest + d_item_size);
+}
+
+void outlet::end_burst(bool keeps_tags)
+{
+    for (auto tag = d_tags.rbegin(); keeps_tags && tag != d_tags.rend(); ++tag)
+        tag->offset = std::min(tag->offset, d_committed - 1);
     while (!d_tags.empty() && d_tags.back().offset >= d_committed)
         d_tags.pop_back();
     d_burst_start = d_committed;

@@ -32,15 +32,19 @@ public:
     /// Queues a tag for an item of the current burst, in the order of the items.
     void add_tag(uint64_t position, tag_t tag);
 
-    /// Forgets the tags whose items never came.
-    void end_burst();
+    /// Before close(): keeps the newest item for the next call if tags wait for later ones, which
+    /// may never come.
+    void keep_item_for_tags();
+
+    /// The tags whose items never came go to the last item if `keeps_tags`, and else are forgotten.
+    void end_burst(bool keeps_tags);
 
     /// Ends the call: hands each tag that is due to `publish`, with an offset from the first item
     /// of this call, and returns the number of items.
     template <typename Publish>
     size_t close(Publish publish)
     {
-        const uint64_t end = d_committed - d_held;
+        const uint64_t end = d_committed - d_held - d_kept.size() / d_item_size;
         for (; !d_tags.empty() && d_tags.front().offset < end; d_tags.pop_front()) {
             d_tags.front().offset -= end - d_filled;
             publish(d_tags.front());
@@ -56,6 +60,7 @@ private:
     volk::vector<char> d_store;
     size_t d_next = 0; ///< The first held item in the store.
     size_t d_held = 0;
+    std::vector<char> d_kept; ///< One item or none.
 
     char* d_buffer = nullptr;
     size_t d_room = 0;

@@ -108,6 +108,8 @@ int stream_block::general_work(int noutput_items,
     for (size_t port = 0; port < inputs.size(); port++)
         consume(static_cast<int>(port), static_cast<int>(taken * ratio_of(port)));
     for (unsigned port = 0; port < d_outlets.size(); port++) {
+        if (d_shape.finishes_early && d_shape.input.tail > 0 && d_length == ENDLESS)
+            d_outlets[port].keep_item_for_tags();
         const size_t count = d_outlets[port].close([&](tag_t& tag) {
             if (port < d_connected)
                 add_item_tag(
@@ -271,8 +273,10 @@ void stream_block::flush_once()
 {
     if (run(nullptr, nullptr, [&](const buffers& io) { return flush(io); }) > 0)
         return;
+    // Only now is it known which items of a continuous stream were its tail.
+    const bool ends_in_tail = d_length == ENDLESS && d_shape.is_in_tail(d_position - 1, d_position);
     for (outlet& outlet : d_outlets)
-        outlet.end_burst();
+        outlet.end_burst(ends_in_tail);
     d_position = d_length = 0;
     d_flushing = false;
 }

@@ -27,6 +27,8 @@ struct stream_shape {
     size_t frame = 0;      ///< Input items between the places where settings change; 0 for a batch.
     size_t side_ratio = 0; ///< Items of the optional second input for each of the first.
 
+    bool finishes_early = false; ///< Whether its last item is out before the kernel is flushed.
+
     size_t piece() const { return batch * input.unit; }
 
     uint64_t units_in(uint64_t items) const

@@ -76,6 +76,7 @@ private:
     {
         stream_shape shape{ samples_of(link), { { link->carriers } } };
         shape.whole_units = false;
+        shape.finishes_early = true;
         return shape;
     }
 

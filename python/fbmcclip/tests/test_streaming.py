@@ -278,6 +278,24 @@ def test_a_tag_on_the_last_item_of_a_burst_stays_in_the_burst(case):
         assert len(stream.tagged("end")) == 1
 
 
+@for_cases(lambda case: case.takes.tail(case.link) and case.partial == DROPPED)
+@pytest.mark.parametrize("room", [1, 1000])
+def test_tags_on_the_tail_of_a_continuous_stream_come_out_as_on_a_burst(case, room):
+    items = case.input(2)
+    tags = [Tag(len(items) - case.link.tail_samples, "tail", 1), Tag(len(items) - 1, "end", 2)]
+    graph, source, _ = case.paced(np.append(items, 0), tags)
+    graph.start(room)
+    source.release(len(items))  # The block cannot tell yet that nothing follows.
+    source.items = items
+    graph.wait()
+    marked = [Tag(0, "length", len(items)), *tags]
+    bursts = case.run(items, case.make(length_tag_key="length"), marked)
+    for stream, burst in zip(graph.take_streams(), bursts):
+        assert_array_equal(stream.items, burst.items)
+        for key in ("tail", "end"):
+            assert stream.tagged(key) == burst.tagged(key) != {}
+
+
 @for_cases(carries_tags)
 def test_each_burst_is_a_stream_of_its_own(case):
     frames = [2, 1, 3]
