@@ -104,6 +104,19 @@ CPPUNIT_TEST_FIXTURE(bursts, the_crc_has_the_check_value_of_ieee_802_3)
     CPPUNIT_ASSERT_EQUAL(0xcbf43926U, fc_crc32(fc_crc32(0, digits, 4), digits + 4, 5));
 }
 
+CPPUNIT_TEST_FIXTURE(bursts, ofdm_without_a_prefix_is_read_at_its_path_and_not_before)
+{
+    fbmcclip_link_config config = preset("modem-ofdm");
+    config.cyclic_prefix = 0;
+    config.code = config.reduction = "none";
+    open(config);
+    const std::vector<bytes> sent{ random_bytes(2000) };
+    complex_vector stream;
+    send(sent[0], stream);
+    receive(stream, stream.size());
+    CPPUNIT_ASSERT(contents == sent);
+}
+
 CPPUNIT_TEST_FIXTURE(bursts, every_cut_of_a_noisy_stream_gives_the_same_packets)
 {
     for (const char* name : { "modem-ofdm", "modem-smt" }) {

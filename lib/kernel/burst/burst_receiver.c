@@ -8,6 +8,10 @@
 #include "receiver/method.h"
 #include "receiver/receiver_settings.h"
 #include "simd/denormals.h"
+#include "sync/acquisition.h"
+#include "waveform/waveform.h"
+
+#include <string.h>
 
 enum { MOST_ITERATIONS = 5 };
 
@@ -35,6 +39,17 @@ fbmcclip_receiver_config fbmcclip_burst_receiver_defaults(const fbmcclip_link* l
     if (link && fc_method_check(link, fc_gamp.name).code == FBMCCLIP_OK)
         config.method = fc_gamp.name;
     return config;
+}
+
+/// An estimated channel starts before its first path. Only a prefix that covers the gap allows
+/// symbols to be read from there, as `first` does, which is OFDM's `auto`.
+static const char* timing_for(const fbmcclip_link* link, const char* timing)
+{
+    const fc_burst_format format = fc_burst_format_of(link);
+    const bool is_first =
+        strcmp(timing, "first") == 0 || (strcmp(timing, "auto") == 0 && link->waveform == &fc_ofdm);
+    const size_t prefix = link->symbol_samples - format.size;
+    return is_first && prefix < fc_estimated_lead(&format) ? "strongest" : timing;
 }
 
 static fbmcclip_burst_receiver*
@@ -74,6 +89,7 @@ fbmcclip_status fbmcclip_burst_receiver_create(const fbmcclip_link* link,
     *receiver = NULL;
     fbmcclip_receiver_config checked = *config;
     FC_TRY(fc_burst_receiver_check(link, &checked));
+    checked.timing = timing_for(link, checked.timing);
     fc_pool* pool = fc_pool_create();
     *receiver = create(pool, fc_link_copy(pool, link), &checked);
     return fc_pool_settle(pool, *receiver);

@@ -42,6 +42,8 @@ static size_t skirt_of(const fc_burst_format* format)
     return (size_t)ceil(3 / format->bandwidth);
 }
 
+size_t fc_estimated_lead(const fc_burst_format* format) { return 2 * skirt_of(format); }
+
 size_t fc_estimated_taps(const fc_burst_format* format)
 {
     return echoes_of(format) + 1 + 2 * skirt_of(format);

@@ -10,6 +10,9 @@ typedef struct fc_acquisition fc_acquisition;
 /// side, which make up the fractions of their delays.
 size_t fc_estimated_taps(const fc_burst_format* format);
 
+/// How many of them may come before the first path: a skirt, and the width of the path's own peak.
+size_t fc_estimated_lead(const fc_burst_format* format);
+
 fc_acquisition* fc_acquisition_create(fc_pool* pool, const fc_burst_format* format);
 
 /// At the scale of the aligned samples.
