@@ -168,6 +168,11 @@ def lines_of(text: str) -> Iterator[Line]:
         number += match[0].count("\n")
 
 
+def quoted(text: str) -> str:
+    """For a message, which a runaway cell must not flood."""
+    return repr(text[:120])
+
+
 def words_of(title: str) -> set[str]:
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", title)  # InputPower, but not dBm
     return set(re.findall(r"[^\W\d_]+|°", parted.casefold()))
@@ -202,7 +207,7 @@ def find_header(lines: Sequence[Line]) -> tuple[Line, str]:
                 return line, delimiter
     suspect = above[-1] if 0 < first_row < len(lines) else lines[0]
     raise ValueError(
-        f"{suspect.place}: {suspect.text[:120]!r} is not a header that names an input and an "
+        f"{suspect.place}: {quoted(suspect.text)} is not a header that names an input and an "
         f"output or gain in known units, such as {EXAMPLE_HEADER}"
     )
 
@@ -218,7 +223,9 @@ def find_columns(titles: Sequence[str]) -> list[Column]:
     for role in wanted:
         found = [title for title, its_role in zip(titles, roles) if its_role == role]
         if len(found) > 1:
-            raise ValueError(f"both {found[0]!r} and {found[1]!r} could be the {role}; keep one")
+            raise ValueError(
+                f"both {quoted(found[0])} and {quoted(found[1])} could be the {role}; keep one"
+            )
         if not found:
             raise ValueError(f"no column is the {role} in a known unit, as in {EXAMPLE_HEADER}")
         unit = angle_unit(found[0]) if role == "phase" else level_unit(found[0])
@@ -234,7 +241,8 @@ def check_no_phase(titles: Sequence[str]) -> None:
         is_temperature = any(word.startswith("temp") or word == "c" for word in words)
         if words & (names | set(ANGLE_UNITS)) and not is_temperature:
             raise ValueError(
-                f"{title!r} may be the phase; call it 'Phase (deg)' or 'Phase (rad)', or remove it"
+                f"{quoted(title)} may be the phase; "
+                "call it 'Phase (deg)' or 'Phase (rad)', or remove it"
             )
 
 
@@ -245,7 +253,7 @@ def units_among(words: set[str], known: dict[str, Unit]) -> set[Unit]:
 def angle_unit(title: str) -> Unit:
     units = units_among(words_of(title), ANGLE_UNITS)
     if len(units) != 1:
-        raise ValueError(f"{title!r} must name one unit: deg or rad")
+        raise ValueError(f"{quoted(title)} must name one unit: deg or rad")
     return units.pop()
 
 
@@ -256,15 +264,17 @@ def level_unit(title: str) -> Unit:
         quantities.add(Unit("power"))
     named = units_among(words, LEVEL_UNITS)
     if not named and quantities == {Unit("power")} and not words & LINEAR:
-        raise ValueError(f"{title!r} could be in dB or linear; add dB, dBm, W, mW or linear")
+        raise ValueError(f"{quoted(title)} could be in dB or linear; add dB, dBm, W, mW or linear")
     units = named or quantities
     if not units:
-        raise ValueError(f"{title!r} must name its unit: dB, dBm, W, mW, V, mV, amplitude or power")
+        raise ValueError(
+            f"{quoted(title)} must name its unit: dB, dBm, W, mW, V, mV, amplitude or power"
+        )
     measures = {unit.measure for unit in units | quantities}
     if len(units) > 1 or {"power", "amplitude"} <= measures:
-        raise ValueError(f"{title!r} names units that contradict each other")
+        raise ValueError(f"{quoted(title)} names units that contradict each other")
     if words & LINEAR and "decibels" in measures:
-        raise ValueError(f"{title!r} cannot be both linear and in dB")
+        raise ValueError(f"{quoted(title)} cannot be both linear and in dB")
     return units.pop()
 
 

@@ -154,3 +154,10 @@ def test_what_is_no_file(tmp_path, make):
     make(tmp_path / "amp.csv")
     with pytest.raises(ValueError, match="amp.csv: "):
         fc.read_amplifier(tmp_path / "amp.csv")
+
+
+def test_a_runaway_title_does_not_flood_the_message(tmp_path):
+    path = tmp_path / "x.csv"
+    path.write_text(f"Pin (dBm), Pout ({'9' * 5000}\n0, 1\n1, 2\n")
+    with pytest.raises(ValueError, match="^.{,400} must name its unit"):
+        fc.read_amplifier(path)
