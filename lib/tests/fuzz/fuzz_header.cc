@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Headers with a good CRC and any fields, which noise alone would hardly ever make.
+#include "../shortcuts.h"
+#include "bursts.h"
+
+extern "C" {
+#include "burst/header.h"
+#include "waveform/synthesizer.h"
+}
+
+using namespace loopback;
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
+{
+    dice source(data, size);
+    modem& ends = modem::chosen_by(source);
+    const fbmcclip_link* link = ends.link;
+    const fc_header header{ source.one_in(8) ? source.any<uint8_t>() % 64U : FC_AIR_VERSION,
+                            source.any<uint16_t>() % 1024U,
+                            static_cast<unsigned>(source.size(0, 65535)),
+                            source.any<uint16_t>() };
+
+    const std::unique_ptr<fc_pool, void (*)(fc_pool*)> pool(fc_pool_create(), fc_pool_destroy);
+    samples points(ends.format.header_symbols * link->carriers);
+    fc_header_encode(fc_header_code_create(pool.get(), &ends.format), header, points.data());
+    fc_synthesizer synthesizer;
+    fc_synthesizer_init(&synthesizer, pool.get(), fc_waveform_create(pool.get(), link));
+
+    samples stream = ends.burst(source); // Its preamble and its payload stay.
+    for (size_t i = 0; i < ends.format.header_symbols + link->tail_samples / link->symbol_samples;
+         i++) {
+        const size_t at = i * link->carriers;
+        std::copy_n(fc_synthesizer_step(&synthesizer, at < points.size() ? &points[at] : nullptr),
+                    link->symbol_samples,
+                    &stream[2 * ends.format.chirp + i * link->symbol_samples]);
+    }
+    ends.hear(stream, source);
+    return 0;
+}
