@@ -168,6 +168,8 @@ def test_the_file_of_another_experiment_is_refused(path, change, message):
     (lambda text: text.replace(f'"{fc.__version__}"', '"0.0"'), "version '0.0'"),
     (lambda text: text.replace('"frames": 1', '"frames": -1'), "frames must be"),
     (lambda text: text.replace('"bits"', '"bats"'), "damaged"),
+    (lambda text: text.replace('"iterations": 3', '"iterations": Infinity'), "damaged"),
+    (lambda text: text.replace('"ebn0_db": 3.0', '"ebn0_db": NaN'), "damaged"),
 ])
 def test_any_other_file_is_refused(path, spoil, message):
     fc.sweep_ber(LINK, 3, max_bits=1, out=path)

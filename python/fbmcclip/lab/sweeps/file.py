@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep's counts in a file, from which it resumes."""
 
+import math
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
@@ -52,7 +53,9 @@ def read_entry(point: dict[str, Any], swept: list[str]) -> Entry:
     if not counts.frame_errors <= counts.frames <= counts.bits >= max(counts.bit_errors, 1):
         raise ValueError(f"damaged: the counts at {point['ebn0_db']} dB contradict each other")
     settings = {name: point["settings"][name] for name in swept}
-    return Entry(settings, float(point["ebn0_db"]), counts)
+    if not math.isfinite(ebn0_db := float(point["ebn0_db"])):
+        raise ValueError(f"damaged: ebn0_db is {ebn0_db}")
+    return Entry(settings, ebn0_db, counts)
 
 
 def read_record(path: FilePath) -> Record:
@@ -64,7 +67,7 @@ def read_record(path: FilePath) -> Record:
             record = Record(saved["version"], saved["seed"], owned, list(saved["swept"]), entries)
             for entry in entries:
                 record.result(entry)
-        except (KeyError, TypeError, AttributeError) as error:
+        except (KeyError, TypeError, AttributeError, ArithmeticError) as error:
             raise ValueError(f"damaged: an entry is missing or wrong ({error})") from None
     return record
 
