@@ -43,6 +43,12 @@ def mean_power(samples, axis=None):
     return np.mean(np.abs(samples) ** 2, axis=axis, dtype=float)
 
 
+def megabytes(kind):
+    """This process's memory on Linux: "VmRSS" now, or "VmHWM" at its peak."""
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if kind in line) / 1024
+
+
 class Tag(NamedTuple):
     offset: int
     key: str

@@ -8,19 +8,12 @@ import sys
 import pytest
 from gnuradio import blocks, fbmcclip, gr
 
-from support import PRESETS, wait_until
-
-MEGABYTE = 1024  # Of the kilobytes that Linux reports.
-
-
-def peak_megabytes():
-    with open("/proc/self/status") as status:
-        return next(int(line.split()[1]) for line in status if "VmHWM" in line) / MEGABYTE
+from support import PRESETS, megabytes, wait_until
 
 
 def measure(preset):
     """The peak before the blocks are made, and after 200 and after 2000 frames."""
-    peaks = [peak_megabytes()]
+    peaks = [megabytes("VmHWM")]
     link = fbmcclip.link(preset)
     source, sink = blocks.null_source(gr.sizeof_char), fbmcclip.ber_sink(link)
     channel = fbmcclip.channel(link, "802.22-c", 0.01, fading="rayleigh")  # It tags every frame.
@@ -30,7 +23,7 @@ def measure(preset):
     graph.start()
     for frames in (200, 2000):
         wait_until(lambda: sink.counts()["frames"] >= frames)
-        peaks.append(peak_megabytes())
+        peaks.append(megabytes("VmHWM"))
     graph.stop()
     graph.wait()
     return peaks
