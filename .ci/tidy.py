@@ -79,7 +79,8 @@ def findings_of_group(group: list[Source], scratch: Path) -> str:
 def main(build: Path, jobs: int) -> int:
     scratch = build / "tidy"
     scratch.mkdir(exist_ok=True)
-    folders, alone = defaultdict(list), []
+    folders: dict[tuple[Path, str], list[Source]] = defaultdict(list)
+    alone = []
     for source in sources_of(build):
         if source.path.suffix == ".cc" and "int main(" not in source.path.read_text():
             folders[source.path.parent, source.unit].append(source)
