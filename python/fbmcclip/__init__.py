@@ -10,7 +10,9 @@
 A wrong setting raises ValueError, with a message that names it and what is accepted.
 """
 
-from .amplifier_table import read_amplifier
+import importlib
+import typing
+
 from .fbmcclip_python import (
     MAX_PACKET_BYTES,
     __version__,
@@ -43,12 +45,34 @@ from .fbmcclip_python import (
     tdma_synthesis,
     transmitter,
 )
-from .link_file import load_link, save_link
 
-# The lab is made of what is above.
-from .lab.sweeps.ber import BerPoint, required_ebn0
-from .lab.sweeps.sweep import sweep_ber
-from .lab.sweeps.file import load_sweep
+# A flowgraph needs only the blocks. These load on first use, and with them PyYAML or the lab.
+_MODULE_OF = {
+    "read_amplifier": ".amplifier_table",
+    "load_link": ".link_file",
+    "save_link": ".link_file",
+    "BerPoint": ".lab.sweeps.ber",
+    "required_ebn0": ".lab.sweeps.ber",
+    "load_sweep": ".lab.sweeps.file",
+    "sweep_ber": ".lab.sweeps.sweep",
+}
+
+if typing.TYPE_CHECKING:
+    from .amplifier_table import read_amplifier
+    from .lab.sweeps.ber import BerPoint, required_ebn0
+    from .lab.sweeps.file import load_sweep
+    from .lab.sweeps.sweep import sweep_ber
+    from .link_file import load_link, save_link
+else:
+
+    def __getattr__(name):
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(_MODULE_OF[name], __name__), name)
+
+    def __dir__():
+        return [*globals(), *_MODULE_OF]
+
 
 __all__ = [
     "MAX_PACKET_BYTES",

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import click
 
 from ..lab import plots
-from ..lab.flowgraph import check_count
-from ..lab.settings import DESCRIPTIONS, canonical, describe, with_defaults
+from ..lab.flowgraph import Settings, check_count
+from ..lab.settings import DESCRIPTIONS, canonical, describe, iterates, with_defaults
 from ..lab.sweeps.ber import BerPoint, required_ebn0
 from ..lab.sweeps.sweep import cases_of, sweep_ber
 from . import options, output
@@ -34,10 +34,10 @@ def sweep_of(flags: dict[str, Any]) -> dict[str, list[Any]]:
     return sweep
 
 
-def each_iteration(case: Mapping[str, Any], fixed: dict[str, Any]) -> list[dict[str, Any]]:
+def each_iteration(case: Mapping[str, Any], fixed: Settings) -> list[dict[str, Any]]:
     receiver = with_defaults("receiver", {**fixed, **case})
     last = check_count("iterations", receiver["iterations"], 0, MAX_ITERATIONS)
-    counts = range(last + 1) if receiver["method"] != "plain" else [0]
+    counts = range(last + 1) if iterates(receiver) else [0]
     return [{**case, "iterations": count} for count in counts]
 
 
@@ -45,18 +45,19 @@ def distinct(items: Iterable[Item]) -> list[Item]:
     return list({canonical(item): item for item in items}.values())
 
 
-def name_of(point: BerPoint) -> str:
+def name_of(point: BerPoint, fixed: Settings) -> str:
     others = {name: value for name, value in point.settings.items() if name not in vars(point)}
-    counted = "iterations" in point.settings and point.method != "plain"
+    settings = {**fixed, **point.settings, "method": point.method}
+    counted = "iterations" in point.settings and iterates(settings)
     receiver = f"{point.method} {point.iterations}" if counted else point.method
     return f"{receiver}, {describe(others)}" if others else receiver
 
 
-def curves_of(points: Sequence[BerPoint], length: int) -> Curves:
+def curves_of(points: Sequence[BerPoint], length: int, fixed: Settings) -> Curves:
     """Long lists are shortened in a name, so a number may have to tell two curves apart."""
     curves: dict[str, Sequence[BerPoint]] = {}
     for start in range(0, len(points), length):
-        name = name_of(points[start])
+        name = name_of(points[start], fixed)
         name += f" ({len(curves) + 1})" if name in curves else ""
         curves[name] = points[start:][:length]
     return curves
@@ -71,7 +72,7 @@ def crossings_of(curve: Sequence[BerPoint]) -> dict[str, Any]:
     }
 
 
-def save_plot(path: Path, curves: Curves, title: str) -> None:
+def save_plot(path: Path, curves: Curves, title: str, fixed: Settings) -> None:
     """At a single Eb/N0, the first swept number takes its place on the axis."""
     first, *later = next(iter(curves.values()))
     points = [curve[0] for curve in curves.values()]
@@ -86,7 +87,7 @@ def save_plot(path: Path, curves: Curves, title: str) -> None:
     lines: dict[str, list[BerPoint]] = {}
     for point in points:
         others = {name: value for name, value in point.settings.items() if name != numbers[0]}
-        lines.setdefault(name_of(replace(point, settings=others)), []).append(point)
+        lines.setdefault(name_of(replace(point, settings=others), fixed), []).append(point)
     draw = partial(plots.draw_ber, against=numbers[0])
     plots.save_one(path, draw, lines, f"{title}, at {first.ebn0_db:g} dB")
 
@@ -152,10 +153,10 @@ def ber(**flags: Any) -> None:
         cases = [each for case in cases for each in each_iteration(case, fixed)]
     cases = distinct(cases)
     how = {name: flags[name] for name in "min_errors max_bits seed out workers scheduler".split()}
-    with output.progress_bar("Counting errors") as progress:
+    with output.plain_warnings(), output.progress_bar("Counting errors") as progress:
         points = sweep_ber(sent, flags["ebn0"], cases, progress=progress, **how, **fixed)
 
-    curves = curves_of(points, len(flags["ebn0"]))
+    curves = curves_of(points, len(flags["ebn0"]), fixed)
     swept_air = "channel" in cases[0] or "channel_taps" in cases[0]
     title = options.preset_of(flags) if swept_air else options.title_of(flags, air)
     if flags["as_json"]:
@@ -166,4 +167,4 @@ def ber(**flags: Any) -> None:
     else:
         print_curves(title, curves)
     if flags["plot"]:
-        save_plot(flags["plot"], curves, title)
+        save_plot(flags["plot"], curves, title, fixed)

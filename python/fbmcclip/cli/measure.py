@@ -39,7 +39,7 @@ SYMBOL_SAMPLES = 1024
 @options.flag("squelch_db", "Leave out what is below this, in dBFS  [default: found]", "DB|off")
 @click.option("--allow-damaged", is_flag=True, help="Measure a cut-off or damaged recording too")
 @options.flag("plot", "Save a plot: " + ", ".join(options.PLOT_FORMATS), "FILE", options.plot_path)
-@shared.json_flag
+@options.json_flag
 def measure(path: Path, **flags: Any) -> None:
     """Peaks, spectrum and ACLR of a recording, SigMF or raw.
 
@@ -92,7 +92,7 @@ def report(path: Path, damage: str | None, allowed: bool) -> None:
     if damage and not allowed:
         raise ValueError(f"{path}: {damage}; --allow-damaged measures what is there")
     if damage:
-        shared.warn(f"{path}: {damage}")
+        output.warn(f"{path}: {damage}")
 
 
 def usable_link(recording: Recording, rate: float | None) -> link | None:
@@ -100,10 +100,10 @@ def usable_link(recording: Recording, rate: float | None) -> link | None:
     try:
         sent = recording.metadata.link()
     except ValueError as error:
-        shared.warn(f"the recording's link is not used: {error}")
+        output.warn(f"the recording's link is not used: {error}")
         return None
     if sent and rate and not math.isclose(rate, own := sent.sample_rate * sent.oversampling):
-        shared.warn(f"the recording's link is not used: it runs at {shared.hertz(own)}")
+        output.warn(f"the recording's link is not used: it runs at {shared.hertz(own)}")
         return None
     return sent
 

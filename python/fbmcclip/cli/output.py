@@ -2,6 +2,7 @@
 """Results go to standard output, and progress to standard error."""
 
 import json
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -27,6 +28,19 @@ def progress_bar(title: str) -> Iterator[Progress]:
     with rich.progress.Progress(console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=1)
         yield lambda share: bar.update(task, completed=share)
+
+
+def warn(message: str) -> None:
+    click.echo(f"fbmcclip: {message}", err=True)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Python's warnings become one line each, without the place in the source."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: warn(str(message))
+        yield
 
 
 def print_json(result: dict[str, Any]) -> None:

@@ -41,7 +41,7 @@ NOT_FOR_BURSTS = ["method", "iterations", "training_frames"]
 @options.flag("iterations", "The most corrections of a burst", "N")
 @options.setting_flags("receiver", but=NOT_FOR_BURSTS)
 @options.link_flags
-@shared.json_flag
+@options.json_flag
 def receive(path: Path, file: Path, **flags: Any) -> None:
     """Recovers FILE from a recording of what `send` made.
 
@@ -60,7 +60,7 @@ def receive(path: Path, file: Path, **flags: Any) -> None:
     with closing(Assembly()) as assembly:
         counts = hear(recording, rate, sent, settings, assembly)
         if damage := recording.damage():  # The file has its own digest, so it is safe to go on.
-            shared.warn(f"{path}: {damage}")
+            output.warn(f"{path}: {damage}")
         transfer = choose(assembly, wanted[:32])
         filler = FILLER_BYTES + recording.samples
         outcome = assembly.save(transfer, file, flags["overwrite"], filler) if transfer else None
@@ -106,13 +106,13 @@ def hear(
     rates = f"the recording's rate is {shared.hertz(rate)}, and the link's {shared.hertz(own_rate)}"
     as_it_is = f"taking it to have been sent at {shared.hertz(rate)} too"
     if not resampling.can_resample(sent, rate / own_rate):
-        shared.warn(f"{rates}, too far apart to resample; {as_it_is}")
+        output.warn(f"{rates}, too far apart to resample; {as_it_is}")
         return attempt(1)
-    shared.warn(f"{rates}; resampling")
+    output.warn(f"{rates}; resampling")
     first = attempt(rate / own_rate)
     if first["received"]:
         return first
-    shared.warn(f"that gave no packet; {as_it_is}")
+    output.warn(f"that gave no packet; {as_it_is}")
     return max(first, attempt(1), key=lambda counts: (counts["received"], counts["seen"]))
 
 

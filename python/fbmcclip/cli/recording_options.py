@@ -18,9 +18,6 @@ DEFAULT_PRESET = "modem-smt"
 
 PATH = click.Path(path_type=Path, readable=False)
 
-json_flag = click.option(
-    "--json", "as_json", is_flag=True, help="Print one JSON object, not a table"
-)
 overwrite_flag = click.option(
     "--overwrite", is_flag=True, help="Replace an existing file, once the new one is whole"
 )
@@ -67,7 +64,3 @@ def modem_link(flags: dict[str, Any], base: link | None = None) -> link:
 def hertz(value: float, digits: int = 6) -> str:
     number, unit = in_units(value)
     return f"{number:.{digits}g} {unit}"
-
-
-def warn(message: str) -> None:
-    click.echo(f"fbmcclip: {message}", err=True)

@@ -12,7 +12,10 @@ from ..lab.reproduce.report import REPORT, tally_of
 from . import options, output
 
 
-@click.command(epilog=f"The papers are {', '.join(command.PAPERS)}.")
+@click.command(
+    epilog=f"The papers are {', '.join(command.PAPERS)}. "
+    "The name modem gives the figures of the packet modem."
+)
 @click.argument("papers", nargs=-1, metavar="[PAPER]...")
 @options.flag("out", "The folder", "DIR", str, default="fbmcclip-results", show_default=True)
 @click.option("--quick", is_flag=True, help="A tenth of the errors, and so wider intervals")

@@ -26,7 +26,7 @@ from . import recording_options as shared
 @options.flag("full_scale", "The highest amplitude, up to 1", "X", default="1", show_default=True)
 @shared.overwrite_flag
 @options.link_flags
-@shared.json_flag
+@options.json_flag
 def send(file: Path, out: Path, **flags: Any) -> None:
     """Turns FILE into a recording of bursts, for a radio to play.
 

@@ -28,6 +28,7 @@ DESCRIPTIONS = {
     for row in describe_settings(owner)
     if row["name"] not in hidden
 }
+DEFAULTS = {name: row["default"] for name, (_, row) in DESCRIPTIONS.items()}
 
 
 def check_name(name: str) -> str:
@@ -49,8 +50,12 @@ def owned_by(owner: Owner, settings: Settings) -> dict[str, Any]:
 
 
 def with_defaults(owner: Owner, settings: Settings) -> dict[str, Any]:
-    defaults = {name: row["default"] for name, (_, row) in DESCRIPTIONS.items()}
-    return owned_by(owner, defaults) | owned_by(owner, settings)
+    return owned_by(owner, DEFAULTS) | owned_by(owner, settings)
+
+
+def iterates(receiver: Settings) -> bool:
+    """`plain` corrects no distortion, but may still cancel interference."""
+    return bool(receiver["method"] != "plain" or receiver.get("interference") == "cancel")
 
 
 def point_of(sent: link, settings: Settings, ebn0_db: float, seed: int) -> Point:

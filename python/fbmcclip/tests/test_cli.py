@@ -95,6 +95,16 @@ def test_methods_meet_the_same_data_and_noise_at_each_iteration():
     assert errors["plain", 0] > errors["bnc", 1] > errors["bnc", 2] > errors["gamp", 2] > 0
 
 
+def test_plain_iterates_where_it_cancels_interference():
+    line = (
+        "ber --preset turbo-dar --reduction none --channel-taps 1,0,0,0,0,0,0,0.7j --ebn0 14 "
+        "--method plain --iterations 2 --each-iteration --max-bits 1e5 --interference cancel"
+    )
+    first, _, last = errors_of(json_of(f"{line} --min-errors 1e9"))
+    assert last < first
+    assert re.findall(r"^plain (\d) +14 ", output_of(line), re.M) == ["0", "1", "2"]
+
+
 def test_a_sweep_runs_every_combination():
     (alone,) = json_of(f"ber {SMALL} --ebn0 6 --clip-db 2 --channel-taps 1,0.9j")["points"]
     result = json_of(

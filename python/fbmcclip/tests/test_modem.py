@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The modem between radios. examples/modem_figures.py measures the same at full size."""
+"""The modem between radios. `fbmcclip reproduce modem` measures the same at full size."""
 
 import csv
 import dataclasses
 import itertools
-import runpy
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,6 +17,7 @@ from gnuradio.fbmcclip.lab.modem.packets import (
     receive,
     through,
 )
+from gnuradio.fbmcclip.lab.reproduce.command import find_paper
 from support import db, mean_power, random_noise
 
 modems = pytest.mark.parametrize("link", MODEMS.values(), ids=MODEMS)
@@ -196,8 +195,7 @@ def test_other_waveform_gives_no_packet():
 
 
 def test_first_row_of_each_of_the_manuals_tables_is_measured(tmp_path):
-    example = Path(__file__).resolve().parents[3] / "examples" / "modem_figures.py"
-    paper = runpy.run_path(str(example))["PAPER"]
+    paper = find_paper("modem")
     tables = [
         dataclasses.replace(table, rows=dict([*table.rows.items()][:1]), claims=table.claims[:1])
         for table in paper.figures

@@ -21,6 +21,7 @@ from gnuradio.fbmcclip.lab.settings import DESCRIPTIONS
 from gnuradio.fbmcclip.lab.sweeps import batch, counting, sweep
 from gnuradio.fbmcclip.lab.workers import Workers
 
+import test_cli
 from support import small_link
 
 LINK = small_link("bnc-ofdm")
@@ -94,6 +95,37 @@ def test_a_finished_sweep_is_not_run_again(path, monkeypatch):
     assert saved["link"]["fft_size"] == 64
 
 
+def save_as_older(path):
+    """As from a version that kept no list of versions, and lacked two settings."""
+    saved = json.loads(path.read_text()) | {"version": "0.0.1"}
+    del saved["versions"], saved["receiver"]["tolerance"], saved["link"]["interleaver_seed"]
+    path.write_text(json.dumps(saved))
+
+
+def test_a_sweep_of_another_version_resumes_and_names_all_that_counted(path):
+    fc.sweep_ber(LINK, 3, min_errors=50, out=path)
+    assert json.loads(path.read_text())["versions"] == [fc.__version__]
+    save_as_older(path)
+    with pytest.raises(ValueError, match="has tolerance 0.0, not 0.5"):
+        fc.sweep_ber(LINK, 3, tolerance=0.5, out=path)
+    both = ["0.0.1", fc.__version__]
+    for errors, versions in (50, ["0.0.1"]), (5000, both), (9000, both):
+        with pytest.warns(UserWarning, match="counts from gr-fbmcclip 0.0.1; resuming") as caught:
+            points = fc.sweep_ber(LINK, 3, min_errors=errors, out=path)
+        assert [warning.filename for warning in caught] == [__file__]
+        assert points == fc.sweep_ber(LINK, 3, min_errors=errors)
+        assert json.loads(path.read_text())["versions"] == versions
+
+
+def test_the_command_tells_of_another_version_in_one_line(path):
+    line = f"ber --preset turbo-dar --ebn0 3 --min-errors 10 --json --out '{path}'"
+    assert test_cli.fbmcclip(line).stderr == ""
+    save_as_older(path)
+    done = test_cli.fbmcclip(line)
+    told = f"fbmcclip: {path} has counts from gr-fbmcclip 0.0.1; resuming with {fc.__version__}\n"
+    assert (done.returncode, done.stderr) == (0, told)
+
+
 class Shuffling(Workers):
     """Finishes made-up batches in a random order."""
 
@@ -165,7 +197,7 @@ def test_the_file_of_another_experiment_is_refused(path, change, message):
     (lambda text: "[1]", "not a sweep"),
     (lambda text: text[:-40], "damaged"),
     (lambda text: text.replace('"format": 1', '"format": 2'), "format 2 needs a newer"),
-    (lambda text: text.replace(f'"{fc.__version__}"', '"0.0"'), "version '0.0'"),
+    (lambda text: text.replace('"versions": [', '"versions": [1,'), "versions must be"),
     (lambda text: text.replace('"frames": 1', '"frames": -1'), "frames must be"),
     (lambda text: text.replace('"bits"', '"bats"'), "damaged"),
     (lambda text: text.replace('"iterations": 3', '"iterations": Infinity'), "damaged"),

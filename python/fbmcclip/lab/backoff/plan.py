@@ -13,6 +13,7 @@ from functools import partial
 from ... import link
 from ..bench.timing import Speed, time_receiver, time_transmitter
 from ..flowgraph import Progress, Settings, allows, linear, no_progress
+from ..settings import iterates
 from ..signals.spectrum import measure_spectrum
 from ..sweeps.ber import Experiment, check
 from .degradation import Goal, linear_ebn0, measure_td, output_backoff_db
@@ -119,7 +120,7 @@ class Planner:
         point = measure_td(replace(self.experiment, link=sent), settings, self.goal, self.linear_db)
         if point.td_db is None:
             return None
-        iterations = 0 if method == "plain" else int(settings["iterations"])
+        iterations = int(settings["iterations"]) if iterates(settings) else 0
         return Trial(point.td_db, point.obo_db, aclr_db, method, iterations, sent)
 
     def descend(self, shaped: link, method: str, start: Trial) -> Iterator[Trial]:

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The measurements of the packet modem, which examples/modem_figures.py declares."""
+"""The measurements of the packet modem, which `fbmcclip reproduce modem` runs."""

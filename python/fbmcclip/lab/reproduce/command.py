@@ -16,6 +16,7 @@ from .paper import Paper
 from .report import REPORT, Verdict, write_report
 
 PAPERS = ("bnc", "turbo-dar", "rcfbd", "satellite", "sfn")
+NAMES = (*PAPERS, "modem")  # The modem's figures are only measured when asked for.
 QUICK_EFFORT = 0.1
 SAVED = "saved.d"  # No paper's name has a dot.
 
@@ -28,10 +29,10 @@ def find_paper(wanted: Paper | FilePath) -> Paper:
     if name.lower().endswith(".py"):
         with errors_at(name):
             exec(compile(read_text(name, MIB), name, "exec"), names)
-    elif name.lower() in PAPERS:
+    elif name.lower() in NAMES:
         names = vars(import_module(f".papers.{name.lower().replace('-', '_')}", __package__))
     else:
-        raise ValueError(f"paper must be one of {', '.join(PAPERS)}, or a .py file, not {name!r}")
+        raise ValueError(f"paper must be one of {', '.join(NAMES)}, or a .py file, not {name!r}")
     paper = names.get("PAPER")
     if not isinstance(paper, Paper):
         raise ValueError(f"{name}: an experiment must set PAPER to a Paper")
@@ -59,8 +60,9 @@ def reproduce(
     """Measures papers, writes their figures and report.html to `out`, and returns the verdicts.
 
     A paper is a name, a Paper, or a Python file that sets PAPER; without any, all five are run.
-    Each curve is saved in `out` as it ends, and never measured twice. `quick` takes a tenth of the
-    errors. The other arguments are those of `sweep_ber`.
+    The name "modem" gives the packet modem's figures. Each curve is saved in `out` as it ends, and
+    never measured twice. `quick` takes a tenth of the errors. The other arguments are those
+    of `sweep_ber`.
     """
     seed, folder = check_seed(seed), Path(out)
     found = [find_paper(paper) for paper in papers or PAPERS]

@@ -3,6 +3,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from reprlib import repr as shown
@@ -12,7 +13,7 @@ from ... import __version__
 from ...text_file import FilePath, errors_at
 from ..flowgraph import Settings, check_count
 from ..saved import load_json, save_json
-from ..settings import SET_BY_THE_LAB, canonical, flat_settings, owned_by
+from ..settings import DEFAULTS, SET_BY_THE_LAB, canonical, flat_settings, owned_by
 from .batch import Counts, Point
 from .ber import BerPoint, summarize
 
@@ -32,7 +33,7 @@ class Entry:
 class Record:
     """An experiment is its seed, and all the settings that are not swept."""
 
-    version: str
+    versions: list[str]  # Those of the module that have counted errors, from the first on.
     seed: int
     owned: dict[str, dict[str, Any]]  # The settings of link, receiver and channel.
     swept: list[str]
@@ -58,13 +59,22 @@ def read_entry(point: dict[str, Any], swept: list[str]) -> Entry:
     return Entry(settings, ebn0_db, counts)
 
 
+def read_versions(saved: dict[str, Any]) -> list[str]:
+    """Without a list, it is the version that wrote the file."""
+    versions = saved.get("versions", [saved["version"]])
+    if not (isinstance(versions, list) and all(isinstance(each, str) for each in versions)):
+        raise ValueError(f"damaged: versions must be a list of texts, not {shown(versions)}")
+    return versions
+
+
 def read_record(path: FilePath) -> Record:
     with errors_at(path):
         saved = load_json(path, "sweep")
         try:
             owned: dict[str, dict[str, Any]] = {key: dict(saved[key]) for key in SET_BY_THE_LAB}
             entries = [read_entry(point, saved["swept"]) for point in saved["points"]]
-            record = Record(saved["version"], saved["seed"], owned, list(saved["swept"]), entries)
+            versions = read_versions(saved)
+            record = Record(versions, saved["seed"], owned, list(saved["swept"]), entries)
             for entry in entries:
                 record.result(entry)
         except (KeyError, TypeError, AttributeError, ArithmeticError) as error:
@@ -84,16 +94,20 @@ class SweepFile:
     def __init__(self, path: FilePath | None, first: Point, swept: Iterable[str]) -> None:
         settings = flat_settings(first)
         owned: dict[str, dict[str, Any]] = {key: owned_by(key, settings) for key in SET_BY_THE_LAB}
-        self.path, self.record = path, Record(__version__, int(first.seed), owned, list(swept), [])
+        self.path, self.record = path, Record([], int(first.seed), owned, list(swept), [])
         self.stamp = self.read_stamp()
         if path is not None and os.path.exists(path) and os.path.getsize(path) > 0:
             self.adopt(read_record(path))
         self.entries = {entry.key: entry for entry in self.record.entries}
+        self.adopted_frames = self.frames()
 
     def adopt(self, old: Record) -> None:
         new = self.record
         new.swept = list(dict.fromkeys(new.swept + old.swept))
-        were, are = ({"version": of.version, "seed": of.seed, **of.settings} for of in (old, new))
+        were, are = ({"seed": of.seed, **of.settings} for of in (old, new))
+        others = [version for version in old.versions if version != __version__]
+        if others:  # A setting that came later has a default that changes nothing.
+            were = DEFAULTS | were
         for name in were | are:
             if name not in new.swept and canonical(were.get(name)) != canonical(are.get(name)):
                 raise ValueError(
@@ -103,6 +117,16 @@ class SweepFile:
         for entry in old.entries:
             own = self.swept_of(were | entry.settings)
             new.entries.append(Entry(own, entry.ebn0_db, entry.counts))
+        new.versions = old.versions
+        if others:
+            warnings.warn(
+                f"{self.path} has counts from gr-fbmcclip {', '.join(others)}; "
+                f"resuming with {__version__}",
+                stacklevel=4,  # The call of sweep_ber.
+            )
+
+    def frames(self) -> int:
+        return sum(entry.counts.frames for entry in self.entries.values())
 
     def swept_of(self, settings: Settings) -> dict[str, Any]:
         return {name: settings.get(name) for name in self.record.swept}
@@ -123,12 +147,15 @@ class SweepFile:
         if self.read_stamp() not in (self.stamp, None):
             raise OSError(f"{self.path} was changed by another program, so this sweep stops")
         record = self.record
+        if self.frames() > self.adopted_frames and __version__ not in record.versions:
+            record.versions.append(__version__)
         points = [
             vars(record.result(entry)) | vars(entry.counts)
             for entry in self.entries.values()
             if entry.counts.frames
         ]
-        content = {"seed": record.seed, **record.owned, "swept": record.swept, "points": points}
+        experiment = {"seed": record.seed, **record.owned, "swept": record.swept}
+        content = {"versions": record.versions, **experiment, "points": points}
         try:
             save_json(self.path, "sweep", content)
         finally:  # Ctrl-C may come just after the file is replaced.

@@ -101,8 +101,9 @@ def sweep_ber(
     run. It may also be a list of cases, each a dict of settings. `settings` hold for all cases.
 
     A point ends at `min_errors` or `max_bits`. `out` is saved as it goes, and the same call
-    resumes from it. The work runs on `workers` local cores, by default all, or on the Dask cluster
-    of `scheduler`; the counts are the same. `progress` is told the share that is done.
+    resumes from it, with a warning if another version of the module has counted there. The work
+    runs on `workers` local cores, by default all, or on the Dask cluster of `scheduler`; the counts
+    are the same. `progress` is told the share that is done.
 
     Wrong input raises ValueError before any work. A full disk or a lost cluster raises OSError.
     """

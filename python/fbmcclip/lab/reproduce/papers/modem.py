@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The figures of docs/modem.md: fbmcclip reproduce examples/modem_figures.py --out FOLDER
+"""The figures of docs/modem.md. `near_db` is where a search for an SNR starts."""
 
-Put your own link in LINKS or VARIANTS to measure it. `near_db` is where a search for an SNR starts.
-"""
+from collections.abc import Callable
 
 from gnuradio import fbmcclip
-from gnuradio.fbmcclip.experiment import Claim, Paper, Table, at_most
-from gnuradio.fbmcclip.lab.modem import declared
+
+from ...modem import declared
+from ..paper import Claim, Paper, Table, at_most
+from ..values import Quantity
+
+Rows = dict[str, Callable[[str], Quantity]]
 
 LINKS = {name: fbmcclip.link(name) for name in ("modem-ofdm", "modem-smt")}
 SMT = LINKS["modem-smt"]
@@ -67,7 +70,7 @@ MODEMS = {
 }
 
 SIGNAL = {"PAPR (dB)": "papr_db", "Bits a sample": "bits_per_sample"}
-TABLES = [
+TABLES: list[tuple[str, str, Rows, dict[str, str], list[Claim]]] = [
     (
         "arrivals",
         "Packets of 1 to 4096 bytes, with every impairment, at an SNR of 25 dB.",
