@@ -12,7 +12,9 @@ from .. import link, simd_path
 from ..lab import plots
 from ..lab.bench import peers, timing
 from ..lab.bench.groups import CHANNELS, GROUPS, Row
-from ..lab.flowgraph import Progress, allows, check_seed, part_of
+from ..lab.checks import check_seed
+from ..lab.flowgraph import allows
+from ..lab.progress import Progress, part_of
 from . import options, output, parsing
 
 METHODS = ["plain", "bnc", "gamp"]

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 import click
 
 from ..lab import plots
-from ..lab.flowgraph import Settings, check_count
+from ..lab.checks import check_count
+from ..lab.flowgraph import Settings
 from ..lab.settings import DESCRIPTIONS, canonical, describe, iterates, with_defaults
 from ..lab.sweeps.ber import BerPoint, required_ebn0
 from ..lab.sweeps.sweep import cases_of, sweep_ber

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from .. import link
-from ..lab.flowgraph import check_count
+from ..lab.checks import check_count
 from ..lab.recorded import leakage
 from ..lab.recorded.measure import Bursts, Leakage, Meter
 from ..lab.recorded.plots import save_measurement

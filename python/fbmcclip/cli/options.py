@@ -43,7 +43,7 @@ def flag(
     return click.option(dashed, name, help=text, metavar=metavar, type=str, callback=read, **more)
 
 
-def ebn0_flag(default: str) -> Callable[[Command], Command]:
+def ebn0_flag(default: str | None) -> Callable[[Command], Command]:
     text = "Eb/N0 in dB: a list, or FIRST:LAST:STEP"
     parse = partial(parsing.sweep, "ebn0")
     return flag("ebn0", text, "DB,...", parse, default=default, show_default=True)

@@ -15,7 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from .. import __version__
-from ..lab.flowgraph import Progress, no_progress
+from ..lab.progress import Progress, no_progress
 from ..lab.settings import plain_data
 
 

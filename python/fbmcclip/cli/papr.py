@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from ..lab import plots
-from ..lab.flowgraph import part_of
+from ..lab.progress import part_of
 from ..lab.signals.papr import PROBABILITIES, measure_peaks
 from . import options, output
 

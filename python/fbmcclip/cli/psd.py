@@ -8,7 +8,7 @@ import click
 
 from ..lab import plots
 from ..lab.demo import reductions_of
-from ..lab.flowgraph import part_of
+from ..lab.progress import part_of
 from ..lab.signals.spectrum import measure_spectrum
 from . import options, output
 

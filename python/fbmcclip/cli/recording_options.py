@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from .. import link
-from ..lab.recorded.plots import in_units
+from ..lab.units import in_units
 from ..recordings.metadata import MAX_HZ, is_between
 from ..recordings.reader import open_recording
 from ..recordings.recording import Recording

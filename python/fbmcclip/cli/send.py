@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from .. import MAX_PACKET_BYTES, burst_transmitter
-from ..lab.flowgraph import check_count
+from ..lab.checks import check_count
 from ..lab.recorded.transfer import Feeder, transmit
 from ..recordings import framing
 from ..recordings.drafts import check_target

@@ -11,7 +11,8 @@ import click
 
 from .. import link, receiver
 from ..lab import plots
-from ..lab.flowgraph import Progress, Settings, part_of
+from ..lab.flowgraph import Settings
+from ..lab.progress import Progress, part_of
 from ..lab.sfn import plots as sfn_plots
 from ..lab.sfn.fades import draw_fades
 from ..lab.sfn.fading import measure_faded_ber, measure_nir, measure_symbol_errors
@@ -154,12 +155,7 @@ def receivers_of(flags: dict[str, Any], sent: link) -> dict[str, Settings]:
 
 @click.command()
 @click.argument("measurement", type=click.Choice(list(REPORTS)), default="ber")
-@options.flag(
-    "ebn0",
-    "Eb/N0 in dB: a list, or FIRST:LAST:STEP",
-    "DB,...",
-    lambda text: parsing.sweep("ebn0", text),
-)
+@options.ebn0_flag(None)
 @click.option("--perfect", is_flag=True, help="ber: the bound, with all interference taken away")
 @options.flag("frames", "ber, ser, nir: for each point", "N", default="1800", show_default=True)
 @options.flag("symbols", "histogram: on each carrier", "N", default="2e4", show_default=True)

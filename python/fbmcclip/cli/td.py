@@ -10,7 +10,7 @@ import click
 from .. import link
 from ..lab import plots
 from ..lab.backoff.degradation import Degradation, Goal, measure_degradation
-from ..lab.flowgraph import part_of
+from ..lab.progress import part_of
 from ..lab.sweeps.ber import Experiment
 from . import options, output, parsing
 

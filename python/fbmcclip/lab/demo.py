@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .. import link
 from .bench.timing import Speed, time_receiver
-from .flowgraph import Progress, no_progress, part_of
+from .progress import Progress, no_progress, part_of
 from .signals.papr import Peaks, measure_peaks
 from .signals.spectrum import Spectrum, measure_spectrum
 from .sweeps.ber import BerPoint, Experiment, measure_ber

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Blocks that begin and end a flowgraph in Python.
+"""How samples and packets get from Python into a flowgraph, and back.
 
-An exception in a block's thread would hang the flowgraph. These end it instead, and keep the
-exception for `check`.
+An exception in a block's thread would hang the flowgraph. These blocks end it instead, and keep
+the exception for `check`.
 """
 
 import time
@@ -92,3 +92,14 @@ class PacketSink(gr.basic_block, Guarded):  # type: ignore[misc]
         """The news that a flowgraph is done can overtake its last messages."""
         while not self.empty_p(self.port):
             self.handle(self.delete_head_nowait(self.port))
+
+
+def post(transmitter: gr.block, packets: Iterable[bytes]) -> None:
+    for packet in packets:
+        data = pmt.init_u8vector(len(packet), list(packet))
+        transmitter._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, data))
+
+
+def end(transmitter: gr.block) -> None:
+    """Lets the flowgraph end, once the packets so far are sent."""
+    transmitter._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))

@@ -8,15 +8,9 @@ import numpy as np
 
 from .. import link
 from ..fbmcclip_python import _exit_meter
-from .flowgraph import (
-    Progress,
-    Settings,
-    check_count,
-    first_taps,
-    no_progress,
-    part_of,
-    with_unit_energy,
-)
+from .checks import check_count
+from .flowgraph import Settings, first_taps, with_unit_energy
+from .progress import Progress, no_progress, part_of
 
 # The deviation of Gaussian LLRs that carry all but 1e-5 of a bit.
 SUREST_DEVIATION = 10
@@ -43,6 +37,11 @@ class Detector(Curve):
     method: str
     ebn0_db: float
     trajectory: list[Step]
+
+    def stair(self) -> tuple[list[float], list[float]]:
+        """The trajectory from the origin: what the decoder gave, and what it got."""
+        known = [0.0, *(step.from_decoder for step in self.trajectory)]
+        return known, [0.0, *(step.into_decoder for step in self.trajectory)]
 
 
 @dataclass(frozen=True)

@@ -13,33 +13,12 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .. import channel, link, receiver, sspa, transmitter
+from .checks import check_seed
+from .progress import Progress
 
 Settings = Mapping[str, Any]
 
-# Is told now and then what share of the work is done.
-Progress = Callable[[float], None]
-
 LOG_LEVEL_LOCK = threading.Lock()
-
-
-def no_progress(_: float) -> None:
-    pass
-
-
-def part_of(progress: Progress, index: int, count: int) -> Progress:
-    """Reports one of `count` equal jobs as a share of them all."""
-    return lambda share: progress((index + share) / count)
-
-
-def check_count(name: str, value: Any, least: int, most: float) -> int:
-    if not (isinstance(value, (int, float)) and least <= value <= most and value == int(value)):
-        raise ValueError(f"{name} must be a whole number from {least} to {most:g}, not {value!r}")
-    return int(value)
-
-
-def check_seed(seed: Any) -> int:
-    channel(seed=seed)  # Refuses a wrong one.
-    return int(seed)
 
 
 class RandomBits(gr.sync_block):  # type: ignore[misc]  # GNU Radio has no types.

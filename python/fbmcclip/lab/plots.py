@@ -105,9 +105,7 @@ def draw_exit_chart(axes: Axes, chart: ExitChart, title: str) -> None:
     axes.plot(chart.decoder.output, chart.decoder.input, color="black", label="decoder")
     for name, curve in zip(names, chart.detectors):
         axes.plot(curve.input, curve.output, marker=".", color=colors[name], label=name)
-        known = [0.0, *(step.from_decoder for step in curve.trajectory)]
-        heard = [0.0, *(step.into_decoder for step in curve.trajectory)]
-        axes.step(known, heard, "--", where="pre", linewidth=1, color=colors[name])
+        axes.step(*curve.stair(), "--", where="pre", linewidth=1, color=colors[name])
     axes.plot([], [], "--", linewidth=1, color="0.45", label="measured trajectory")
     axes.set(xlim=(-0.01, 1.01), ylim=(0, 1.01))
     finish(axes, title, "Information from the decoder, bits", "Information into the decoder, bits")

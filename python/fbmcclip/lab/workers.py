@@ -14,7 +14,8 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from .. import __version__
-from .flowgraph import Progress, check_count, no_progress
+from .checks import check_count
+from .progress import Progress, no_progress
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")

@@ -6,15 +6,13 @@ import pmt
 import pytest
 from burst_support import LINKS, MODEMS, bursts, data_of, noisy
 from gnuradio import blocks, fbmcclip, gr
-from gnuradio.fbmcclip.lab.ends import SampleSource
+from gnuradio.fbmcclip.lab.ends import SampleSource, end, post
 from gnuradio.fbmcclip.lab.modem import radio
 from gnuradio.fbmcclip.lab.modem.packets import (
     Inbox,
-    end,
     loaded,
     noise_power,
     packets_of,
-    post,
     random_packets,
     receive,
     samples_of,

@@ -13,9 +13,9 @@ import pytest
 from click.testing import CliRunner
 from gnuradio import fbmcclip
 from gnuradio.fbmcclip.cli.sfn import sfn
+from gnuradio.fbmcclip.lab.reproduce.papers.sfn import RECEIVER
 from gnuradio.fbmcclip.lab.sfn.fades import STRATA, Fades, draw_channels, draw_fades
 from gnuradio.fbmcclip.lab.sfn.fading import (
-    PAPER_RECEIVER,
     measure_faded_ber,
     measure_nir,
     measure_symbol_errors,
@@ -33,7 +33,7 @@ def fades(frames=900):
 
 
 def paper(**settings):
-    return {**PAPER_RECEIVER, **settings}
+    return {**RECEIVER, **settings}
 
 
 def test_the_strata_give_the_mean_over_all_channels():

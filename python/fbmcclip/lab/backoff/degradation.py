@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
 from ... import link
+from ..checks import check_amplifier
 from ..estimate import Estimate, logarithm
-from ..flowgraph import Progress, Settings, linear, no_progress, part_of, relative_power
+from ..flowgraph import Settings, linear, relative_power
+from ..progress import Progress, no_progress, part_of
 from ..sweeps.ber import BerPoint, Experiment, check, measure_point, rate_of
+from ..units import decibels
 
 SNR_PLACES = ("output", "input")
 
@@ -106,10 +109,6 @@ def linear_ebn0(experiment: Experiment, settings: Settings, ber: float) -> float
     return level.value
 
 
-def decibels(ratio: float) -> float:
-    return 10 * math.log10(ratio)
-
-
 def output_backoff_db(sent: link) -> float:
     return sent.input_backoff_db - decibels(relative_power(sent))
 
@@ -154,8 +153,7 @@ def measure_degradation(
 ) -> Degradation:
     """At these input back-offs, and then more closely around the best of them."""
     sent = experiment.link
-    if sent.amplifier == "none":
-        raise ValueError("amplifier must be a model or a table, such as rapp, not none")
+    check_amplifier(sent, "rapp")
     if not (isinstance(guard_band, (int, float)) and 0 <= guard_band <= 1):
         raise ValueError(f"guard_band must be from 0 to 1, not {guard_band!r}")
     links = {level: sent.replace(input_backoff_db=level) for level in backoffs_db}

@@ -12,7 +12,9 @@ from functools import partial
 
 from ... import link
 from ..bench.timing import Speed, time_receiver, time_transmitter
-from ..flowgraph import Progress, Settings, allows, linear, no_progress
+from ..checks import check_amplifier
+from ..flowgraph import Settings, allows, linear
+from ..progress import Progress, no_progress
 from ..settings import iterates
 from ..signals.spectrum import measure_spectrum
 from ..sweeps.ber import Experiment, check
@@ -188,8 +190,7 @@ def make_plan(
 ) -> Plan:
     """`settings` are the receiver's, but for the method."""
     given = experiment.link
-    if given.amplifier == "none":
-        raise ValueError("amplifier must be a model or a table, such as limiter, not none")
+    check_amplifier(given, "limiter")
     if not (isinstance(aclr_db, (int, float)) and 0 < aclr_db <= 120):
         raise ValueError(f"aclr_db must be above 0 and at most 120, not {aclr_db!r}")
     base = given.replace(reduction="none", oversampling=max(given.oversampling, OVERSAMPLING))

@@ -5,7 +5,8 @@ import time
 
 from ... import link
 from ...fbmcclip_python import _fft_time
-from ..flowgraph import Progress, Settings, no_progress
+from ..flowgraph import Settings
+from ..progress import Progress, no_progress
 from ..sweeps.batch import Batch, Point, count_batch
 from .timing import EBN0_DB, Speed
 

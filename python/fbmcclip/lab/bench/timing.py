@@ -15,16 +15,17 @@ from gnuradio import blocks, gr
 
 from ... import burst_receiver, channel, link, rcfbd, receiver, sspa, transmitter
 from ...fbmcclip_python import _fft_time
-from ..flowgraph import Progress, Settings, first_taps, no_progress, random_signal, with_unit_energy
+from ..flowgraph import Settings, first_taps, random_signal, with_unit_energy
 from ..modem import radio
+from ..modem.losses import PACKET_BYTES
 from ..modem.packets import loaded, noise_power, random_packets, samples_of, through
+from ..progress import Progress, no_progress
 
 EBN0_DB = 9
 WINDOWS = 8
 WINDOW_SECONDS = 0.1
 LOOPED_SAMPLES = 1 << 16
 LOOPED_PACKETS = 40
-PACKET_BYTES = 1500
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from ... import link, papr_probe, sspa
 from ...recordings.datatypes import Samples
+from ..backoff.bisection import least_that
 from ..ends import SampleSource
 from ..estimate import Estimate
 from ..recorded.leakage import Band, aclr_db
@@ -100,12 +101,7 @@ def leakage_db(analog: Samples, share: float, backoff_db: float) -> float:
 
 
 def least_backoff_db(analog: Samples, share: float) -> float:
-    low, high = 0.0, 16.0
-    while high - low > 0.05:
-        middle = (low + high) / 2
-        is_clean = leakage_db(analog, share, middle) >= ACLR_DB
-        low, high = (low, middle) if is_clean else (middle, high)
-    return high
+    return least_that(lambda level: leakage_db(analog, share, level) >= ACLR_DB, 0, 16, 0.05)
 
 
 def needed_snr_db(

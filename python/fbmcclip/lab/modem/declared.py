@@ -6,8 +6,6 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from gnuradio import gr
-
 from ... import link
 from ..estimate import Estimate
 from ..reproduce.values import Measurement, Parts, Quantity, Run, columns_of, rows_of
@@ -88,11 +86,5 @@ def modem_amplified(run: Run, sent: link, packets: int, near_db: float) -> Figur
 
 @declare
 def ofdm_amplified(run: Run, fft_size: int, bits: int, packets: int, near_db: float) -> Figures:
-    logging = gr.logging()
-    level = logging.default_level()
-    logging.set_default_level(gr.log_levels.critical)  # It logs each header that it cannot read.
-    try:
-        signal = comparison.their_signal(fft_size, bits, scaled(run, packets), run.seed)
-        return comparison.against_an_amplifier(signal, run.seed, near_db)
-    finally:
-        logging.set_default_level(level)
+    signal = comparison.their_signal(fft_size, bits, scaled(run, packets), run.seed)
+    return comparison.against_an_amplifier(signal, run.seed, near_db)

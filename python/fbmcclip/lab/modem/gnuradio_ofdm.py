@@ -9,6 +9,7 @@ from gnuradio import blocks, digital, gr
 
 from ...recordings.datatypes import Samples
 from ..ends import SampleSource
+from ..flowgraph import quiet_logs
 from .packets import samples_of
 
 LENGTH_KEY = "packet_length"
@@ -61,7 +62,8 @@ def send(fft_size: int, bits: int, packets: Sequence[bytes]) -> Samples:
     """Of one length. A gap precedes each, as without it some are lost at any SNR."""
     source = blocks.vector_source_b(list(b"".join(packets)))
     framer = blocks.stream_to_tagged_stream(1, 1, len(packets[0]), LENGTH_KEY)
-    samples = samples_of(source, framer, Transmitter(**settings_for(fft_size, bits)))
+    with quiet_logs():
+        samples = samples_of(source, framer, Transmitter(**settings_for(fft_size, bits)))
     return np.pad(samples.reshape(len(packets), -1), ((0, 0), (GAP_SAMPLES, 0))).ravel()
 
 
@@ -69,6 +71,8 @@ def bytes_received(fft_size: int, bits: int, samples: Samples, *chain: gr.block)
     """Of the packets whose CRC holds. Silence follows the samples, or the last would be lost."""
     graph, sink = gr.top_block(), blocks.vector_sink_b()
     source = SampleSource([samples, np.zeros(2**16, np.complex64)])
-    graph.connect(source, *chain, Receiver(**settings_for(fft_size, bits)), sink)
-    graph.run()
+    with quiet_logs():  # It logs each header that it cannot read.
+        graph.connect(source, *chain, Receiver(**settings_for(fft_size, bits)), sink)
+        graph.start()
+    graph.wait()
     return len(sink.data())

@@ -10,7 +10,7 @@ from gnuradio import gr
 
 from ... import burst_receiver, burst_transmitter, link
 from ...recordings.datatypes import Samples
-from ..ends import PacketSink, SampleSink, SampleSource
+from ..ends import PacketSink, SampleSink, SampleSource, end, post
 from ..flowgraph import relative_power
 
 
@@ -37,17 +37,6 @@ def random_packets(sizes: Iterable[int], seed: int = 1) -> list[bytes]:
     return [generator.bytes(size) for size in sizes]
 
 
-def post(transmitter: gr.block, packets: Iterable[bytes]) -> None:
-    for packet in packets:
-        data = pmt.init_u8vector(len(packet), list(packet))
-        transmitter._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, data))
-
-
-def end(transmitter: gr.block) -> None:
-    """Lets the flowgraph end, once the packets so far are sent."""
-    transmitter._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
-
-
 def loaded(sent: link, packets: Iterable[bytes], **settings: Any) -> burst_transmitter:
     """A transmitter that sends these packets and ends. It has the link's scale, unless told."""
     settings.setdefault("full_scale", None)
@@ -62,6 +51,7 @@ def samples_of(*chain: gr.block) -> Samples:
     graph, sink = gr.top_block(), SampleSink(lambda piece: pieces.append(piece.copy()))
     graph.connect(*chain, sink)
     graph.run()
+    sink.check()
     return np.concatenate(pieces)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import link
-from ..signals.spectrum import decibels
+from ..units import decibels
 
 Density = NDArray[np.float64]
 

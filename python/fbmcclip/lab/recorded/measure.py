@@ -6,15 +6,17 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from ... import papr_probe
 from ...recordings.datatypes import Samples
 from ...recordings.recording import Recording
 from ..ends import SampleSource
-from ..flowgraph import Progress, no_progress, part_of, run
+from ..flowgraph import run
+from ..progress import Progress, no_progress, part_of
 from ..signals.papr import PROBABILITIES, Peaks
-from ..signals.spectrum import KAISER_BETA, RunningSum, decibels, quiet_fft
+from ..signals.periodogram import Periodogram
+from ..units import decibels
 from . import leakage
 from .activity import BLOCK, Gate, Levels, powers, windows
 from .leakage import Band, Density
@@ -192,15 +194,9 @@ class Meter:
                     loudest = powers(middle.reshape(len(rows), -1, BLOCK)).max(axis=1)
                     yield rows[loudest > threshold].ravel()
 
-        total = RunningSum(size)
-        chain = [
-            blocks.stream_to_vector(gr.sizeof_gr_complex, size),
-            quiet_fft(np.kaiser(size, KAISER_BETA)),
-            blocks.complex_to_mag_squared(size),
-            total,
-        ]
-        stream(segments(), chain, self.done, part_of(self.progress, 2, 3))
-        return total.sum / max(total.count, 1)
+        periodogram = Periodogram(size)
+        stream(segments(), periodogram.chain, self.done, part_of(self.progress, 2, 3))
+        return periodogram.mean()
 
     def leakage(self, center: float | None, width: float | None, spacing: float | None) -> Leakage:
         """What is not given is estimated. A narrow channel is measured again, with finer bins."""

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from .. import plots
 from ..signals.papr import Peaks
+from ..units import in_units
 from .measure import Leakage
 
 
@@ -12,7 +13,7 @@ def save_measurement(
     path: Path, title: str, peaks: Peaks, leakage: Leakage, sample_rate: float | None
 ) -> None:
     figure = plots.new_figure(12, 4.8)
-    figure.suptitle(title.replace("$", r"\$"))  # Or a file's name would be read as a formula.
+    figure.suptitle(plots.as_text(title))
     left, right = figure.subplots(1, 2, width_ratios=[2, 3])
     plots.draw_peaks(left, {f"{peaks.symbols} symbols": peaks}, "Peaks")
 
@@ -31,10 +32,3 @@ def save_measurement(
     right.set_xlim(max(center - reach, -0.5) * scale, min(center + reach, 0.5) * scale)
     plots.finish(right, "Spectrum", f"Frequency, {unit}", "Power density over the channel's, dB")
     figure.savefig(path)
-
-
-def in_units(hertz: float) -> tuple[float, str]:
-    for size, unit in (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz"):
-        if abs(hertz) >= size:
-            return hertz / size, unit
-    return hertz, "Hz"

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
-import pmt
 from gnuradio import gr
 
 from ... import burst_receiver, burst_transmitter, link
 from ...recordings.assembly import Assembly
 from ...recordings.datatypes import Samples
 from ...recordings.recording import Recording
-from ..ends import PacketSink, SampleSink, SampleSource
-from ..flowgraph import Progress, Settings, no_progress, run
+from ..ends import PacketSink, SampleSink, SampleSource, end, post
+from ..flowgraph import Settings, run
+from ..progress import Progress, no_progress
 from . import resampling
 
 # Message queues have no back-pressure, so no more than this is let into one.
@@ -35,12 +35,11 @@ class Feeder:
         counts = self.to.counts()
         if counts["refused"]:
             raise ValueError("packet_bytes must be lower, as the link cannot send so many at once")
-        for packet in islice(self.packets, self.room - (self.posted - counts["sent"])):
-            data = pmt.init_u8vector(len(packet), list(packet))
-            self.to._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, data))
-            self.posted += 1
+        packets = list(islice(self.packets, self.room - (self.posted - counts["sent"])))
+        post(self.to, packets)
+        self.posted += len(packets)
         if self.posted == counts["sent"]:
-            self.to._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+            end(self.to)
         return counts["sent"]
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ...text_file import MIB, FilePath, errors_at, read_text
-from ..flowgraph import check_seed, no_progress
+from ..checks import check_seed
+from ..progress import no_progress
 from ..workers import open_workers
 from .measuring import measure_all
 from .paper import Paper

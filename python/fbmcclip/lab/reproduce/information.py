@@ -23,10 +23,8 @@ def run_exit_chart(
         seeded, bits = {**air, "seed": each.seed}, each.scaled(BITS)
         chart = measure_exit_chart(sent, [receiver], seeded, [ebn0_db], bits, progress=run.progress)
         (detector,) = chart.detectors
-        known = [0.0, *(step.from_decoder for step in detector.trajectory)]
-        heard = [0.0, *(step.into_decoder for step in detector.trajectory)]
         lines.setdefault("detector", []).append((detector.input, detector.output))
-        lines.setdefault("trajectory", []).append((known, heard))
+        lines.setdefault("trajectory", []).append(detector.stair())
         lines.setdefault("decoder", []).append((chart.decoder.output, chart.decoder.input))
     return {
         name: mean_rows(np.mean([x for x, _ in pairs], axis=0), [y for _, y in pairs])

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ... import __version__
-from ..flowgraph import Progress
+from ..progress import Progress
 from ..saved import load_json, save_json
 from ..workers import Workers
 from .values import Measurement, Parts, Results, Run

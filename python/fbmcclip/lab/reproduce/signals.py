@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from ... import encoder
 from ... import link as Link
 from ... import mapper, papr_probe, receiver, sspa
+from ..backoff.bisection import least_that
 from ..backoff.degradation import output_backoff_db
+from ..checks import check_amplifier
 from ..estimate import Estimate
 from ..flowgraph import random_bits, random_signal, run, sending_blocks
 from ..interval import share_interval
@@ -117,14 +119,12 @@ def sent_and_received(how: Run, sent: Link, count: int) -> list[NDArray[np.compl
 
 
 def at_output_backoff(sent: Link, obo_db: float) -> Link:
-    if sent.amplifier == "none":
-        raise ValueError("amplifier must be a model or a table, such as rapp, not none")
-    low, high = -20.0, obo_db + 3
-    while high - low > 0.01:
-        sent = sent.replace(input_backoff_db=(low + high) / 2)
-        is_above = output_backoff_db(sent) > obo_db
-        low, high = (low, sent.input_backoff_db) if is_above else (sent.input_backoff_db, high)
-    return sent
+    check_amplifier(sent, "rapp")
+
+    def is_enough(level: float) -> bool:
+        return output_backoff_db(sent.replace(input_backoff_db=level)) > obo_db
+
+    return sent.replace(input_backoff_db=least_that(is_enough, -20, obo_db + 3, 0.01))
 
 
 def run_cloud(how: Run, sent: Link, obo_db: float | None) -> Parts:

@@ -14,7 +14,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..estimate import UNKNOWN, Estimate, crossing
-from ..flowgraph import Progress
+from ..progress import Progress
 from ..settings import canonical
 
 # Columns of equal length: x, y, the ends `low` and `high` of y's interval, and any others.

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from ... import link
 from ...fbmcclip_python import _channel_draws
-from ..flowgraph import Settings, check_count, first_taps, with_unit_energy
+from ..checks import check_count
+from ..flowgraph import Settings, first_taps, with_unit_energy
 from ..sweeps.ber import Experiment
 
 Taps = NDArray[np.complex64]

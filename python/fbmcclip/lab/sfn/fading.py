@@ -11,22 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from ... import describe_settings, link
+from ... import link
 from ...fbmcclip_python import _frame_trial
-from ..flowgraph import Progress, Settings, check_count, no_progress, part_of
+from ..checks import check_count
+from ..flowgraph import Settings
 from ..interval import NORMAL_QUANTILE
+from ..progress import Progress, no_progress, part_of
+from ..settings import DEFAULTS
 from ..sweeps.ber import BerPoint
 from .fades import SHARES, Fades, Taps, Values, draw_channels
-
-RECEIVER_DEFAULTS = {row["name"]: row["default"] for row in describe_settings("receiver")}
-
-# The receiver of the paper. Its equalizers are one-tap and three-tap.
-PAPER_RECEIVER: Settings = {
-    "method": "plain",
-    "timing": "first",
-    "demapping": "max-log",
-    "extrinsic_scale": 1,
-}
 
 
 @dataclass(frozen=True)
@@ -78,8 +71,8 @@ def measure_faded_ber(
         points.append(
             BerPoint(
                 ebn0_db=level,
-                method=settings.get("method", RECEIVER_DEFAULTS["method"]),
-                iterations=int(settings.get("iterations", RECEIVER_DEFAULTS["iterations"])),
+                method=settings.get("method", DEFAULTS["method"]),
+                iterations=int(settings.get("iterations", DEFAULTS["iterations"])),
                 bits=len(errors) * sent.info_bits,
                 bit_errors=int(errors.sum()),
                 ber=ber,

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from ... import channel, encoder, link, mapper, receiver, transmitter
 from ...fbmcclip_python import _frame_trial
-from ..flowgraph import Progress, Settings, check_count, linear, no_progress, random_bits, run
+from ..checks import check_count
+from ..flowgraph import Settings, linear, random_bits, run
+from ..progress import Progress, no_progress
 from .fades import Taps, Values, draw_channels
 
 # In standard deviations of the model.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..plots import colors_for, finish, new_figure
+from ..plots import as_text, colors_for, finish, new_figure
 from .fading import NoiseToInterference, SymbolErrorRates
 from .interference import Interference
 
@@ -55,7 +55,7 @@ def draw_variances(axes: Axes, result: Interference, title: str) -> None:
 
 def save_interference(results: Mapping[str, Interference], title: str, path: Path) -> None:
     figure = new_figure(13, 4 * len(results))
-    figure.suptitle(title)
+    figure.suptitle(as_text(title))
     for (name, result), row in zip(
         results.items(), figure.subplots(len(results), 2, squeeze=False)
     ):

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from gnuradio import gr
 
 from ... import link, papr_probe
-from ..flowgraph import Progress, check_count, no_progress, random_signal, run
+from ..checks import check_count
+from ..flowgraph import random_signal, run
+from ..progress import Progress, no_progress
 
 PROBABILITIES = ("1e-2", "1e-3")
 STEPS_PER_DB = 20

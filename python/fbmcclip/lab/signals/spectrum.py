@@ -4,16 +4,17 @@
 from dataclasses import dataclass
 
 import numpy as np
-from gnuradio import blocks, fft, gr
+from gnuradio import gr
 from numpy.typing import NDArray
 
 from ... import link
-from ..flowgraph import Progress, check_count, no_progress, quiet_logs, random_signal, run
+from ..checks import check_count
+from ..flowgraph import random_signal, run
+from ..progress import Progress, no_progress
+from ..units import decibels
+from .periodogram import Periodogram
 
 BINS_PER_CARRIER = 4
-
-# Side lobes below -140 dB, so that the window does not hide how little SMT leaks.
-KAISER_BETA = 19
 
 
 @dataclass(frozen=True)
@@ -26,24 +27,6 @@ class Spectrum:
     psd_db: list[float]
 
 
-class RunningSum(gr.sync_block):  # type: ignore[misc]  # GNU Radio has no types.
-    """Adds up periodograms. GNU Radio's `integrate` would buffer all of them first."""
-
-    def __init__(self, size: int) -> None:
-        super().__init__("running_sum", [(np.float32, size)], None)
-        self.sum: NDArray[np.float64] = np.zeros(size)
-        self.count = 0
-
-    def work(self, inputs: list[NDArray[np.float32]], _outputs: object) -> int:
-        self.sum += inputs[0].sum(axis=0)
-        self.count += len(inputs[0])
-        return len(inputs[0])
-
-
-def decibels(ratio: float) -> float:
-    return float(10 * np.log10(max(ratio, 1e-30)))
-
-
 def guard_bins(sent: link) -> NDArray[np.int64]:
     """The middle half of the gap between the highest carrier and, wrapped around, the lowest."""
     first, last = sent.bins[-1] + 1, sent.bins[0] + sent.fft_size - 1
@@ -52,30 +35,15 @@ def guard_bins(sent: link) -> NDArray[np.int64]:
     return (gap + sent.fft_size // 2) % sent.fft_size - sent.fft_size // 2
 
 
-def quiet_fft(window: NDArray[np.float64]) -> gr.block:
-    """A user's first transform makes GNU Radio log an error about wisdom that is not yet saved."""
-    with quiet_logs():
-        return fft.fft_vcc(len(window), True, window.tolist(), True)
-
-
 def average_periodogram(
     sent: link, segments: int, seed: int, progress: Progress
 ) -> NDArray[np.float64]:
     """With DC in the middle."""
     size = BINS_PER_CARRIER * sent.fft_size * sent.oversampling
-    window = np.kaiser(size, KAISER_BETA)
-    transform = quiet_fft(window)
-    total = RunningSum(size)
-    graph = gr.top_block()
-    graph.connect(
-        random_signal(graph, sent, segments * size, seed),
-        blocks.stream_to_vector(gr.sizeof_gr_complex, size),
-        transform,
-        blocks.complex_to_mag_squared(size),
-        total,
-    )
-    run(graph, lambda: total.count / segments, progress)
-    return total.sum / total.count
+    graph, periodogram = gr.top_block(), Periodogram(size)
+    graph.connect(random_signal(graph, sent, segments * size, seed), *periodogram.chain)
+    run(graph, lambda: periodogram.total.count / segments, progress)
+    return periodogram.mean()
 
 
 def measure_spectrum(

@@ -12,18 +12,17 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ... import ber_sink, channel, link, receiver
+from ..checks import check_seed
 from ..flowgraph import (
-    Progress,
     Settings,
-    check_seed,
     first_taps,
-    no_progress,
     noise_power,
     random_bits,
     run,
     sending_blocks,
     with_unit_energy,
 )
+from ..progress import Progress, no_progress
 
 # Most of a second's work. Saved sweeps rely on it, so it is part of their format.
 BATCH_SAMPLES = 1 << 24

@@ -8,8 +8,9 @@ from typing import Any
 
 from ... import link
 from ..estimate import Estimate, crossing
-from ..flowgraph import Progress, Settings, linear, no_progress
+from ..flowgraph import Settings, linear
 from ..interval import ber_interval
+from ..progress import Progress, no_progress
 from ..workers import Workers, open_workers
 from .batch import Counts, Point, fades
 from .counting import Tally, count_errors

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
-from ..flowgraph import check_count
+from ..checks import check_count
 from ..workers import Workers
 from .batch import Batch, Counts, Point, count_batch, fades
 

@@ -11,7 +11,8 @@ from typing import Any
 
 from ... import __version__
 from ...text_file import FilePath, errors_at
-from ..flowgraph import Settings, check_count
+from ..checks import check_count
+from ..flowgraph import Settings
 from ..saved import load_json, save_json
 from ..settings import DEFAULTS, SET_BY_THE_LAB, canonical, flat_settings, owned_by
 from .batch import Counts, Point

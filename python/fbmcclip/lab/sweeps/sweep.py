@@ -11,7 +11,8 @@ from typing import Any
 
 from ... import link as Link
 from ...text_file import FilePath
-from ..flowgraph import Settings, linear, no_progress
+from ..flowgraph import Settings, linear
+from ..progress import no_progress
 from ..settings import check_name, flat_settings, point_of
 from ..workers import open_workers
 from .batch import Point
