@@ -5,7 +5,6 @@
 #include "receiver/method.h"
 #include "receiver/receiver_settings.h"
 
-#include <math.h>
 #include <string.h>
 
 static const char* const SHRINKAGES[] = { "auto", "none", "power", "gain" };
@@ -13,11 +12,6 @@ FC_DEFINE_CHOICES(fc_shrinkage_name, SHRINKAGES, SHRINKAGES[index])
 
 static const char* const INTERFERENCES[] = { "auto", "keep", "cancel" };
 FC_DEFINE_CHOICES(fc_interference_name, INTERFERENCES, INTERFERENCES[index])
-
-static fc_frame* frame_at(const fc_loop* loop, uint64_t index)
-{
-    return &loop->frames[index % loop->frame_count];
-}
 
 void fc_loop_calibrate(fc_loop* loop, fc_levels levels)
 {
@@ -121,7 +115,7 @@ void fc_loop_reset(fc_loop* loop)
 
 void fc_loop_admit(fc_loop* loop)
 {
-    fc_frame* frame = frame_at(loop, loop->arrived++);
+    fc_frame* frame = fc_loop_frame(loop, loop->arrived++);
     frame->levels = fc_front_end_levels(loop->front_end);
     fc_loop_calibrate(loop, frame->levels);
     frame->sent = loop->calibration;
@@ -137,18 +131,13 @@ bool fc_loop_is_full(const fc_loop* loop)
     return loop->arrived - loop->delivered > loop->look_ahead;
 }
 
-static uint64_t oldest_frame(const fc_loop* loop)
-{
-    return loop->delivered > loop->look_back ? loop->delivered - loop->look_back : 0;
-}
-
 fc_symbol fc_loop_guess_at(const fc_loop* loop, int64_t index)
 {
     const size_t symbols = loop->link->frame_symbols;
     const uint64_t number = (uint64_t)index / symbols;
-    if (index < 0 || number < oldest_frame(loop) || number >= loop->arrived)
-        return (fc_symbol){ NULL, frame_at(loop, loop->arrived - 1)->levels };
-    const fc_frame* frame = frame_at(loop, number);
+    if (index < 0 || number < fc_loop_oldest(loop) || number >= loop->arrived)
+        return (fc_symbol){ NULL, fc_loop_frame(loop, loop->arrived - 1)->levels };
+    const fc_frame* frame = fc_loop_frame(loop, number);
     const size_t first = (uint64_t)index % symbols * loop->link->carriers;
     return (fc_symbol){ frame->guesser ? frame->guess + first : NULL, frame->levels };
 }
@@ -199,136 +188,6 @@ float* fc_loop_decode(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, u
     return odds;
 }
 
-static fc_complex divisor_of(const fc_loop* loop, const fc_frame* frame)
-{
-    const fc_complex gain = frame->sent.gain;
-    if (loop->shrinkage == FC_SHRINKAGE_GAIN || loop->method->demap)
-        return gain;
-    const float power =
-        loop->shrinkage == FC_SHRINKAGE_POWER ? fc_norm(gain) + frame->sent.distortion : 1;
-    return sqrtf(power) * gain / cabsf(gain);
-}
-
-/// The first pass treats all the distortion as noise.
-static void start_uncorrected(fc_loop* loop, const fc_frame* frame)
-{
-    const size_t count = loop->link->frame_points;
-    const float signal = fc_norm(frame->sent.gain);
-    const fc_powers_seen powers = { signal, signal, frame->sent.distortion };
-    fc_simd(fc_scale)(frame->observed, 1 / divisor_of(loop, frame), loop->corrected, count);
-    fc_simd(fc_frame_precisions)(frame, powers, loop->precisions, count);
-}
-
-static void guess(fc_loop* loop, fc_frame* frame, uint8_t* bits)
-{
-    loop->method->guess(loop, frame, bits);
-    frame->guesser = loop->method;
-}
-
-static void guess_first(fc_loop* loop, fc_frame* frame)
-{
-    if (frame->guesser != loop->method) {
-        start_uncorrected(loop, frame);
-        guess(loop, frame, NULL);
-    }
-}
-
-/// Returns the figure that settles.
-static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
-{
-    const fc_method* method = loop->method;
-    const bool cancels_after = fc_loop_cancels(loop, frame) && !method->cancels_leakage;
-    const bool corrects = method->correct && (loop->link->distorts || method->uses_priors);
-    const float figure =
-        corrects ? method->correct(loop, frame, is_first) : fc_guess_power(loop, frame);
-    if (cancels_after && !corrects)
-        start_uncorrected(loop, frame);
-    if (cancels_after) {
-        fc_cancel_leakage(loop, frame);
-        fc_trust_cancellation(loop, frame);
-    }
-    return figure;
-}
-
-static bool iterates(const fc_loop* loop, const fc_frame* frame)
-{
-    const bool repairs = loop->method->correct && loop->link->distorts;
-    return loop->iterations > 0 &&
-           (repairs || loop->method->uses_priors || fc_loop_cancels(loop, frame));
-}
-
-static bool needs_neighbors(const fc_loop* loop, const fc_frame* frame)
-{
-    return fc_loop_cancels(loop, frame) || (loop->method->correct && loop->look_ahead > 0);
-}
-
-static void prepare_corrections(fc_loop* loop, fc_frame* frame)
-{
-    const bool has_neighbors = needs_neighbors(loop, frame),
-               is_fresh = frame->guesser != loop->method;
-    for (uint64_t index = oldest_frame(loop); has_neighbors && index < loop->arrived; index++)
-        guess_first(loop, frame_at(loop, index));
-    guess_first(loop, frame);
-
-    // The neighbors, another loop or an estimate of the variances may have replaced the first pass.
-    if (loop->method->uses_priors && (has_neighbors || !is_fresh || loop->estimator))
-        start_uncorrected(loop, frame);
-}
-
-/// Leaves the last correction to be decoded.
-static void iterate(fc_loop* loop, fc_frame* frame)
-{
-    prepare_corrections(loop, frame);
-    float figure = 1;
-    for (size_t iteration = 0;; iteration++) {
-        const float previous = figure;
-        figure = correct(loop, frame, iteration == 0);
-        if (iteration + 1 == loop->iterations || fabsf(figure - previous) < loop->tolerance)
-            return;
-        guess(loop, frame, NULL);
-    }
-}
-
-void fc_loop_decode_uncorrected(fc_loop* loop, uint8_t* bits)
-{
-    fc_frame* frame = frame_at(loop, loop->delivered);
-    frame->guesser = NULL;
-    start_uncorrected(loop, frame);
-    fc_loop_decode(loop, frame, NULL, bits);
-}
-
-void fc_loop_guess_uncorrected(fc_loop* loop, uint8_t* bits)
-{
-    fc_frame* frame = frame_at(loop, loop->delivered);
-    frame->guesser = NULL;
-    start_uncorrected(loop, frame);
-    guess(loop, frame, bits);
-}
-
-void fc_loop_deliver(fc_loop* loop, uint8_t* bits)
-{
-    fc_frame* frame = frame_at(loop, loop->delivered);
-    if (iterates(loop, frame)) {
-        iterate(loop, frame);
-        if (needs_neighbors(loop, frame))
-            guess(loop, frame, bits);
-        else
-            fc_loop_decode(loop, frame, NULL, bits);
-    } else {
-        fc_loop_decode_uncorrected(loop, bits);
-    }
-    loop->delivered++;
-}
-
-bool fc_loop_guess_ahead(fc_loop* loop)
-{
-    const fc_frame* frame = frame_at(loop, loop->delivered);
-    const bool needs = iterates(loop, frame) && needs_neighbors(loop, frame);
-    if (needs && fc_loop_is_full(loop)) // Or the newest frame is in reach of an earlier one.
-        guess_first(loop, frame_at(loop, loop->arrived - 1));
-    return needs;
-}
-
 void fc_loop_hand_over(fc_loop* loop, fc_loop* other)
 {
     other->method = loop->method;
@@ -339,36 +198,14 @@ void fc_loop_hand_over(fc_loop* loop, fc_loop* other)
     other->calibrated_for = loop->calibrated_for;
     other->calibration = loop->calibration;
     memcpy(other->centroids, loop->centroids, sizeof loop->centroids);
-    fc_front_end_share(loop->front_end, frame_at(other, other->delivered), other->front_end);
-}
-
-bool fc_loop_correct_until(fc_loop* loop, uint8_t* bits, fc_judge judge)
-{
-    fc_frame* frame = frame_at(loop, loop->delivered);
-    if (!iterates(loop, frame))
-        return false;
-    prepare_corrections(loop, frame);
-    for (size_t iteration = 0; iteration < loop->iterations; iteration++) {
-        correct(loop, frame, iteration == 0);
-        guess(loop, frame, bits);
-        if (judge.holds(judge.context))
-            return true;
-    }
-    return false;
-}
-
-const fc_complex* fc_loop_soft_points(fc_loop* loop)
-{
-    fc_frame* frame = frame_at(loop, loop->delivered);
-    guess_first(loop, frame);
-    return frame->guess;
+    fc_front_end_share(loop->front_end, fc_loop_frame(other, other->delivered), other->front_end);
 }
 
 void fc_loop_rewind(fc_loop* loop) { loop->arrived = loop->delivered; }
 
 void fc_loop_accept(fc_loop* loop, const fc_complex* points)
 {
-    fc_frame* frame = frame_at(loop, loop->delivered++);
+    fc_frame* frame = fc_loop_frame(loop, loop->delivered++);
     memcpy(frame->guess, points, loop->link->frame_points * sizeof *points);
     frame->guesser = loop->method;
     frame->levels = loop->calibrated_for;

@@ -73,6 +73,17 @@ fc_loop*
 fc_loop_create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config* config);
 void fc_loop_reset(fc_loop* loop);
 
+/// By its number in the burst, from the oldest that is kept up to the last that has entered.
+static inline fc_frame* fc_loop_frame(const fc_loop* loop, uint64_t index)
+{
+    return &loop->frames[index % loop->frame_count];
+}
+
+static inline uint64_t fc_loop_oldest(const fc_loop* loop)
+{
+    return loop->delivered > loop->look_back ? loop->delivered - loop->look_back : 0;
+}
+
 /// A loop without frames or a calibration of its own, for fc_loop_hand_over() to give it both.
 fc_loop* fc_loop_create_tools(fc_pool* pool,
                               const fbmcclip_link* link,
