@@ -49,7 +49,8 @@ def drive(script, steps, variables):
     sys.path.insert(0, str(script.parent))  # Embedded Python blocks lie beside it.
     module = runpy.run_path(str(script))
     top = module[script.stem]()
-    module["snippets_main_after_init"](top)
+    if "snippets_main_after_init" in module:
+        module["snippets_main_after_init"](top)
     kinds = (fbmcclip.ber_sink, fbmcclip.papr_probe)
     probes = {name: block for name, block in vars(top).items() if isinstance(block, kinds)}
     plots = {name: at for name, at in vars(top).items() if isinstance(at, qtgui.vector_sink_f)}

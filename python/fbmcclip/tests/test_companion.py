@@ -17,7 +17,8 @@ from gnuradio import digital, fbmcclip, gr
 from gnuradio.grc.core import Constants
 from gnuradio.grc.core.platform import Platform
 
-ROOT = Path(__file__).resolve().parents[3]
+from manual_support import ROOT, tables
+
 BLOCKS = sorted(name for name in fbmcclip.__all__ if hasattr(getattr(fbmcclip, name), "alias"))
 CLASSES = {name: getattr(fbmcclip, name) for name in [*BLOCKS, "link"]}
 
@@ -483,6 +484,22 @@ def test_transceiver_follows_its_controls(canvas, name):
     assert unrepaired == pytest.approx(clipped, rel=0.4)
     assert unclipped < clipped / 3
     assert echoes > 3 * unclipped
+
+
+def test_first_link_has_the_settings_and_the_error_rates_of_its_page(canvas):
+    steps = [{}, {"clip_db": -2}, {"iterations": 3}]
+    readings = run_example(canvas, "first_link", steps)
+    for reading, row in zip(readings, tables("first-link", "3. Run it")[0], strict=True):
+        assert reading["ber"]["ber"] == pytest.approx(float(row[2]), rel=0.2, abs=1e-4)
+    rows = tables("first-link", "1. Place the blocks")[0]
+    assert len(rows) == len(canvas.graph.blocks)
+    for name, settings in rows:
+        wanted = set(re.findall(r"(?:^|; )(.+?): `(.+?)`", settings))
+        assert any(
+            name.replace("**", "").startswith(block.label)
+            and wanted <= {(one.name, str(one.value)) for one in block.params.values()}
+            for block in canvas.graph.blocks
+        ), name
 
 
 def bers(readings, *sinks):
