@@ -1,7 +1,8 @@
 # Where things are installed, and how installed files find the libraries.
 
 # Prefer a folder under the prefix that the interpreter searches: Debian's is dist-packages.
-if(NOT GR_PYTHON_DIR AND NOT FBMCCLIP_KERNEL_ONLY)
+# GNU Radio has guessed one by now, which is wrong for /usr. Only a choice by the user stands.
+if(NOT DEFINED CACHE{GR_PYTHON_DIR} AND NOT FBMCCLIP_KERNEL_ONLY)
     execute_process(
         COMMAND ${PYTHON_EXECUTABLE} -c [[
 import os, site, sys
