@@ -14,6 +14,7 @@ import pytest
 from click.testing import CliRunner
 from gnuradio import blocks, fbmcclip, gr
 from gnuradio.fbmcclip import cli, experiment
+from gnuradio.fbmcclip.lab.backoff import plan
 
 from manual_support import PAGES, ROOT, code_blocks, code_spans, prose
 from recording_support import command, folder  # noqa: F401
@@ -25,7 +26,7 @@ CUTS = {
     "psd": "--symbols 100",
     "exit-chart": "--bits 1e4 --points 3",
     "td": "--backoffs 8 --min-errors 10 --target-ber 1e-2",
-    "plan": "--fft-size 16 --carriers 12 --aclr-db 20 --target-ber 0.1 --iterations 1",
+    "plan": "--frame-symbols 4 --target-ber 0.1 --iterations 1",
     "sfn": "--frames 18 --ebn0 8",
     "reproduce": "--quick --workers 1",
 }
@@ -157,6 +158,14 @@ RUNNERS = {
     "cmake": compare_with_tested_project,
     "text": accept_diagram,
 }
+
+
+@pytest.fixture(autouse=True)
+def short_plan(monkeypatch):
+    """No flag cuts its search."""
+    monkeypatch.setattr(plan, "SHAPES", plan.SHAPES[:1])
+    for name in ("SEARCH", "FINAL"):
+        monkeypatch.setattr(plan, name, plan.Effort(errors=50, spectrum_samples=1 << 17))
 
 
 def lay_out_files(page):
