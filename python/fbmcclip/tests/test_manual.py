@@ -3,7 +3,6 @@
 
 import json
 import re
-import runpy
 import shlex
 import shutil
 import subprocess
@@ -15,6 +14,7 @@ from click.testing import CliRunner
 from gnuradio import blocks, fbmcclip, gr
 from gnuradio.fbmcclip import cli, experiment
 from gnuradio.fbmcclip.lab.backoff import plan
+from gnuradio.fbmcclip.lab.reproduce.command import find_paper
 
 from manual_support import PAGES, ROOT, code_blocks, code_spans, prose
 from recording_support import command, folder  # noqa: F401
@@ -43,7 +43,7 @@ NOT_RUN = {
     r"cc .*pkg-config": "needs an install; test_install.py compiles this file against one",
     r"dask ": "needs a cluster; test_sweep.py makes one",
     r"build/lib/tests/|lib/tests/fuzz/run ": "is a long run of the kernels' tests",
-    r".*reproduce examples/modem_figures\.py": "takes minutes, even with --quick",
+    r".*fbmcclip reproduce modem ": "takes minutes, even with --quick",
 }
 
 
@@ -70,12 +70,13 @@ def check_without_running(line):
     elif program == "dask":
         usage = subprocess.check_output([program, arguments[0], "--help"], text=True)
         assert all(word in usage for word in arguments if word.startswith("--")), line
-    else:
+    elif program != "fbmcclip":
         is_system = shutil.which(program) or shutil.which(program, path="/sbin")
         assert is_system or (ROOT / program).exists(), line
-    if words[:2] == ["./run", "fbmcclip"]:
-        check_flags(*words[2:])
-        assert isinstance(runpy.run_path(words[3])["PAPER"], experiment.Paper)
+    if "reproduce" in words:
+        own = words[words.index("reproduce"):]
+        check_flags(*own)
+        find_paper(own[1])
     for path in re.findall(r"[ =]((?:examples|cmake|python|lib|\.ci)/\S+)", line):
         assert (ROOT / path).exists(), line
     for option in re.findall(r"-D(FBMCCLIP_\w+)", line):
