@@ -3,11 +3,11 @@
 
 import codecs
 import os
-import secrets
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from .drafts import draft_of
 
 FilePath = str | os.PathLike[str]
 
@@ -46,18 +46,9 @@ def write_text(path: FilePath, text: str, max_bytes: int) -> None:
 def write_bytes(path: FilePath, data: bytes) -> None:
     """The file is replaced whole, or left as it was."""
     check_regular(path)
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        with open(draft, "xb") as file:
-            if target.exists():
-                shutil.copymode(target, draft)
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
+    with draft_of(Path(path)) as draft:
+        draft.file.write(data)
+        draft.publish(overwrite=True)
 
 
 def check_regular(path: FilePath) -> None:

@@ -14,7 +14,7 @@ from ..lab.flowgraph import Settings
 from ..lab.recorded import resampling
 from ..lab.recorded.transfer import listen
 from ..recordings.assembly import Assembly, Outcome, bytes_in
-from ..recordings.drafts import check_target
+from ..recordings.target import check_target
 from ..recordings.framing import Transfer
 from ..recordings.recording import Recording
 from ..text_file import MIB, errors_at

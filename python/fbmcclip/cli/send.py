@@ -10,7 +10,7 @@ from .. import MAX_PACKET_BYTES, burst_transmitter
 from ..lab.checks import check_count
 from ..lab.recorded.transfer import Feeder, transmit
 from ..recordings import framing
-from ..recordings.drafts import check_target
+from ..recordings.target import check_target
 from ..recordings.writer import Writer
 from ..text_file import check_regular, errors_at
 from . import options, output

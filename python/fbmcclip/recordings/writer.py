@@ -10,7 +10,7 @@ from .. import link as Link
 from ..text_file import errors_at
 from . import archive, metadata, names
 from .datatypes import Samples, datatype_of
-from .drafts import draft_of
+from ..drafts import draft_of
 
 
 class Writer:

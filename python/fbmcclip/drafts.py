@@ -4,26 +4,11 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
-
-from ..text_file import check_regular, errors_at
-
-
-def check_target(path: Path, overwrite: bool, sources: Iterable[Path] = ()) -> None:
-    """Is called before the work, which may be long."""
-    with errors_at(path):
-        check_regular(path)
-        if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
-            raise ValueError("it is the input too; choose another name")
-        if os.path.lexists(path) and not overwrite:
-            raise ValueError("it exists; choose another name, or give --overwrite")
-        folder = Path(os.path.realpath(path)).parent
-        if not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise ValueError("its folder is missing or cannot be written")
 
 
 class Draft:

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whether a file may be written."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..text_file import check_regular, errors_at
+
+
+def check_target(path: Path, overwrite: bool, sources: Iterable[Path] = ()) -> None:
+    """Is called before the work, which may be long."""
+    with errors_at(path):
+        check_regular(path)
+        if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
+            raise ValueError("it is the input too; choose another name")
+        if os.path.lexists(path) and not overwrite:
+            raise ValueError("it exists; choose another name, or give --overwrite")
+        folder = Path(os.path.realpath(path)).parent
+        if not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise ValueError("its folder is missing or cannot be written")
