@@ -14,9 +14,9 @@ from ..lab.flowgraph import Settings
 from ..lab.recorded import resampling
 from ..lab.recorded.transfer import listen
 from ..recordings.assembly import Assembly, Outcome, bytes_in
-from ..recordings.target import check_target
 from ..recordings.framing import Transfer
 from ..recordings.recording import Recording
+from ..recordings.target import check_target
 from ..text_file import MIB, errors_at
 from . import options, output
 from . import recording_options as shared

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from .. import link as Link
+from ..drafts import draft_of
 from ..text_file import errors_at
 from . import archive, metadata, names
 from .datatypes import Samples, datatype_of
-from ..drafts import draft_of
 
 
 class Writer:
