@@ -19,12 +19,21 @@ fbmcclip_link_config first_preset() { return link::preset(fc_preset_name(0)); }
 
 py::dict settings_of(const link& self) { return read_settings(fc_link_settings, &self.settings()); }
 
+/// The nearest preset, and the settings that differ from it.
 std::string represent(const link& self)
 {
-    py::list parts;
-    for (const auto& [name, value] : settings_of(self))
-        parts.append(py::str("{}={!r}").format(name, value));
-    return py::str("link({})").format(py::str(", ").attr("join")(parts));
+    py::list shortest;
+    for (size_t i = 0; fc_preset_name(i); i++) {
+        const py::dict preset = settings_of(*link::make(link::preset(fc_preset_name(i))));
+        py::list parts;
+        parts.append(py::repr(py::str(fc_preset_name(i))));
+        for (const auto& [name, value] : settings_of(self))
+            if (!value.equal(preset[name]))
+                parts.append(py::str("{}={!r}").format(name, value));
+        if (i == 0 || parts.size() < shortest.size())
+            shortest = parts;
+    }
+    return py::str("link({})").format(py::str(", ").attr("join")(shortest));
 }
 
 void bind_sizes(py::class_<link, link::sptr>& type)

@@ -169,3 +169,9 @@ def test_a_link_is_an_immutable_value(preset):
     assert link != link.replace(clip_db=2)
     with pytest.raises(AttributeError):
         link.clip_db = 2
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_link_prints_as_its_nearest_preset(preset):
+    link = fc.link(preset, interleaver_seed=7)
+    assert repr(link) == f"link({preset!r}, interleaver_seed=7)"
