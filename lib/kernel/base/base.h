@@ -9,7 +9,11 @@ typedef fbmcclip_complex fc_complex;
 #define FC_PI 3.14159265358979323846
 #define FC_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define FC_INLINE static inline __attribute__((always_inline))
+#ifdef __SANITIZE_ADDRESS__
+#define FC_UNROLL // GCC warns that it cannot unroll a loop whose condition a sanitizer checks.
+#else
 #define FC_UNROLL _Pragma("GCC unroll 16")
+#endif
 
 /// A size to divide by. Validation has made sure that none is 0.
 static inline size_t fc_divisor(size_t size)
