@@ -126,6 +126,7 @@ CPPUNIT_TEST_FIXTURE(synchronizer, aligning_restores_a_tone_up_to_the_band_edge)
         const fc_alignment alignment{ 100,
                                       fc_trend_from(0, delay, rate, 1),
                                       fc_trend_from(0, 2 * FC_PI * phase, 2 * FC_PI * offset, 1),
+                                      {},
                                       dc,
                                       0.2F };
         complex_vector out(39000);

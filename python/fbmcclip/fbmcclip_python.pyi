@@ -9,6 +9,8 @@ from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
 __version__: str
+volk_version: str
+fftw_version: str
 MAX_PACKET_BYTES: int
 
 Taps = Sequence[complex] | None

@@ -10,7 +10,7 @@ import click
 from gnuradio import gr
 
 from .. import __version__, simd_path
-from ..fbmcclip_python import fftw_version, volk_version  # type: ignore[attr-defined]
+from ..fbmcclip_python import fftw_version, volk_version
 from . import bench, ber, demo, exit_chart, measure, papr, plan, psd, receive, reproduce, send
 from . import sfn, td
 
