@@ -10,7 +10,7 @@
 #include <utility>
 
 // The GNU C library lets a program stand in for its allocator, unless a sanitizer already does.
-#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#if defined(__GLIBC__) && !defined(ALLOCATOR_IS_TAKEN)
 #define WATCHES_ALLOCATIONS
 static size_t allocations = 0;
 static size_t callocs_until_failure = 0; ///< 0 for never. FFTW, which would abort, uses malloc.

@@ -165,8 +165,8 @@ def test_neighbors_may_differ_by_60_db(link, gap):
 
 
 @modems
-@pytest.mark.parametrize("kind, amount", zip(limits.UNSTEADINESS, [3.5e-4, 2.2e-4, 4.3e-3]))
-def test_half_of_a_stated_limit_is_borne_and_ten_times_it_is_not(link, kind, amount):
+@pytest.mark.parametrize("kind, amount", zip(limits.UNSTEADINESS, [7.5e-4, 2.2e-4, 4.3e-3]))
+def test_what_the_manual_calls_safe_is_borne_and_twenty_times_it_is_not(link, kind, amount):
     spoil, _ = limits.UNSTEADINESS[kind]
     sent = losses.bursts_of(link, 20, 2).reshape(20, -1)
     mild, harsh = (spoil(sent, link.fft_size, each, 2).ravel() for each in (amount, 20 * amount))

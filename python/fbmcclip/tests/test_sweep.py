@@ -258,15 +258,19 @@ def frames_in(path):
 
 def test_a_sweep_resumes_after_ctrl_c_and_a_kill(path, undisturbed):
     command = [*LONG_COMMAND, "--out", path, "--workers", "1"]
+    saving_often = (  # Or a fast machine would finish between two saves.
+        "from gnuradio.fbmcclip import cli; from gnuradio.fbmcclip.lab.sweeps import sweep;"
+        "sweep.SAVING_SECONDS = 0.01; cli.main()"
+    )
     for end, status in [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]:
         before = frames_in(path)
         with started(
-            *command,
+            *(sys.executable, "-c", saving_often, *command[1:]),
             start_new_session=True,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         ) as process:
             wait_for(lambda: frames_in(path) > before, process)
-            time.sleep(random.Random(int(end)).uniform(0, 0.2))
+            time.sleep(random.Random(int(end)).uniform(0, 0.05))
             family = psutil.Process(process.pid).children(recursive=True)
             process.send_signal(end)
             assert process.wait(20) == status

@@ -258,7 +258,7 @@ def test_a_slow_disk_holds_the_recording_back_and_loses_no_packet(monkeypatch):
 
 
 def test_a_recording_cannot_ask_for_a_huge_receiver():
-    huge = LINK.replace(fft_size=8192, clip_oversampling=16, rounds=32)
+    huge = LINK.replace(fft_size=8192, clip_oversampling=16, rounds=3)
     write_pair(bytes(80), **{"fbmcclip:link": huge.settings()})
     with pytest.raises(ValueError, match="samples at once"):
         command("receive x out")
