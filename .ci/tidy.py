@@ -17,6 +17,9 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 
+# What is built with one of these is also built without.
+FOR_SANITIZERS = {"-fno-sanitize-recover=all", "-DALLOCATOR_IS_TAKEN"}
+
 
 class Source(NamedTuple):
     path: Path
@@ -44,7 +47,7 @@ def sources_of(build: Path) -> list[Source]:
         if path.parent.name == "Unity":
             parts = re.findall('#include "(.*)"', path.read_text())
             sources += [Source(Path(part), flags, path.stem) for part in parts]
-        elif build not in path.parents and "-fno-sanitize-recover=all" not in flags:
+        elif build not in path.parents and not FOR_SANITIZERS.intersection(flags):
             is_wide = any(re.match("-DFC_PATH=avx", flag) for flag in flags)
             if not is_wide or differs_by_path(path):
                 sources.append(Source(path, flags))
