@@ -17,9 +17,10 @@ import numpy as np
 import psutil
 import pytest
 from gnuradio import fbmcclip as fc
+from gnuradio.fbmcclip.lab.cluster import Cluster, run_remotely
 from gnuradio.fbmcclip.lab.settings import DESCRIPTIONS
 from gnuradio.fbmcclip.lab.sweeps import batch, counting, sweep
-from gnuradio.fbmcclip.lab.workers import Workers
+from gnuradio.fbmcclip.lab.workers import Workers, open_workers
 
 import test_cli
 from support import small_link
@@ -144,10 +145,10 @@ class Shuffling(Workers):
         self.pending.append((Future(), total))
         return self.pending[-1][0]
 
-    def wait(self, futures, **_):
+    def finished(self, _):
         future, total = self.pending.pop(self.rng.randrange(len(self.pending)))
         future.set_result(total)
-        return type("Waited", (), {"done": [future]})
+        return {future}
 
 
 def test_a_point_ends_with_the_first_frame_that_meets_its_goal(monkeypatch):
@@ -156,7 +157,6 @@ def test_a_point_ends_with_the_first_frame_that_meets_its_goal(monkeypatch):
         monkeypatch.setattr(batch, "BATCH_SAMPLES", rng.randint(1, 12) * LINK.frame_samples)
         errors = [rng.choice([0, 0, 0, 0, 1, 3, 40]) for _ in range(rng.randint(1, 100))]
         workers, goals = Shuffling(errors, rng), [rng.randint(1, 400) for _ in range(3)]
-        monkeypatch.setattr(counting, "wait", workers.wait)
         point = batch.Point(LINK, {}, {}, 0, 1)
         tallies = [counting.Tally(point, goal, len(errors) * LINK.info_bits) for goal in goals]
         counting.count_errors(tallies, workers, lambda: None)
@@ -317,6 +317,39 @@ def test_a_cluster_that_loses_a_worker_gives_the_counts_of_a_local_run(tmp_path,
         points = fc.sweep_ber(LONG_LINK, **LONG, scheduler=address, progress=kill_a_worker)
         assert shares[0] < 0.8 and len(cluster.scheduler.workers) == 1
     check_same_counts(map(vars, points), undisturbed)
+
+
+def work_until_stopped(_job, progress):
+    while True:
+        progress(0)
+        time.sleep(0.01)
+
+
+def test_a_job_ends_when_its_client_leaves():
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, host="127.0.0.1",
+                      protocol="tcp://", dashboard_address="127.0.0.1:0",
+                      scheduler_kwargs={"dashboard": False}) as cluster:
+        (worker,) = cluster.workers.values()
+        with open_workers(scheduler=cluster.scheduler_address) as workers:
+            workers.submit(work_until_stopped, None)
+            wait_for(lambda: worker.active_threads)
+        wait_for(lambda: not worker.active_threads)
+        workers = Cluster(cluster.scheduler_address)
+        workers.close()
+        with pytest.raises(OSError, match="lost the scheduler"):
+            workers.finished([Future()])
+
+
+def test_a_worker_compares_versions_before_it_reads_the_job():
+    with pytest.raises(ValueError, match=f"gr-fbmcclip {fc.__version__}, not 99.0"):
+        run_remotely("99.0", b"a job of the future")
+
+
+def test_a_secure_address_needs_certificates():
+    with pytest.raises(ValueError, match="needs certificates"):
+        fc.sweep_ber(LINK, 3, scheduler="tls://127.0.0.1:0")
 
 
 def test_dask_is_optional(monkeypatch):

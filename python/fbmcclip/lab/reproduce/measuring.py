@@ -3,7 +3,7 @@
 
 from collections import deque
 from collections.abc import Iterable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
@@ -42,7 +42,7 @@ def measure_all(
         while waiting and len(running) < workers.capacity():
             need = waiting.popleft()
             running[workers.submit(run_job, (need, seed, effort))] = need
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+        for future in workers.finished(running):
             need = running.pop(future)
             results[need.name] = workers.result(future)
             how = {"seed": seed, "effort": effort, "arguments": need.arguments}

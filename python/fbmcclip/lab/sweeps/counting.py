@@ -8,7 +8,7 @@ counts depend neither on who ran them, nor on how often it was interrupted.
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 
 from ..checks import check_count
 from ..workers import Workers
@@ -97,7 +97,7 @@ def count_errors(tallies: Sequence[Tally], workers: Workers, on_news: Callable[[
     while waiting or started:
         while len(running) < workers.capacity() and (tally := neediest()):
             submit(tally, tally.next_batch())
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+        for future in workers.finished(running):
             tally, batch = running.pop(future)
             if again := tally.add(batch, workers.result(future)):
                 submit(tally, again)
