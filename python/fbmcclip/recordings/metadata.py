@@ -3,7 +3,10 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
 from itertools import pairwise
 from reprlib import repr as shown
 from typing import Any
@@ -36,14 +39,31 @@ class Capture:
     global_index: int | None = None
     datetime: Any = None
 
-    def continues(self, before: "Capture") -> bool:
+    def continues(self, before: "Capture", sample_rate: float | None) -> bool:
         """Whether the radio went on without a break."""
+        samples = self.start - before.start
         if self.frequency not in (None, before.frequency):
             return False
-        if self.global_index is None:
-            return self.datetime in (None, before.datetime)
-        earlier = before.start if before.global_index is None else before.global_index
-        return self.global_index - earlier == self.start - before.start
+        if self.global_index is not None:
+            earlier = before.start if before.global_index is None else before.global_index
+            return self.global_index - earlier == samples
+        if self.datetime in (None, before.datetime):
+            return True
+        now, then = timestamp(self.datetime), timestamp(before.datetime)
+        if not (now and then and sample_rate):
+            return False
+        # Stamps that are coarser than a sample could hide a gap, so they must agree as they stand.
+        return abs((now - then) * Fraction(sample_rate) - samples) <= Fraction(1, 2)
+
+
+def timestamp(text: Any) -> Fraction | None:
+    """In seconds, with all the digits, of which `datetime` would keep only six."""
+    parts = re.fullmatch(r"([-\dT:]{19})(\.\d{1,30})?Z", str(text).upper(), re.ASCII)
+    with suppress(ValueError):
+        if parts:
+            whole_seconds = datetime.fromisoformat(parts[1] + "+00:00").timestamp()
+            return Fraction(whole_seconds) + Fraction(parts[2] or 0)
+    return None
 
 
 @dataclass(frozen=True)
@@ -73,6 +93,11 @@ class Metadata:
                     f"this one reads {EXTENSION_VERSION}"
                 )
             return link_from(self.link_settings)
+
+
+def check_rate(link: Link) -> None:
+    if link.sample_rate * link.oversampling > MAX_HZ:
+        raise ValueError(f"sample_rate times oversampling must be at most {MAX_HZ:g} in SigMF")
 
 
 def compose(datatype: Datatype, link: Link, sha512: str) -> bytes:

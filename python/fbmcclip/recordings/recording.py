@@ -45,6 +45,7 @@ class Recording:
         self.stride = metadata.datatype.size * metadata.channels  # In bytes.
         self.stretches: list[list[Extent]] = []
         self.cut_off: str | None = None  # What shows that it is, if anything does.
+        self.broken_sample: str | None = None  # The same, where a checksum cannot disprove it.
         self.lay_out()
         self.samples = sum(map(self.length_of, self.stretches))
         if not self.samples:
@@ -63,7 +64,7 @@ class Recording:
             left = end - position
             wanted = (after.start - capture.start) * self.stride if after else max(left, 0)
             size = max(min(wanted, left), 0) // self.stride * self.stride
-            if before is None or not capture.continues(before):
+            if before is None or not capture.continues(before, self.metadata.sample_rate):
                 self.stretches.append([])
             self.stretches[-1].append(Extent(self.dataset.start + position, size))
             if left < wanted:
@@ -73,7 +74,7 @@ class Recording:
                 )
                 return
             if size < wanted:
-                self.cut_off = (
+                self.cut_off = self.broken_sample = (
                     f"it is cut off inside a sample, or is not {self.metadata.datatype.name}: "
                     f"the last has {wanted - size} of its {self.stride} bytes"
                 )
@@ -84,15 +85,17 @@ class Recording:
 
     def damage(self) -> str | None:
         """What is wrong with the data, if anything. A checksum takes one pass over it."""
-        if self.cut_off or self.metadata.sha512 is None:
+        if self.metadata.sha512 is None:
             return self.cut_off
         digest = hashlib.sha512()
         with errors_at(self.path), open(self.path, "rb") as file:
             for data in self.dataset.read(file):
                 digest.update(data)
         if digest.hexdigest() == self.metadata.sha512:
-            return None
-        return "it is cut off, damaged or edited: the data does not match core:sha512"
+            # SigMF has readers ignore what refers to samples that never were.
+            return self.broken_sample
+        mismatch = "it is cut off, damaged or edited: the data does not match core:sha512"
+        return self.cut_off or mismatch
 
     def read(self, stretch: list[Extent] | None = None) -> Iterator[Samples]:
         """One stretch, or all of them."""

@@ -20,6 +20,8 @@ class Writer:
         self.link, self.samples = link, 0
         self.is_sigmf = names.is_pair(path) or names.is_archive(path)
         self.paths = [path]
+        if self.is_sigmf:
+            metadata.check_rate(link)
         if names.is_pair(path):
             self.paths = [names.half_of(path, half) for half in (names.DATA, names.META)]
         with errors_at(path):

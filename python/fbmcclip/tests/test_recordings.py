@@ -140,6 +140,28 @@ def test_retuning_and_lost_samples_break_a_stretch():
     assert list(map(recording.length_of, recording.stretches)) == [200, 300, 500]
 
 
+def test_timestamps_that_keep_pace_with_the_samples_break_nothing():
+    stamps = ["00:59.9999", "01:00.000", "01:00.000100400", "01:00.000202", "01:61"]
+    recording = open_recording(write_pair(SAMPLES.data, sample_rate=1e6, captures=[
+        {"sample_start": 100 * index, "datetime": f"2020-01-01T00:{stamp}Z"}
+        for index, stamp in enumerate(stamps)
+    ]))
+    assert list(map(recording.length_of, recording.stretches)) == [300, 100, 600]
+
+
+def test_a_matching_checksum_overrules_a_capture_beyond_the_end():
+    path = write_pair(SAMPLES.data, sha512=hashlib.sha512(SAMPLES.data).hexdigest(),
+                      captures=[{"sample_start": 0}, {"sample_start": 2000}])
+    assert open_recording(path).damage() is None
+    assert np.array_equal(samples_of(path), SAMPLES)
+
+
+def test_a_rate_that_sigmf_cannot_hold_is_not_written():
+    with pytest.raises(ValueError, match="at most 1e.12"):
+        write("x.sigmf", link=LINK.replace(sample_rate=1e12))
+    assert not os.listdir()
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_metadata_as_editors_save_it(encoding):
     path = write_pair(SAMPLES.data)
