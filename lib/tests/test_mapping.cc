@@ -9,7 +9,7 @@
 #include <numeric>
 
 extern "C" {
-#include "mapping/demapper.h"
+#include "mapping/gray_16qam.h"
 }
 
 namespace
@@ -117,14 +117,16 @@ struct scene {
 /// The kernels, with the scene's LLRs moved into and out of their planes.
 struct demapper : fc_demapper {
     const scene& given;
-    float_vector priors;
+    float_vector prior_llrs, priors;
 
     explicit demapper(const scene& scene) : given(scene)
     {
         fc_demapper_init(this, &given.constellation, COUNT);
-        priors.resize(llr_count);
+        prior_llrs.resize(llr_count);
         for (size_t bit = 0; bit < given.priors.size(); bit++)
-            priors[fc_demapper_place(this, bit)] = given.priors[bit];
+            prior_llrs[fc_demapper_place(this, bit)] = given.priors[bit];
+        priors = prior_llrs;
+        fc_priors_from_llrs(this, priors.data());
     }
 
     fc_observation seen() const
@@ -245,6 +247,25 @@ CPPUNIT_TEST_FIXTURE(mapping, llrs_equal_the_sum_over_all_labels)
                 });
 }
 
+CPPUNIT_TEST_FIXTURE(mapping, the_direct_llrs_of_gray_16qam_equal_the_sum_over_all_labels)
+{
+    const named_constellation qam("16qam");
+    for (const double noise_power : { 0.003, 0.03, 0.3, 3.0 })
+        for (int trial = 0; trial < 20; trial++) {
+            in_case("noise power", noise_power);
+            scene given{ qam, random_noise(COUNT), float_vector(COUNT, 1 / noise_power), {} };
+            given.precisions[3] = given.precisions[20] = 0;
+            const std::vector<double> expected = given.extrinsics(FC_EXACT);
+            given.points[3] = { NAN, -INFINITY };
+            given.precisions[3] = 1;
+
+            const demapper kernel(given);
+            float_vector llrs(expected.size());
+            fc_simd(fc_gray_llrs)(&kernel, kernel.seen(), llrs.data());
+            CHECK_ALL_NEAR(expected, llrs, LLR_TOLERANCE);
+        }
+}
+
 CPPUNIT_TEST_FIXTURE(mapping, posteriors_equal_the_sum_over_all_labels)
 {
     for (const double noise_power : { 0.01, 0.1, 3.0 })
@@ -267,7 +288,7 @@ CPPUNIT_TEST_FIXTURE(mapping, soft_points_are_the_means_under_the_priors_alone)
             const demapper kernel(given);
             complex_vector means(COUNT);
             float_vector odds(kernel.llr_count);
-            fc_simd(fc_odds_from_llrs)(kernel.priors.data(), odds.data(), odds.size());
+            fc_simd(fc_odds_from_llrs)(kernel.prior_llrs.data(), odds.data(), odds.size());
             fc_simd(fc_soft_map)(&kernel, odds.data(), means.data(), COUNT);
             CHECK_ALL_NEAR(given.means(), means, POINT_TOLERANCE);
         });

@@ -18,29 +18,22 @@ void fc_this_path(fc_amplify)(const fc_amplifier* amplifier,
         (fc_vec)((fc_ivec){ 0 } + ((FC_FIRST_PIECE + FC_PIECES - 1) << FC_PIECE_SHIFT));
     FC_FOR_PIECES (start, length, count, TILE) {
         float powers[TILE];
-        uint32_t indices[TILE];
+        uint32_t places[TILE];
         FC_FOR_PIECES (at, n, length, FC_WIDTH) {
-            const fc_vec low = fc_load_pairs(in + start + at, n);
-            const fc_vec high =
-                n > FC_PAIRS ? fc_load_pairs(in + start + at + FC_PAIRS, n - FC_PAIRS) : low;
-            const fc_vec x = fc_evens(low, high), y = fc_odds(low, high),
-                         power = scale * (x * x + y * y);
+            const fc_columns z = fc_load_parts(in + start + at, n);
+            const fc_vec power = scale * (z.first * z.first + z.second * z.second);
             const fc_uvec bits = (fc_uvec)fc_smaller(fc_larger(power, lowest), highest);
             fc_store(powers + at, power);
-            fc_store(indices + at, (fc_vec)((bits >> FC_PIECE_SHIFT) - FC_FIRST_PIECE));
+            fc_store(places + at, (fc_vec)(4 * ((bits >> FC_PIECE_SHIFT) - FC_FIRST_PIECE)));
         }
         FC_FOR_PIECES (at, n, length, FC_PAIRS) {
-#define OFFSETS(i) (2 * (i) - (i) % 2)
-#define SLOPES(i) (OFFSETS(i) + 2)
             // The samples come from another core's cache, and only half the time is spent reading
             // them, which the CPU's own prefetching does not bridge.
             __builtin_prefetch(in + start + at + 2 * TILE);
             __builtin_prefetch(out + start + at + 2 * TILE, 1);
-            const fc_vec low = fc_load_entries(amplifier->pieces, indices + at);
-            const fc_vec high = fc_load_entries(amplifier->pieces, indices + at + FC_PAIRS / 2);
+            const fc_columns line = fc_look_up(amplifier->pieces, places + at);
             const fc_vec power = fc_load_doubled(powers + at, FC_PAIRS);
-            const fc_vec gain =
-                FC_SHUFFLE(low, high, OFFSETS) + FC_SHUFFLE(low, high, SLOPES) * power;
+            const fc_vec gain = line.first + line.second * power;
             const fc_vec z = fc_load_pairs(in + start + at, n);
             const fc_vec amplified = fc_multiply(turns ? fc_scaled(z, turn) : z, gain);
             fc_store_pairs(out + start + at, fc_where(power < highest, amplified), n);

@@ -22,7 +22,7 @@ static size_t steps_of(const fc_turbo_trellis* trellis) { return trellis->window
 FC_INLINE fc_ivec quantized(fc_vec odds, float units, fc_vec* peaks)
 {
     const float rounder = 0x1.8p23F; // Adding it leaves the nearest integer in the lowest bits.
-    const fc_vec llrs = fc_log_ratio(fc_clamp_ratio(odds, 0x1p50F), fc_splat(1));
+    const fc_vec llrs = fc_log(fc_clamp_ratio(odds, 0x1p50F));
     *peaks = fc_larger(llrs * llrs, *peaks);
     return (fc_ivec)(llrs * units + rounder);
 }
@@ -79,7 +79,7 @@ static void give_back(const frame* self,
                 whole -= fc_load_shorts(channel[row].lanes + lane);
             const fc_vec odds = kind == FC_SURVIVOR
                                     ? fc_where(whole > 0, fc_splat(FC_CERTAIN_ODDS))
-                                    : fc_exp(fc_clamp(fc_to_floats(whole) * unit, FC_MAX_LLR));
+                                    : fc_exp(fc_limit(fc_to_floats(whole) * unit, FC_MAX_LLR));
             fc_store_some(self->odds + slot + row * width + lane, odds, n);
         }
 }

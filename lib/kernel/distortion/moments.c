@@ -111,8 +111,8 @@ static entry less_gain(entry own, fc_operating_point point, float variance)
 
 static fc_moments moments_of(entry own)
 {
-    return (fc_moments){ own.tangential,
-                         own.radial - own.tangential,
+    return (fc_moments){ own.radial - own.tangential,
+                         own.tangential,
                          own.variance > 0 ? own.variance : 0,
                          (fc_norm(own.tangential) + fc_norm(own.radial)) / 2 };
 }

@@ -6,9 +6,10 @@
 
 #include "amplifier/amplifier.h"
 
+/// In this order, four neighboring floats hold both slopes, and four the mean and its spread.
 typedef struct {
+    fc_complex excess;     ///< E[d d / d Re z] less `tangential`.
     fc_complex tangential; ///< E[d d / d Im z] / j. By symmetry, E[d] is this times p.
-    fc_complex excess;     ///< E[d d / d Re z] less that.
     float variance;        ///< E|d - E[d]|^2
     float slope_power;     ///< The mean of the two slopes' squared moduli.
 } fc_moments;

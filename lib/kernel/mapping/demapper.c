@@ -4,6 +4,7 @@
 #include "base/settings.h"
 
 #include <math.h>
+#include <string.h>
 
 static const char* const DEMAPPINGS[] = { "exact", "max-log" };
 FC_DEFINE_CHOICES(fc_demapping_name, DEMAPPINGS, DEMAPPINGS[index])
@@ -42,4 +43,18 @@ void fc_demapper_init(fc_demapper* demapper, const fc_constellation* constellati
 size_t fc_demapper_place(const fc_demapper* demapper, size_t bit)
 {
     return bit % demapper->label_bits * demapper->stride + bit / demapper->label_bits;
+}
+
+void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* priors)
+{
+    if (demapper->is_gray_16qam)
+        memcpy(priors, odds, demapper->llr_count * sizeof *odds);
+    else
+        fc_simd(fc_llrs_from_odds)(odds, priors, demapper->llr_count);
+}
+
+void fc_priors_from_llrs(const fc_demapper* demapper, float* priors)
+{
+    if (demapper->is_gray_16qam)
+        fc_simd(fc_odds_from_llrs)(priors, priors, demapper->llr_count);
 }

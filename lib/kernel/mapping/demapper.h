@@ -33,9 +33,17 @@ size_t fc_demapper_place(const fc_demapper* demapper, size_t bit);
 typedef struct {
     const fc_complex* points;
     const float* precisions; ///< For each point, 1 over its complex noise power; 0 erases it.
-    const float* priors;     ///< LLRs in planes, or NULL.
+    const float* priors;     ///< In planes, as the functions below leave them; or NULL.
     size_t count;
 } fc_observation;
+
+/// Priors are odds for Gray 16-QAM. With more labels their products would leave the range of a
+/// float, so there they are LLRs. The second function works in place.
+void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* priors);
+void fc_priors_from_llrs(const fc_demapper* demapper, float* priors);
+
+/// e^24. A prior counts as no surer than this.
+#define FC_MAX_PRIOR_ODDS 2.6489122e10F
 
 /// Writes extrinsic odds: a bit's own prior is left out.
 FC_DECLARE_LOOP(void,

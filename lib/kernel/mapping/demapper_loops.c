@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "mapping/demapper.h"
-#include "simd/vector_math.h"
+#include "mapping/gray_16qam.h"
+#include "mapping/heard.h"
 
 /// Weights this far below the best one, in nepers, count as this far, which keeps them normal.
 static const float DEEPEST = -80;
 
 /// With priors held to this, a posterior that stops at DEEPEST still gives a saturated extrinsic.
 static const float MAX_PRIOR = 24;
-
-/// +120 dB. Its product with the largest precision is still finite.
-static const float MAX_POINT_POWER = 1e12F;
-
-enum { TILE = 16 };
 
 /// Known at compile time for the common constellations, so that their loops unroll into registers.
 /// A point is decided in `parts` parts, each among the labels of `bits` bits.
@@ -53,28 +48,11 @@ place_of(shape form, const fc_demapper* demapper, size_t part, size_t bit, size_
     return (part * form.bits + bit) * demapper->stride + point;
 }
 
-FC_INLINE void store_points(const fc_vec* axes, fc_complex* to, size_t n)
+FC_INLINE fc_vec prior_llrs(const fc_demapper* demapper, const float* priors)
 {
-    fc_store_pairs(to, fc_zip_low(axes[0], axes[1]), n);
-    if (n > FC_PAIRS)
-        fc_store_pairs(to + FC_PAIRS, fc_zip_high(axes[0], axes[1]), n - FC_PAIRS);
-}
-
-typedef struct {
-    fc_vec axes[2]; ///< The coordinates, times twice the precision.
-    fc_vec precision;
-} heard;
-
-FC_INLINE heard load_points(fc_observation seen, size_t at, size_t n)
-{
-    const fc_vec first = fc_load_pairs(seen.points + at, n);
-    const fc_vec rest =
-        n > FC_PAIRS ? fc_load_pairs(seen.points + at + FC_PAIRS, n - FC_PAIRS) : (fc_vec){ 0 };
-    const fc_vec x = fc_evens(first, rest), y = fc_odds(first, rest);
-    const fc_vec precision = fc_load_some(seen.precisions + at, n);
-    const fc_ivec usable = x * x + y * y < MAX_POINT_POWER;
-    return (heard){ { fc_where(usable, 2 * precision * x), fc_where(usable, 2 * precision * y) },
-                    fc_where(usable, precision) };
+    if (demapper->is_gray_16qam)
+        return fc_log(fc_clamp_ratio(fc_load(priors), FC_MAX_PRIOR_ODDS));
+    return fc_clamp(fc_load(priors), MAX_PRIOR);
 }
 
 /// The log-probability of each label of one part, less that of the likeliest. `priors` may be NULL.
@@ -90,15 +68,15 @@ FC_INLINE void score(shape form,
     FC_UNROLL
     FOR_LABELS (label, form) {
         const float a = demapper->real[label], b = demapper->imaginary[label];
-        metrics[label] = form.parts == 2
-                             ? z.axes[part] * a - z.precision * (a * a)
-                             : z.axes[0] * a + z.axes[1] * b - z.precision * (a * a + b * b);
+        metrics[label] = form.parts == 2 ? z.axes[part] * (2 * a) - z.precision * (a * a)
+                                         : z.axes[0] * (2 * a) + z.axes[1] * (2 * b) -
+                                               z.precision * (a * a + b * b);
     }
     if (priors) {
         FC_UNROLL
         for (size_t bit = 0; bit < form.bits; bit++) {
             const fc_vec prior =
-                fc_clamp(fc_load(priors + place_of(form, demapper, part, bit, 0)), MAX_PRIOR);
+                prior_llrs(demapper, priors + place_of(form, demapper, part, bit, 0));
             FC_UNROLL
             FOR_LABELS (label, form)
                 if (bit_of(form, label, bit))
@@ -114,8 +92,6 @@ FC_INLINE void score(shape form,
         scores[label] = fc_larger(metrics[label] - best, fc_splat(DEEPEST));
 }
 
-// Each step runs over a tile of vectors before the next. In one loop, the steps would make a chain
-// of dependent instructions too long for a CPU to overlap with the next vector's.
 FC_INLINE size_t tile_points(shape form)
 {
     return FC_WIDTH * fc_min(TILE / form.parts, FC_MAX_POINTS / form.parts >> form.bits);
@@ -184,85 +160,9 @@ FC_INLINE void demap(shape form,
                 const fc_vec zero = sides[bit][0], one = sides[bit][1];
                 fc_vec ratio = demapping == FC_EXACT ? one / zero : fc_exp(one - zero);
                 if (seen.priors)
-                    ratio *= fc_exp(-fc_clamp(fc_load(seen.priors + place), MAX_PRIOR));
+                    ratio *= fc_exp(-prior_llrs(demapper, seen.priors + place));
                 fc_store(odds + place, ratio);
             }
-        }
-    }
-}
-
-/// One axis of Gray 16-QAM, which needs only two exponentials. Against the inner level on the
-/// point's own side, the outer one there weighs `outer`, and the two across `across` and outer *
-/// across^3.
-typedef struct {
-    fc_vec outer, across;
-    fc_vec inner_prior, across_prior; ///< The odds of an inner level, and of the other side.
-    fc_ivec is_positive;
-} gray_axis;
-
-static const shape GRAY_16QAM = { 2, 2 };
-
-/// Writes the logarithms, and returns for how many axes: two for each vector of points.
-FC_INLINE size_t score_gray_axes(const fc_demapper* demapper,
-                                 fc_observation seen,
-                                 bool has_priors,
-                                 size_t start,
-                                 size_t length,
-                                 gray_axis* axes)
-{
-    const float level = demapper->real[3], deepest = 60; // With a prior, e^84 at most.
-    size_t count = 0;
-    FC_FOR_PIECES (at, n, length, FC_WIDTH) {
-        const heard z = load_points(seen, start + at, n);
-        FC_UNROLL
-        for (size_t part = 0; part < 2; part++) {
-            gray_axis* axis = &axes[count++];
-            const fc_vec pull = 2 * level * fc_magnitude(z.axes[part]);
-            const fc_vec outward = pull - 8 * level * level * z.precision;
-            axis->is_positive = z.axes[part] > 0;
-            axis->outer = fc_smaller(fc_larger(outward, fc_splat(-deepest)), fc_splat(deepest));
-            axis->across = fc_larger(-pull, fc_splat(-deepest));
-            if (has_priors) {
-                const float* priors =
-                    seen.priors + place_of(GRAY_16QAM, demapper, part, 0, start + at);
-                const fc_vec sign = fc_clamp(fc_load(priors), MAX_PRIOR);
-                axis->across_prior = fc_select(axis->is_positive, -sign, sign);
-                axis->inner_prior = fc_clamp(fc_load(priors + demapper->stride), MAX_PRIOR);
-            }
-        }
-    }
-    return count;
-}
-
-FC_INLINE void demap_gray_16qam(const fc_demapper* demapper,
-                                fc_observation seen,
-                                bool has_priors,
-                                float* restrict odds)
-{
-    gray_axis axes[TILE];
-    FC_FOR_PIECES (start, length, seen.count, tile_points(GRAY_16QAM)) {
-        const size_t count = score_gray_axes(demapper, seen, has_priors, start, length, axes);
-        for (gray_axis* axis = axes; axis < axes + count; axis++) {
-            axis->outer = fc_exp(axis->outer);
-            axis->across = fc_exp(axis->across);
-            if (has_priors) {
-                axis->inner_prior = fc_exp(axis->inner_prior);
-                axis->across_prior = fc_exp(axis->across_prior);
-            }
-        }
-        for (size_t i = 0; i < count; i++) {
-            const gray_axis* axis = &axes[i];
-            const fc_vec inner_prior = has_priors ? axis->inner_prior : fc_splat(1);
-            const fc_vec across_prior = has_priors ? axis->across_prior : fc_splat(1);
-            const fc_vec outer = axis->outer, across = axis->across;
-            const fc_vec outer_across = outer * across * across * across;
-            const fc_vec own = inner_prior + outer, other = inner_prior * across + outer_across;
-            float* sign = odds + place_of(GRAY_16QAM, demapper, i % 2, 0, start + i / 2 * FC_WIDTH);
-            fc_store(sign,
-                     fc_select(axis->is_positive, own, other) /
-                         fc_select(axis->is_positive, other, own));
-            fc_store(sign + demapper->stride,
-                     (1 + across * across_prior) / (outer + outer_across * across_prior));
         }
     }
 }
@@ -273,10 +173,7 @@ void fc_this_path(fc_demap)(const fc_demapper* demapper,
                             float* odds)
 {
     if (demapping == FC_EXACT && demapper->is_gray_16qam) {
-        if (seen.priors)
-            demap_gray_16qam(demapper, seen, true, odds);
-        else
-            demap_gray_16qam(demapper, seen, false, odds);
+        fc_this_path(fc_gray_demap)(demapper, seen, odds);
     } else if (demapping == FC_EXACT) {
         FOR_SHAPE_OF(demapper, demap, FC_EXACT, seen, odds)
     } else {
@@ -332,46 +229,13 @@ FC_INLINE void posterior(shape form,
     }
 }
 
-// Here the priors join the exponents, so three exponentials weigh an axis against its inner level.
-static void posterior_of_gray_16qam(const fc_demapper* restrict demapper,
-                                    fc_observation seen,
-                                    fc_complex* restrict means,
-                                    float* restrict variances)
-{
-    gray_axis axes[TILE];
-    fc_vec others[TILE][3];
-    FC_FOR_PIECES (start, length, seen.count, tile_points(GRAY_16QAM)) {
-        const size_t count = score_gray_axes(demapper, seen, true, start, length, axes);
-        for (size_t i = 0; i < count; i++) {
-            const fc_vec outer = axes[i].outer - axes[i].inner_prior;
-            const fc_vec across = axes[i].across + axes[i].across_prior;
-            others[i][0] =
-                fc_exp(fc_larger(outer + across + 2 * axes[i].across, fc_splat(DEEPEST)));
-            others[i][1] = fc_exp(across);
-            others[i][2] = fc_exp(outer);
-        }
-        size_t i = 0;
-        FC_FOR_PIECES (at, n, length, FC_WIDTH) {
-            fc_vec mean[2], variance = { 0 };
-            FC_UNROLL
-            for (size_t part = 0; part < 2; part++, i++) {
-                const fc_vec weights[] = { others[i][0], others[i][1], others[i][2], fc_splat(1) };
-                variance += moments(GRAY_16QAM, demapper, weights, mean + part);
-                mean[part] = fc_select(axes[i].is_positive, mean[part], -mean[part]);
-            }
-            store_points(mean, means + start + at, n);
-            fc_store_some(variances + start + at, variance, n);
-        }
-    }
-}
-
 void fc_this_path(fc_posterior)(const fc_demapper* demapper,
                                 fc_observation seen,
                                 fc_complex* means,
                                 float* variances)
 {
-    if (demapper->is_gray_16qam && seen.priors) {
-        posterior_of_gray_16qam(demapper, seen, means, variances);
+    if (demapper->is_gray_16qam) {
+        fc_this_path(fc_gray_posterior)(demapper, seen, means, variances);
     } else {
         FOR_SHAPE_OF(demapper, posterior, seen, means, variances)
     }

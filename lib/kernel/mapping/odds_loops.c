@@ -12,7 +12,7 @@ void fc_this_path(fc_llrs_from_odds)(const float* odds, float* llrs, size_t coun
 {
     FC_FOR_PIECES (at, n, count, FC_WIDTH) {
         const fc_vec normal = fc_clamp_ratio(fc_load_some(odds + at, n), 0x1p100F);
-        fc_store_some(llrs + at, fc_clamp(fc_log_ratio(normal, fc_splat(1)), FC_MAX_LLR), n);
+        fc_store_some(llrs + at, fc_limit(fc_log(normal), FC_MAX_LLR), n);
     }
 }
 

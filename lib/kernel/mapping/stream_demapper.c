@@ -2,6 +2,7 @@
 #include "mapping/stream_demapper.h"
 
 #include "mapping/decision_variance.h"
+#include "mapping/gray_16qam.h"
 #include "mapping/planes.h"
 
 #include <string.h>
@@ -83,8 +84,13 @@ static void demap(fc_stream_demapper* stream,
                                       fc_min(PIECE, count - at) };
         const size_t first = at * label_bits, bits = seen.count * label_bits;
         const fc_planes planes = { label_bits, stream->demapper.stride, seen.count };
-        if (priors)
+        if (priors) {
             fc_simd(fc_split_into_planes)(planes, priors + first, stream->priors);
+            fc_priors_from_llrs(&stream->demapper, stream->priors);
+        } else if (stream->demapper.is_gray_16qam && stream->demapping == FC_EXACT) {
+            fc_simd(fc_gray_llrs)(&stream->demapper, seen, llrs + first);
+            continue;
+        }
         fc_simd(fc_demap)(&stream->demapper, stream->demapping, seen, stream->odds);
         fc_simd(fc_join_planes)(planes, stream->odds, llrs + first);
         fc_simd(fc_llrs_from_odds)(llrs + first, llrs + first, bits);

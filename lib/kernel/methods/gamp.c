@@ -27,10 +27,10 @@ static const float CHANCE_MISFIT = 0.05F;
 typedef struct {
     fc_frame_signal guessed;       ///< At the nonlinearity's rate.
     fc_frame_signal other;         ///< The same, for what needs no neighbors.
-    fc_slopes slopes;              ///< For each sample of `guessed`.
     const fc_amplifier* amplifier; ///< NULL for a clipper.
     const fc_moment_table* table;
     fc_moments* curve;
+    float level; ///< That the curve is for.
 
     // For each point:
     fc_evidence evidence;
@@ -75,11 +75,9 @@ static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
     const bool models_amplifier = link->has_amplifier && !link->reduction->distorts;
     self.amplifier = models_amplifier ? fc_amplifier_create(pool, link) : NULL;
     self.table = link->distorts ? fc_moment_table_create(pool, self.amplifier) : NULL;
-    self.slopes.tangential = FC_NEW(pool, fc_complex, self.guessed.span);
-    self.slopes.excess = FC_NEW(pool, fc_complex, self.guessed.span);
     const bool has_tables =
         (self.amplifier || !models_amplifier) && (self.table || !link->distorts);
-    return has_tables && self.slopes.tangential && self.slopes.excess ? FC_KEEP(pool, self) : NULL;
+    return has_tables ? FC_KEEP(pool, self) : NULL;
 }
 
 static void guess(fc_loop* loop, fc_frame* frame, uint8_t* bits)
@@ -112,6 +110,11 @@ static float find_centers(workspace* self, const fc_loop* loop, const fc_frame* 
     return (fc_simd(fc_total)(frame->uncertainty, seen.count) + taken) / points;
 }
 
+static fc_guessed guessed_of(const workspace* self)
+{
+    return (fc_guessed){ self->guessed.samples, self->guessed.span, self->level, self->curve };
+}
+
 /// Writes the distortion that the guess leads us to expect on the carriers, and returns the means
 /// of its moments as they count there.
 static fc_spread
@@ -130,8 +133,8 @@ expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, f
     const float variance = power * find_centers(self, loop, frame);
     fc_frame_signal_synthesize(&self->guessed, loop, frame, self->centers);
     fc_moment_curve(self->table, point, variance, self->curve);
-    const fc_spread sums = fc_simd(fc_expect_distortion)(
-        self->guessed.samples, point.level, self->curve, self->other.samples, self->slopes, span);
+    self->level = point.level;
+    const fc_spread sums = fc_simd(fc_expect_distortion)(guessed_of(self), self->other.samples);
     fc_frame_signal_analyze(&self->other, frame, points);
 
     // Distortion is not white: more of it falls on a carrier than on an empty bin, but at most all.
@@ -162,8 +165,7 @@ static void renew_evidence(workspace* self, fc_loop* loop, const fc_frame* frame
         fit = weigh_residuals(self, loop, first);
     }
     fc_frame_signal_synthesize(&self->other, loop, frame, residuals);
-    fc_simd(fc_apply_slopes)(
-        self->guessed.samples, self->slopes, self->other.samples, self->other.span);
+    fc_simd(fc_apply_slopes)(guessed_of(self), self->other.samples);
     fc_frame_signal_analyze(&self->other, frame, residuals);
 
     // Where the noise is worse than believed, the residuals can seem to tell less than nothing.

@@ -29,11 +29,13 @@ FC_DECLARE_LOOP(float,
                 fc_retraction shares,
                 fc_complex* centers);
 
-/// For each sample, as in fc_moments.
+/// A nonlinearity, as it acts on the samples that are guessed.
 typedef struct {
-    fc_complex* tangential;
-    fc_complex* excess;
-} fc_slopes;
+    const fc_complex* samples;
+    size_t count;
+    float level;
+    const fc_moments* curve;
+} fc_guessed;
 
 /// Sums or means of the moments of the same names.
 typedef struct {
@@ -41,15 +43,8 @@ typedef struct {
     float slope_power;
 } fc_spread;
 
-/// Writes each sample's expected distortion and its slopes, and returns the sums over the samples.
-FC_DECLARE_LOOP(fc_spread,
-                fc_expect_distortion,
-                const fc_complex* samples,
-                float level,
-                const fc_moments* curve,
-                fc_complex* distortion,
-                fc_slopes slopes,
-                size_t count);
+/// Writes each sample's expected distortion, and returns the sums over the samples.
+FC_DECLARE_LOOP(fc_spread, fc_expect_distortion, fc_guessed guessed, fc_complex* distortion);
 
 /// Means over the points of an observation.
 typedef struct {
@@ -63,12 +58,7 @@ FC_DECLARE_LOOP(
 
 /// Scales the part of each residual that lies along its sample, and the part across, by their
 /// slopes.
-FC_DECLARE_LOOP(void,
-                fc_apply_slopes,
-                const fc_complex* samples,
-                fc_slopes slopes,
-                fc_complex* residuals,
-                size_t count);
+FC_DECLARE_LOOP(void, fc_apply_slopes, fc_guessed guessed, fc_complex* residuals);
 
 /// Merges the evidence into an observation.
 FC_DECLARE_LOOP(void,

@@ -24,38 +24,31 @@ float fc_this_path(fc_retract)(const fc_frame* frame,
     return fc_sum(energy);
 }
 
-fc_spread fc_this_path(fc_expect_distortion)(const fc_complex* samples,
-                                             float level,
-                                             const fc_moments* curve,
-                                             fc_complex* distortion,
-                                             fc_slopes slopes,
-                                             size_t count)
+enum { TILE = 256 };
+
+/// Where in the curve the moments of these samples start, counted in floats.
+FC_INLINE void find_moments(fc_guessed guessed, size_t start, size_t length, uint32_t* places)
 {
-    enum { TILE = 256 };
+    FC_FOR_PIECES (at, n, length, FC_WIDTH) {
+        const fc_columns z = fc_load_parts(guessed.samples + start + at, n);
+        const fc_vec magnitude = fc_sqrt(z.first * z.first + z.second * z.second);
+        const fc_vec share = fc_smaller(magnitude / (magnitude + guessed.level), fc_splat(1));
+        const fc_ivec step = __builtin_convertvector(share * FC_MOMENT_STEPS, fc_ivec);
+        fc_store(places + at, (fc_vec)(step * (int32_t)(sizeof(fc_moments) / sizeof(float))));
+    }
+}
+
+fc_spread fc_this_path(fc_expect_distortion)(fc_guessed guessed, fc_complex* distortion)
+{
     fc_vec total = { 0 };
-    FC_FOR_PIECES (start, length, count, TILE) {
-        int32_t steps[2 * TILE];
+    FC_FOR_PIECES (start, length, guessed.count, TILE) {
+        uint32_t places[TILE];
+        find_moments(guessed, start, length, places);
         FC_FOR_PIECES (at, n, length, FC_PAIRS) {
-            const fc_vec magnitude = fc_sqrt(fc_powers(fc_load_pairs(samples + start + at, n)));
-            const fc_vec share = fc_smaller(magnitude / (magnitude + level), fc_splat(1));
-            fc_store(steps + 2 * at,
-                     (fc_vec) __builtin_convertvector(share * FC_MOMENT_STEPS, fc_ivec));
-        }
-        fc_spread spreads[TILE];
-        FC_UNROLL
-        for (size_t i = 0; i < length; i++) {
-            const fc_moments* found = &curve[steps[2 * i]];
-            memcpy(slopes.tangential + start + i, &found->tangential, sizeof(fc_complex));
-            memcpy(slopes.excess + start + i, &found->excess, sizeof(fc_complex));
-            memcpy(
-                spreads + i, (const char*)found + offsetof(fc_moments, variance), sizeof *spreads);
-        }
-        FC_FOR_PIECES (at, n, length, FC_PAIRS) {
-            const fc_vec tangential = fc_load_pairs(slopes.tangential + start + at, n);
-            fc_store_pairs(distortion + start + at,
-                           fc_multiply(fc_load_pairs(samples + start + at, n), tangential),
-                           n);
-            total += fc_load_some(spreads + at, 2 * n);
+            const fc_columns found = fc_look_up(&guessed.curve->tangential, places + at);
+            const fc_vec z = fc_load_pairs(guessed.samples + start + at, n);
+            fc_store_pairs(distortion + start + at, fc_multiply(z, found.first), n);
+            total += fc_first_lanes(found.second, 2 * n);
         }
     }
     const fc_vec zero = { 0 };
@@ -79,18 +72,22 @@ fc_this_path(fc_weigh_residuals)(fc_observation seen, fc_complex* means, const f
 }
 
 // conj(tangential) residual + Re(conj(excess z) residual) z / |z|^2
-void fc_this_path(fc_apply_slopes)(const fc_complex* samples,
-                                   fc_slopes slopes,
-                                   fc_complex* residuals,
-                                   size_t count)
+void fc_this_path(fc_apply_slopes)(fc_guessed guessed, fc_complex* residuals)
 {
-    FC_FOR_PIECES (at, n, count, FC_PAIRS) {
-        const fc_vec z = fc_load_pairs(samples + at, n),
-                     residual = fc_load_pairs(residuals + at, n);
-        const fc_vec products = residual * fc_multiply(z, fc_load_pairs(slopes.excess + at, n));
-        const fc_vec along = (products + fc_swap_parts(products)) / (fc_powers(z) + FLT_MIN) * z;
-        const fc_vec tangential = fc_conjugate(fc_load_pairs(slopes.tangential + at, n));
-        fc_store_pairs(residuals + at, fc_multiply(residual, tangential) + along, n);
+    FC_FOR_PIECES (start, length, guessed.count, TILE) {
+        uint32_t places[TILE];
+        find_moments(guessed, start, length, places);
+        FC_FOR_PIECES (at, n, length, FC_PAIRS) {
+            const fc_columns slopes = fc_look_up(guessed.curve, places + at);
+            const fc_vec z = fc_load_pairs(guessed.samples + start + at, n);
+            const fc_vec residual = fc_load_pairs(residuals + start + at, n);
+            const fc_vec products = residual * fc_multiply(z, slopes.first);
+            const fc_vec along =
+                (products + fc_swap_parts(products)) / (fc_powers(z) + FLT_MIN) * z;
+            fc_store_pairs(residuals + start + at,
+                           fc_multiply(residual, fc_conjugate(slopes.second)) + along,
+                           n);
+        }
     }
 }
 

@@ -19,7 +19,7 @@ typedef struct {
     const struct fc_method* guesser; ///< Who made what follows; NULL until the first guess.
     fc_complex* guess;               ///< The points that were probably sent.
     float* uncertainty;              ///< Their variances, for the methods that need them.
-    float* priors;                   ///< The decoder's extrinsic LLRs, in planes; likewise.
+    float* priors;                   ///< The decoder's extrinsics, for the demapper; likewise.
     uint8_t* labels;                 ///< Those of a hard guess.
 } fc_frame;
 

@@ -182,7 +182,7 @@ float* fc_loop_decode(fc_loop* loop, fc_frame* frame, const fc_feedback* soft, u
     loop->decode(loop, frame, soft, bits);
     frame->decodings++;
     if (soft && loop->method->uses_priors) {
-        fc_simd(fc_llrs_from_odds)(odds, frame->priors, loop->demapper.llr_count);
+        fc_priors_from_odds(&loop->demapper, odds, frame->priors);
         frame->guesser = loop->method;
     }
     return odds;

@@ -6,7 +6,7 @@
 
 typedef struct fc_method {
     const char* name;
-    bool uses_priors;     ///< Whether the demapper gets the decoder's extrinsic LLRs.
+    bool uses_priors;     ///< Whether the demapper gets the decoder's extrinsics.
     bool cancels_leakage; ///< Whether `correct` takes that step itself, and by default.
 
     /// Refuses a link on which the method has no meaning. NULL if there is none.

@@ -86,10 +86,10 @@ FC_INLINE void fc_store_pairs(fc_complex* to, fc_vec value, size_t n)
     fc_store_some(to, value, 2 * n);
 }
 
-/// From a table whose entries are four floats: the entries at the first FC_WIDTH / 4 places.
-FC_INLINE fc_vec fc_load_entries(const void* table, const uint32_t* places)
+/// Four floats from each of the first FC_WIDTH / 4 places, which count floats.
+FC_INLINE fc_vec fc_load_fours(const void* table, const uint32_t* places)
 {
-#define FC_ENTRY(i) ((const float*)table + 4 * (size_t)places[i])
+#define FC_ENTRY(i) ((const float*)table + places[i])
 #if FC_WIDTH == 16
     const __m256 low = _mm256_loadu2_m128(FC_ENTRY(1), FC_ENTRY(0));
     return _mm512_insertf32x8(
@@ -101,8 +101,31 @@ FC_INLINE fc_vec fc_load_entries(const void* table, const uint32_t* places)
 #endif
 }
 
+typedef struct {
+    fc_vec first, second;
+} fc_columns;
+
+/// Two complex numbers from each of FC_PAIRS places.
+FC_INLINE fc_columns fc_look_up(const void* table, const uint32_t* places)
+{
+#define FC_FIRST_COLUMN(i) (2 * (i) - (i) % 2)
+#define FC_SECOND_COLUMN(i) (FC_FIRST_COLUMN(i) + 2)
+    const fc_vec low = fc_load_fours(table, places);
+    const fc_vec high = fc_load_fours(table, places + FC_PAIRS / 2);
+    return (fc_columns){ FC_SHUFFLE(low, high, FC_FIRST_COLUMN),
+                         FC_SHUFFLE(low, high, FC_SECOND_COLUMN) };
+}
+
 /// `value` where a comparison held, else 0.
 FC_INLINE fc_vec fc_where(fc_ivec held, fc_vec value) { return (fc_vec)(held & (fc_ivec)value); }
+
+/// Zeros all but that many.
+FC_INLINE fc_vec fc_first_lanes(fc_vec value, size_t floats)
+{
+    if (__builtin_expect(floats >= FC_WIDTH, 1))
+        return value;
+    return fc_where((fc_ivec){ FC_LANES((int32_t)) } < (int32_t)floats, value);
+}
 
 FC_INLINE fc_vec fc_select(fc_ivec held, fc_vec yes, fc_vec no)
 {
@@ -163,14 +186,27 @@ FC_INLINE void fc_transpose(fc_vec* lines)
 /// Loads `n` floats, one for each complex number, into both lanes of its pair.
 FC_INLINE fc_vec fc_load_doubled(const float* from, size_t n)
 {
-    typedef float half __attribute__((vector_size(2 * FC_WIDTH), aligned(4), may_alias));
+#define FC_HALVED(i) ((i) / 2)
     if (__builtin_expect(n < FC_PAIRS, 0)) {
         const fc_vec some = fc_load_some(from, n);
         return fc_zip_low(some, some);
     }
-    const half values = *(const half*)from;
-#define FC_DOUBLED(i) values[(i) / 2]
-    return (fc_vec){ FC_LANES(FC_DOUBLED) };
+#if FC_WIDTH == 16
+    const fc_vec values = _mm512_castps256_ps512(_mm256_loadu_ps(from));
+#elif FC_WIDTH == 8
+    const fc_vec values = _mm256_castps128_ps256(_mm_loadu_ps(from));
+#else
+    const fc_vec values = { from[0], from[1] };
+#endif
+    return FC_SHUFFLE(values, values, FC_HALVED);
+}
+
+/// Loads up to FC_WIDTH complex numbers: the real parts, and the imaginary ones.
+FC_INLINE fc_columns fc_load_parts(const fc_complex* from, size_t n)
+{
+    const fc_vec low = fc_load_pairs(from, n);
+    const fc_vec high = n > FC_PAIRS ? fc_load_pairs(from + FC_PAIRS, n - FC_PAIRS) : (fc_vec){ 0 };
+    return (fc_columns){ fc_evens(low, high), fc_odds(low, high) };
 }
 
 FC_INLINE fc_vec fc_multiply(fc_vec a, fc_vec b)

@@ -38,11 +38,22 @@ FC_INLINE fc_vec fc_magnitude(fc_vec x) { return (fc_vec)((fc_ivec)x & INT32_MAX
 
 FC_INLINE fc_vec fc_to_floats(fc_ivec whole) { return __builtin_convertvector(whole, fc_vec); }
 
-/// To within -limit and limit; NaN becomes 0.
+/// `x`, negated where `sign` is negative.
+FC_INLINE fc_vec fc_times_sign(fc_vec x, fc_vec sign)
+{
+    return (fc_vec)((fc_ivec)x ^ ((fc_ivec)sign & INT32_MIN));
+}
+
+/// To within -limit and limit.
+FC_INLINE fc_vec fc_limit(fc_vec x, float limit)
+{
+    return fc_smaller(fc_larger(x, fc_splat(-limit)), fc_splat(limit));
+}
+
+/// The same, and NaN becomes 0.
 FC_INLINE fc_vec fc_clamp(fc_vec x, float limit)
 {
-    return fc_where(x >= -__builtin_inff(),
-                    fc_smaller(fc_larger(x, fc_splat(-limit)), fc_splat(limit)));
+    return fc_where(x >= -__builtin_inff(), fc_limit(x, limit));
 }
 
 /// To within 1 / limit and limit.
@@ -51,29 +62,29 @@ FC_INLINE fc_vec fc_clamp_ratio(fc_vec x, float limit)
     return fc_smaller(fc_larger(x, fc_splat(1 / limit)), fc_splat(limit));
 }
 
-/// For x from -87 to 87: 2^k times the Taylor series of what is left, |x - k ln 2| <= 0.35.
+/// For x from -87 to 87: 2^k times a minimax fit to 2^r, with r from -1/2 to 1/2.
 FC_INLINE fc_vec fc_exp(fc_vec x)
 {
     const float rounder = 0x1.8p23F; // Adding it leaves the nearest integer in the lowest bits.
     const fc_vec shifted = x * (1 / FC_LN2) + rounder;
-    const fc_vec r = x - (shifted - rounder) * FC_LN2;
-    const fc_vec r2 = r * r;
-    const fc_vec series =
-        (1 + r) + r2 * ((1.0F / 2 + r * (1.0F / 6)) + r2 * (1.0F / 24 + r * (1.0F / 120)));
-    return (fc_vec)((fc_uvec)series + ((fc_uvec)shifted << FC_MANTISSA_BITS));
+    const fc_vec r = x * (1 / FC_LN2) - (shifted - rounder);
+    const fc_vec fit =
+        1 + r * (0.69312419F + r * (0.24024099F + r * (0.055906425F + r * 0.0095828531F)));
+    return (fc_vec)((fc_uvec)fit + ((fc_uvec)shifted << FC_MANTISSA_BITS));
 }
 
 /// ln(a / b) for positive, normal numbers, even where the quotient would overflow. Taking 2^k out
-/// leaves a quotient between 2/3 and 3/2, whose logarithm is 2 atanh(s) with |s| <= 0.2.
+/// leaves a quotient between 2/3 and 3/2, whose logarithm is 2 atanh(s) with |s| <= 0.2. The
+/// polynomial is a minimax fit to that.
 FC_INLINE fc_vec fc_log_ratio(fc_vec a, fc_vec b)
 {
     const fc_ivec k = ((fc_ivec)a - (fc_ivec)b + (1 << (FC_MANTISSA_BITS - 1))) >> FC_MANTISSA_BITS;
     const fc_vec near_b = (fc_vec)((fc_uvec)a - ((fc_uvec)k << FC_MANTISSA_BITS));
-    const fc_vec s = (near_b - b) / (near_b + b);
-    const fc_vec s2 = s * s;
-    const fc_vec series = (2 + s2 * (2.0F / 3)) + s2 * s2 * (2.0F / 5 + s2 * (2.0F / 7));
-    return fc_to_floats(k) * FC_LN2 + s * series;
+    const fc_vec s = (near_b - b) / (near_b + b), s2 = s * s;
+    return fc_to_floats(k) * FC_LN2 + s * (2 + s2 * (0.66645955F + s2 * 0.41650674F));
 }
+
+FC_INLINE fc_vec fc_log(fc_vec x) { return fc_log_ratio(x, fc_splat(1)); }
 
 /// sin(x) for |x| <= pi/2, by its Taylor series.
 FC_INLINE fc_vec fc_sin(fc_vec x)
