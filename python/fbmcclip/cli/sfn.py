@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from .. import link, receiver
 from ..lab import plots
@@ -17,6 +18,7 @@ from ..lab.sfn import plots as sfn_plots
 from ..lab.sfn.fades import draw_fades
 from ..lab.sfn.fading import measure_faded_ber, measure_nir, measure_symbol_errors
 from ..lab.sfn.interference import Interference, measure_interference
+from ..lab.sfn.receivers import DECIDING, EQUALIZING, check_used, reduced
 from ..lab.sweeps.ber import BerPoint, required_ebn0
 from . import options, output, parsing
 
@@ -24,6 +26,20 @@ Result = TypeVar("Result")
 
 PRESET = "sfn-smt"
 COMPARED = ("equalizer", "timing", "variance", "interference")
+
+# Each frame is a burst of its own, and is decoded alone.
+NOT_FOR_FRAMES = ["training_frames", "threads"]
+
+# Of the receiver's settings; ber uses them all.
+USED = {"ser": DECIDING, "nir": EQUALIZING, "histogram": EQUALIZING}
+
+# The flags that only some measurements take.
+TAKEN_BY = {
+    "perfect": ["ber"],
+    "frames": ["ber", "ser", "nir"],
+    "symbols": ["histogram"],
+    "carrier": ["histogram"],
+}
 
 
 @dataclass(frozen=True)
@@ -105,13 +121,14 @@ def report_nir(job: Job) -> Report:
     )
     return Report(
         {name: {"points": curve} for name, curve in curves.items()},
-        ["Eb/N0, dB", "Noise over interference, dB"],
+        ["Eb/N0, dB", "Noise over interference, dB", "Channels"],
         [
-            [name, f"{at.ebn0_db:g}", output.decibels(at.nir_db)]
+            [name, f"{at.ebn0_db:g}", output.decibels(at.nir_db), f"{100 * at.finite_share:.4g}%"]
             for name, curve in curves.items()
             for at in curve
         ],
-        "A dash stands for no interference.",
+        "The mean is over this share of the channels. The others have a carrier without "
+        "interference, and so an infinite ratio.",
         lambda path: plots.save_one(path, sfn_plots.draw_nir, curves, job.title),
     )
 
@@ -139,7 +156,18 @@ def report_histogram(job: Job) -> Report:
 REPORTS = {"ber": report_ber, "ser": report_ser, "nir": report_nir, "histogram": report_histogram}
 
 
-def receivers_of(flags: dict[str, Any], sent: link) -> dict[str, Settings]:
+def check_flags(measurement: str, flags: dict[str, Any]) -> None:
+    source_of = click.get_current_context().get_parameter_source
+    for name, takers in TAKEN_BY.items():
+        if measurement not in takers and source_of(name) is not ParameterSource.DEFAULT:
+            raise ValueError(
+                f"{name} must be left out for {measurement}: it is for {', '.join(takers)}"
+            )
+    if measurement in USED:
+        check_used(flags, USED[measurement], measurement)
+
+
+def receivers_of(measurement: str, flags: dict[str, Any], sent: link) -> dict[str, Settings]:
     """Every combination of the choices, named by those that vary, or else by its equalizer."""
     choices = {
         name: dict.fromkeys(parsing.items_of(flags[name])) for name in COMPARED if flags[name]
@@ -148,6 +176,8 @@ def receivers_of(flags: dict[str, Any], sent: link) -> dict[str, Settings]:
     receivers: dict[str, Settings] = {}
     for chosen in product(*choices.values()):
         settings = options.with_defaults("receiver", flags | dict(zip(choices, chosen)))
+        if measurement in USED:
+            settings = reduced(settings, USED[measurement])
         receiver(sent, **settings)
         receivers[" ".join(settings[name] for name in naming)] = settings
     return receivers
@@ -164,7 +194,7 @@ def receivers_of(flags: dict[str, Any], sent: link) -> dict[str, Settings]:
     "channel", "The multipath profile", "NAME", str, default="sfn-vehb", show_default=True
 )
 @options.setting_flags("channel", but=["channel"])
-@options.setting_flags("receiver")
+@options.setting_flags("receiver", but=NOT_FOR_FRAMES)
 @options.link_flags
 @options.common_flags
 def sfn(measurement: str, **flags: Any) -> None:
@@ -177,14 +207,15 @@ def sfn(measurement: str, **flags: Any) -> None:
     histogram  Noise and interference on one channel, against their Gaussian model
 
     The preset is sfn-smt unless you name another. --equalizer, --timing, --variance and
-    --interference each take a list, and all combinations meet the same channels.
+    --interference each take a list, and all combinations meet the same channels. Of the
+    receiver's flags, nir and histogram take only --equalizer and --timing, and ser also
+    --demapping and --extrinsic-scale.
     """
     if flags["link"] is None and flags["preset"] is None:
         flags["preset"] = PRESET
-    if flags["perfect"] and measurement != "ber":
-        raise ValueError(f"perfect must be left out for {measurement}: it is a bound on ber")
+    check_flags(measurement, flags)
     sent, air = options.link_of(flags), options.with_defaults("channel", flags)
-    job = Job(sent, air, receivers_of(flags, sent), flags, options.title_of(flags, air))
+    job = Job(sent, air, receivers_of(measurement, flags, sent), flags, options.title_of(flags, air))
     report = REPORTS[measurement](job)
     if flags["as_json"]:
         results = [

@@ -104,9 +104,11 @@ def first_taps(sent: link, settings: Settings) -> list[complex]:
     taps = list(pmt.c32vector_elements(tags["channel_taps"]))
     most = sent.fft_size * sent.oversampling
     if len(taps) > most and settings.get("channel_taps") is None:
+        name = settings["channel"]
+        network = "; lower radius_km or sites" if name.startswith("sfn-") else ""
         raise ValueError(
             f"channel must span at most {most} samples at this fft_size, but "
-            f"{settings['channel']} spans {len(taps)} at this sample_rate"
+            f"{name} spans {len(taps)} at this sample_rate{network}"
         )
     return taps
 

@@ -6,14 +6,17 @@ Error rates are from 900 frames, which pins them to about 3.5% at 8 dB. The mode
 
 import json
 import math
+import re
 from functools import cache
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 from gnuradio import fbmcclip
+from gnuradio.fbmcclip import experiment as ex
 from gnuradio.fbmcclip.cli.sfn import sfn
 from gnuradio.fbmcclip.lab.reproduce.papers.sfn import RECEIVER
+from gnuradio.fbmcclip.lab.reproduce.values import Run
 from gnuradio.fbmcclip.lab.sfn.fades import STRATA, Fades, draw_channels, draw_fades
 from gnuradio.fbmcclip.lab.sfn.fading import (
     measure_faded_ber,
@@ -92,7 +95,28 @@ def test_noise_to_interference(link, equalizer, model_db):
 
 
 def test_ofdm_has_no_interference_on_vehicular_a():
-    assert measure_nir(OFDM, {}, {"channel": "sfn-veha"}, [10], 20)[0].nir_db is None
+    (point,) = measure_nir(OFDM, {}, {"channel": "sfn-veha"}, [10], 20)
+    assert (point.nir_db, point.finite_share) == (None, 0)
+
+
+def test_channels_without_interference_are_left_out_of_the_mean():
+    air = {"channel": "sfn-veha", "sites": 3, "radius_km": 3}
+    (point,) = measure_nir(OFDM, {}, air, [10], 100)
+    assert 0 < point.finite_share < 1 and math.isfinite(point.nir_db)
+    (need,) = ex.nir_curve(OFDM, [10], **air).needs
+    columns = need.function(Run(1, 0.05, lambda _: None), **need.arguments)["nir"]
+    assert 0 < columns["finite_share"][0] < 1 and math.isfinite(columns["y"][0])
+
+
+def test_single_frames_cannot_train():
+    with pytest.raises(ValueError, match="training_frames must be 0"):
+        measure_faded_ber(SMT, {"method": "imi-centroid", "training_frames": 2}, fades(18), [8])
+
+
+@pytest.mark.parametrize("curve", [ex.symbol_error_curves, ex.nir_curve, ex.error_histogram])
+def test_a_curve_refuses_a_setting_that_it_does_not_use(curve):
+    with pytest.raises(ValueError, match=f"variance must be left out for {curve.__name__}"):
+        curve(SMT, 10, timing="first", sites=7, variance="ddm")
 
 
 def test_symbol_errors_on_a_flat_channel():
@@ -132,18 +156,25 @@ def test_the_command_compares_receivers(tmp_path, line, key):
 
 
 @pytest.mark.parametrize("line, message", [
-    ("--radius-km 5", "channel must span at most 1024 samples"),
+    ("--radius-km 5", "channel must span at most 1024 samples.*lower radius_km"),
     ("--channel 802.22-b", "channel must be one that fades"),
     ("--channel stvfs --preset sfn-ofdm", "channel must stay the same for a frame"),
     ("--fading rayleigh", "fading must be none"),
     ("--frames 3", "frames must be a whole number from 18"),
     ("--variance exact,guess", "variance must be one of exact"),
     ("--preset sfn-ofdm --equalizer three-tap", "equalizer must be one that"),
-    ("ser --code none --frames 18", "variance must be exact, noise-only or ddm"),
+    ("ser --code none --frames 18", "code must not be none"),
+    ("ser --waveform scfdma --preset sfn-ofdm --frames 18", "waveform must be ofdm or smt"),
+    ("ser --variance exact,ddm", "variance must be left out for ser"),
+    ("nir --demapping max-log", "demapping must be left out for nir"),
+    ("nir --frames 0", "frames must be a whole number from 1"),
+    ("histogram --interference keep,cancel", "interference must be left out for histogram"),
+    ("histogram --frames 1800", "frames must be left out for histogram"),
+    ("ber --carrier 7", "carrier must be left out for ber"),
     ("nir --perfect", "perfect must be left out"),
     ("histogram --carrier 400", "carrier must be one of"),
     ("histogram --ebn0 1,2", "ebn0 must be one number"),
 ])
 def test_the_command_refuses_what_it_cannot_measure(line, message):
     error = command(line).exception
-    assert isinstance(error, ValueError) and str(error).startswith(message)
+    assert isinstance(error, ValueError) and re.match(message, str(error))

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The curves of a channel that fades from frame to frame, such as a single-frequency network."""
 
-import math
 from collections.abc import Iterable
+from statistics import fmean
 from typing import Any
 
 from ... import link as Link
@@ -10,6 +10,7 @@ from ..estimate import Estimate
 from ..sfn.fades import STRATA, draw_fades
 from ..sfn.fading import measure_faded_ber, measure_nir, measure_symbol_errors
 from ..sfn.interference import measure_interference
+from ..sfn.receivers import DECIDING, EQUALIZING, check_used
 from ..sweeps.ber import rate_of
 from .errors import EBN0, setup_of
 from .repeats import mean_rows, repeats_of
@@ -78,6 +79,7 @@ def symbol_error_curves(
     link: Link, ebn0_db: Iterable[float], **settings: Any
 ) -> tuple[Curve, Curve]:
     """Of the nearest points, and of those that are encoded again after one turbo iteration."""
+    check_used(settings, DECIDING, "symbol_error_curves")
     measurement = measurement_of(run_symbol_errors, link, ebn0_db, settings)
     return (
         part_of(measurement, "before", "rates", EBN0, "Symbol error rate"),
@@ -90,13 +92,16 @@ def run_nir(run: Run, sent: Link, air: Settings, receiver: Settings, levels: lis
         measure_nir(sent, receiver, air, levels, each.scaled(2000), each.seed, run.progress)
         for each in repeats_of(run)
     ]
-    ratios = [[math.inf if at.nir_db is None else at.nir_db for at in curve] for curve in curves]
-    is_finite = all(math.isfinite(ratio) for row in ratios for ratio in row)
-    return {"nir": mean_rows(levels, ratios) if is_finite else columns_of([])}
+    ratios = [row for row in ([at.nir_db for at in curve] for curve in curves) if None not in row]
+    if len(ratios) < 2:  # An interval needs two.
+        return {"nir": columns_of([])}
+    shares = [fmean(at.finite_share for at in column) for column in zip(*curves)]
+    return {"nir": mean_rows(levels, ratios) | {"finite_share": shares}}
 
 
 def nir_curve(link: Link, ebn0_db: Iterable[float], **settings: Any) -> Curve:
-    """Noise over interference. It has no points for a link without interference."""
+    """Noise over interference, on the channels where that is finite. Without any, it is empty."""
+    check_used(settings, EQUALIZING, "nir_curve")
     measurement = measurement_of(run_nir, link, ebn0_db, settings)
     return part_of(measurement, "nir", "marks", EBN0, "Noise over interference, dB")
 
@@ -125,6 +130,7 @@ def error_histogram(link: Link, ebn0_db: float, **settings: Any) -> tuple[Curve,
 
     The third result is the error's kurtosis, as a mean over five channels.
     """
+    check_used(settings, EQUALIZING, "error_histogram")
     measurement = measurement_of(run_histogram, link, [ebn0_db], settings)
     names = "Error of a real or imaginary part", "Density"
     return (

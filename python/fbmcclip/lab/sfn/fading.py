@@ -20,6 +20,7 @@ from ..progress import Progress, no_progress, part_of
 from ..settings import DEFAULTS
 from ..sweeps.ber import BerPoint
 from .fades import SHARES, Fades, Taps, Values, draw_channels
+from .receivers import DECIDING, EQUALIZING, reduced
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,11 @@ class SymbolErrorRates:
 
 @dataclass(frozen=True)
 class NoiseToInterference:
+    """A channel's ratio is infinite if some carrier has no interference at all."""
+
     ebn0_db: float
-    nir_db: float | None  # None if that is infinite: some carrier has no interference at all.
+    nir_db: float | None  # Over the channels with a finite ratio, if there are any.
+    finite_share: float  # Theirs, of all channels.
 
 
 def count_over(
@@ -59,6 +63,8 @@ def measure_faded_ber(
 
     The counts are those of the frames that were sent. `ber` is their weighted mean, and so lower.
     """
+    if settings.get("training_frames"):
+        raise ValueError("training_frames must be 0 where fading makes each frame a burst")
     trial = _frame_trial(sent, dict(settings))
     noise_powers = [sent.noise_power(level) for level in ebn0_db]
     points = []
@@ -91,7 +97,11 @@ def measure_symbol_errors(
     ebn0_db: Sequence[float],
     progress: Progress = no_progress,
 ) -> list[SymbolErrorRates]:
-    trial = _frame_trial(sent, dict(settings))
+    if sent.code == "none":
+        raise ValueError("code must not be none for symbol errors, which are counted after it too")
+    if sent.waveform not in ("ofdm", "smt"):
+        raise ValueError(f"waveform must be ofdm or smt for symbol errors, not {sent.waveform}")
+    trial = _frame_trial(sent, reduced(settings, DECIDING))
     noise_powers = [sent.noise_power(level) for level in ebn0_db]
     rates = []
     for index, (level, noise_power) in enumerate(zip(ebn0_db, noise_powers)):
@@ -106,23 +116,26 @@ def measure_nir(
     settings: Settings,
     air: Settings,
     ebn0_db: Sequence[float],
-    channels: int = 1000,
+    frames: int = 1000,
     seed: int = 1,
     progress: Progress = no_progress,
 ) -> list[NoiseToInterference]:
-    """The paper's eq. 28, the carriers' mean of noise over interference, as a mean in dB."""
-    trial = _frame_trial(sent, dict(settings))
-    channels = check_count("channels", channels, 1, 1e6)
+    """The paper's eq. 28, the carriers' mean of noise over interference, as a mean in dB.
+
+    Each frame has a channel of its own.
+    """
+    trial = _frame_trial(sent, reduced(settings, EQUALIZING))
+    frames = check_count("frames", frames, 1, 1e6)
     noise_powers = [sent.noise_power(level) for level in ebn0_db]
     ratios = []
-    for batch in draw_channels(sent, air, channels, seed):
+    for batch in draw_channels(sent, air, frames, seed):
         for taps in batch:
             ratios.append([mean_ratio(trial, taps, power) for power in noise_powers])
-            progress(len(ratios) / channels)
-    means = np.mean(10 * np.log10(ratios), axis=0)
+            progress(len(ratios) / frames)
+    finite = [column[np.isfinite(column)] for column in 10 * np.log10(ratios).T]
     return [
-        NoiseToInterference(level, float(mean) if np.isfinite(mean) else None)
-        for level, mean in zip(ebn0_db, means)
+        NoiseToInterference(level, float(own.mean()) if len(own) else None, len(own) / frames)
+        for level, own in zip(ebn0_db, finite)
     ]
 
 

@@ -13,6 +13,7 @@ from ..checks import check_count
 from ..flowgraph import Settings, linear, random_bits, run
 from ..progress import Progress, no_progress
 from .fades import Taps, Values, draw_channels
+from .receivers import EQUALIZING, reduced
 
 # In standard deviations of the model.
 BIN_EDGES = np.linspace(-5, 5, 61)
@@ -48,7 +49,7 @@ def stream_errors(
     graph: gr.top_block, sent: link, settings: Settings, air: gr.block, seed: int
 ) -> gr.block:
     """Adds a link, and returns the block that gives its equalized points less those sent."""
-    uncorrected = receiver(sent, "plain", **settings)
+    uncorrected = receiver(sent, **settings)
     errors = blocks.sub_cc()
     graph.connect(random_bits(graph, seed), transmitter(sent), air, uncorrected)
     graph.connect(uncorrected, blocks.null_sink(gr.sizeof_char))
@@ -107,7 +108,7 @@ def measure_interference(
         raise ValueError(f"carrier must be one of the link's signed bins, not {carrier!r}")
     noise_power = linear(sent).noise_power(ebn0_db)
     sent = linear(sent).replace(code="none")  # The points alone count here.
-    settings = {name: settings[name] for name in ("equalizer", "timing") if name in settings}
+    settings = reduced(settings, EQUALIZING)
     taps: Taps = next(draw_channels(sent, air, 1, seed))[0]
     gains, leakages = _frame_trial(sent, settings).impairments(taps, noise_power).T.astype(float)
     noises = noise_power * gains

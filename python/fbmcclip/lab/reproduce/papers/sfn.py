@@ -13,25 +13,27 @@ SCHEMES = {
     "one-tap": (FBMC, "one-tap"),
     "three-tap": (FBMC, "three-tap"),
 }
-RECEIVER = {"method": "plain", "timing": "first", "demapping": "max-log", "extrinsic_scale": 1}
+TIMING = {"timing": "first"}
+DECISIONS = {**TIMING, "demapping": "max-log", "extrinsic_scale": 1}
+RECEIVER = {**DECISIONS, "method": "plain"}
 VARIANCES = ("exact", "ddm", "rddm")
 EBN0_DB = range(6, 21, 2)
 BANDWIDTH_HZ = 10e6
 
 
-def setup(scheme: str, channel: str) -> dict[str, Any]:
+def setup(scheme: str, channel: str, receiver: dict[str, Any]) -> dict[str, Any]:
     link, equalizer = SCHEMES[scheme]
     return {
         "link": link,
         "equalizer": equalizer,
         "channel": f"sfn-veh{channel.lower()}",
-        **RECEIVER,
+        **receiver,
     }
 
 
 def ber(scheme: str, channel: str, variance: str = "exact") -> ex.Curve:
     knows: dict[str, Any] = {"perfect": True} if variance == "perfect" else {"variance": variance}
-    return ex.faded_ber_curve(ebn0_db=EBN0_DB, **setup(scheme, channel), **knows)
+    return ex.faded_ber_curve(ebn0_db=EBN0_DB, **setup(scheme, channel, RECEIVER), **knows)
 
 
 def needs(scheme: str, channel: str, variance: str = "exact") -> ex.Quantity:
@@ -71,7 +73,9 @@ def estimator_claims(channel: str) -> list[Claim]:
 
 
 SER = {
-    (scheme, channel): ex.symbol_error_curves(ebn0_db=range(4, 21, 4), **setup(scheme, channel))
+    (scheme, channel): ex.symbol_error_curves(
+        ebn0_db=range(4, 21, 4), **setup(scheme, channel, DECISIONS)
+    )
     for scheme in SCHEMES
     for channel in "AB"
 }
@@ -93,9 +97,12 @@ def efficiency(link: fbmcclip.link) -> float:
 
 
 HISTOGRAMS = {
-    level: ex.error_histogram(ebn0_db=level, **setup("one-tap", "B")) for level in (10, 30)
+    level: ex.error_histogram(ebn0_db=level, **setup("one-tap", "B", TIMING)) for level in (10, 30)
 }
-NIR = {scheme: ex.nir_curve(ebn0_db=range(0, 21, 5), **setup(scheme, "B")) for scheme in SCHEMES}
+NIR = {
+    scheme: ex.nir_curve(ebn0_db=range(0, 21, 5), **setup(scheme, "B", TIMING))
+    for scheme in SCHEMES
+}
 
 FIGURES = [
     Figure(
