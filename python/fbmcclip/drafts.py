@@ -40,12 +40,23 @@ class Draft:
 
 
 @contextmanager
+def naming(place: Path | str, draft: Path | None = None) -> Iterator[None]:
+    """Gives this name to an error of the system that has none, or only that of its draft."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno and error.filename in (None, draft and str(draft)):
+            error.filename = str(place)
+        raise
+
+
+@contextmanager
 def draft_of(path: Path) -> Iterator[Draft]:
     """Nothing is left of a draft that is not published."""
     target = Path(os.path.realpath(path)) if path.is_symlink() else path
     hidden = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        with open(hidden, "xb") as file:
+        with naming(path, hidden), open(hidden, "xb") as file:
             yield Draft(file, target)
     finally:
         hidden.unlink(missing_ok=True)

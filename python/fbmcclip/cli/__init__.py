@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The command `fbmcclip`."""
 
-import os
-import signal
 import sys
+from contextlib import suppress
 from typing import NoReturn
 
 import click
@@ -13,6 +12,7 @@ from .. import __version__, simd_path
 from ..fbmcclip_python import fftw_version, volk_version
 from . import bench, ber, demo, exit_chart, measure, papr, plan, psd, receive, reproduce, send
 from . import sfn, td
+from .process import interrupt_on_signals, reserve_stdout
 
 COMMANDS = [
     demo.demo,
@@ -54,29 +54,23 @@ def fbmcclip() -> None:
 
 
 def fail(message: str, status: int) -> NoReturn:
-    click.echo(f"fbmcclip: {message}", err=True)
+    with suppress(OSError):  # The terminal may be gone.
+        click.echo(f"fbmcclip: {message}", err=True)
     sys.exit(status)
 
 
-def reserve_stdout() -> None:
-    """GNU Radio logs to standard output, which is for results. This sends its lines to stderr."""
-    sys.stdout.flush()
-    sys.stdout = open(os.dup(1), "w", encoding=sys.stdout.encoding, errors="replace")
-    os.dup2(2, 1)
-
-
 def main() -> None:
-    reserve_stdout()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that commands clean up.
     try:
+        interrupt_on_signals()
+        reserve_stdout()
         fbmcclip.main(prog_name="fbmcclip", standalone_mode=False)
     except click.ClickException as error:
         fail(error.format_message(), error.exit_code)
     except ValueError as error:
         fail(str(error), 2)
-    except click.Abort:
+    except (click.Abort, KeyboardInterrupt):
         fail("interrupted", 130)
     except MemoryError:
         fail("not enough memory for this link", 1)
     except OSError as error:
-        fail(str(error), 1)
+        fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from ..lab import plots
-from ..lab.checks import check_count
+from ..lab.checks import check_count, check_output
 from ..lab.flowgraph import Settings
 from ..lab.settings import DESCRIPTIONS, canonical, describe, iterates, with_defaults
 from ..lab.sweeps.ber import BerPoint, required_ebn0
@@ -22,6 +22,10 @@ MAX_ITERATIONS = max(DESCRIPTIONS["iterations"][1]["range"] or [0])
 
 Item = TypeVar("Item")
 Curves = Mapping[str, Sequence[BerPoint]]
+
+
+def out_path(text: str) -> Path:
+    return check_output("out", text, [".json"], ": it holds counts to resume" + options.OTHER_FILES)
 
 
 def sweep_of(flags: dict[str, Any]) -> dict[str, list[Any]]:
@@ -130,12 +134,7 @@ def print_curves(title: str, curves: Curves) -> None:
 )
 @options.flag("max_bits", "Or at this many bits", "N", default="1e8", show_default=True)
 @click.option("--each-iteration", is_flag=True, help="A curve after each iteration, from 0 on")
-@options.flag(
-    "out",
-    "Save the counts as they come, and resume from them",
-    "FILE.json",
-    partial(options.writable_path, "out"),
-)
+@options.flag("out", "Save the counts as they come, and resume from them", "FILE.json", out_path)
 @options.worker_flags
 @options.receiver_flags
 @options.setting_flags("channel")

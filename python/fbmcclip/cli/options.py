@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Flags that the commands share. Those of the settings are made from the module's own tables."""
 
-import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -11,12 +10,14 @@ import click
 
 from .. import describe_settings, link, load_link, presets, receiver
 from ..lab import settings as tables
+from ..lab.checks import check_output
 from ..lab.settings import DESCRIPTIONS, SET_BY_THE_LAB, Owner
 from . import parsing
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
+OTHER_FILES = "; --plot saves a picture, and --json prints the results"
 
 # For each kind of setting: how its text is read, and what stands for it in the help.
 KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
@@ -147,19 +148,8 @@ def title_of(flags: dict[str, Any], air: dict[str, Any]) -> str:
     return f"{preset_of(flags)} on {'your taps' if 'channel_taps' in air else air['channel']}"
 
 
-def writable_path(name: str, text: str) -> Path:
-    """Is checked before the measurement, which may be long."""
-    path = Path(text)
-    writable = os.access(path if path.exists() else path.parent, os.W_OK)
-    if path.is_dir() or not path.parent.is_dir() or not writable:
-        raise ValueError(f"{name} must be a file that can be written, not {text!r}")
-    return path
-
-
 def plot_path(text: str) -> Path:
-    if Path(text).suffix.lower() not in PLOT_FORMATS:
-        raise ValueError(f"plot must be a file ending in {', '.join(PLOT_FORMATS)}, not {text!r}")
-    return writable_path("plot", text)
+    return check_output("plot", text, PLOT_FORMATS)
 
 
 def goal_flags(command: Command) -> Command:

@@ -11,6 +11,7 @@ from .. import save_link
 from ..lab import plots
 from ..lab.backoff.degradation import Goal
 from ..lab.backoff.plan import Plan, Winner, make_plan
+from ..lab.checks import check_output
 from ..lab.sweeps.ber import Experiment
 from . import options, output
 
@@ -77,7 +78,8 @@ def plan(**flags: Any) -> None:
     sent, air = options.link_of(flags), options.with_defaults("channel", flags)
     settings = options.with_defaults("receiver", flags)
     goal = Goal(flags["target_ber"], flags["snr_at"])
-    path = options.writable_path("out", unused_name() if flags["out"] is None else flags["out"])
+    name = unused_name() if flags["out"] is None else flags["out"]
+    path = check_output("out", name, [".yaml", ".yml"], ": it is a link file" + options.OTHER_FILES)
     with output.progress_bar("Trying ways to clip") as progress:
         found = make_plan(
             Experiment(sent, air, flags["seed"]), settings, goal, flags["aclr_db"], progress

@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Refusals that the measurements share."""
 
+import os
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from .. import channel, link
+from ..text_file import FilePath
 
 
 def check_count(name: str, value: Any, least: int, most: float) -> int:
@@ -20,3 +24,16 @@ def check_seed(seed: Any) -> int:
 def check_amplifier(sent: link, example: str) -> None:
     if sent.amplifier == "none":
         raise ValueError(f"amplifier must be a model or a table, such as {example}, not none")
+
+
+def check_output(name: str, file: FilePath, endings: Sequence[str], hint: str = "") -> Path:
+    """Is called before the measurement, which may be long. The file is replaced by a draft."""
+    path, text = Path(file), os.fspath(file)
+    if path.suffix.lower() not in endings:
+        listed = ", ".join(endings)
+        raise ValueError(f"{name} must be a file ending in {listed}, not {text!r}{hint}")
+    folder = Path(os.path.realpath(path)).parent
+    is_free = not os.path.exists(path) or (path.is_file() and os.access(path, os.W_OK))
+    if not (is_free and os.path.isdir(folder) and os.access(folder, os.W_OK)):
+        raise ValueError(f"{name} must be a file that can be written, not {text!r}")
+    return path

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -14,6 +15,7 @@ from .backoff.plan import Plan
 from .bench.timing import Speed
 from .demo import Showcase
 from .exit_chart import ExitChart
+from .saved import save_bytes
 from .signals.papr import Peaks
 from .signals.spectrum import Spectrum
 from .sweeps.ber import BerPoint
@@ -162,10 +164,15 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=110, layout="constrained")
 
 
+def save(figure: Figure, path: Path) -> None:
+    figure.savefig(picture := io.BytesIO(), format=path.suffix[1:].lower())
+    save_bytes(path, picture.getvalue())
+
+
 def save_one(path: Path, draw: Callable[[Axes, Data, str], None], data: Data, title: str) -> None:
     figure = new_figure(7.5, 5)
     draw(figure.subplots(), data, title)
-    figure.savefig(path)
+    save(figure, path)
 
 
 def save_demo(results: Mapping[str, Showcase], path: Path) -> None:
@@ -176,4 +183,4 @@ def save_demo(results: Mapping[str, Showcase], path: Path) -> None:
         draw_spectra(row[1], shown.spectra, "Leakage")
         draw_ber(row[2], shown.ber, "Errors in Gaussian noise")
         draw_speeds(row[3], shown.speed, "Receiver on one core")
-    figure.savefig(path)
+    save(figure, path)

@@ -2,6 +2,7 @@
 """The lab's own JSON files. Each says what it is, and which format and version wrote it."""
 
 import json
+import os
 from typing import Any
 
 from .. import __version__
@@ -16,9 +17,8 @@ def save_bytes(path: FilePath, data: bytes) -> None:
     try:
         write_bytes(path, data)
     except OSError as error:
-        raise OSError(
-            f"cannot write {path}: {error.strerror or error}; what was saved before is intact"
-        ) from error
+        old = "; what was saved before is intact" if os.path.exists(path) else ""
+        raise OSError(f"cannot write {path}: {error.strerror or error}{old}") from error
 
 
 def save_json(path: FilePath, kind: str, content: dict[str, Any]) -> None:

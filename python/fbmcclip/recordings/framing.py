@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from ..drafts import naming
+
 MAGIC, VERSION = b"FCF", 1
 DIGEST_BYTES = 16
 HEADER = struct.Struct(f">3sB{DIGEST_BYTES}sQQ")  # Magic, version, digest, length, offset.
@@ -47,9 +49,14 @@ class Fingerprint:
         return Transfer(self.hash.digest()[:DIGEST_BYTES], self.length)
 
 
+def read(file: BinaryIO, size: int) -> bytes:
+    with naming(getattr(file, "name", "the file")):
+        return file.read(size)
+
+
 def transfer_of(file: BinaryIO) -> Transfer:
     fingerprint = Fingerprint()
-    while data := file.read(2**16):
+    while data := read(file, 2**16):
         fingerprint.add(data)
     return fingerprint.transfer()
 
@@ -63,10 +70,10 @@ def packets_of(file: BinaryIO, transfer: Transfer, packet_bytes: int) -> Iterato
     step, fingerprint = packet_bytes - HEADER_BYTES, Fingerprint()
     file.seek(0)
     for offset in range(0, packet_count(transfer, packet_bytes) * step, step):
-        data = file.read(step)
+        data = read(file, step)
         fingerprint.add(data)
         yield HEADER.pack(MAGIC, VERSION, transfer.digest, transfer.length, offset) + data
-    if fingerprint.transfer() != transfer or file.read(1):
+    if fingerprint.transfer() != transfer or read(file, 1):
         raise ValueError("the file changed while it was being sent")
 
 

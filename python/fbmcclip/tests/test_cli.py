@@ -4,6 +4,7 @@
 import json
 import os
 import re
+import resource
 import shlex
 import signal
 import subprocess
@@ -214,6 +215,7 @@ def check_refusal(done, sentence):
     ("ber --workers 0", "workers must .*from 1"),
     ("ber --scheduler ''", "scheduler must be an address"),
     ("ber --out nowhere/sweep.json", "out must .*written"),
+    ("ber --out sweep.csv", "out must .*ending in .json.*--plot.*--json"),
     ("demo --seed -1", "seed must .*from 0"),
     ("demo --plot demo.txt", "plot must .*png"),
     ("psd --plot nowhere/psd.png", "plot must .*written"),
@@ -252,6 +254,49 @@ def test_ctrl_c_ends_a_run_that_would_take_minutes(line):
         finally:
             process.kill()
     assert (process.returncode, output, errors.strip()) == (130, "", "fbmcclip: interrupted")
+
+
+def test_ctrl_c_while_it_loads_prints_nothing():
+    Path("sitecustomize.py").write_text(
+        "import signal, sys\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "sys.addaudithook(lambda event, about: event == 'import' and about[0] == 'numpy'\n"
+        "                 and signal.raise_signal(signal.SIGINT))\n"
+    )
+    done = fbmcclip("papr", PYTHONPATH=f".:{os.environ.get('PYTHONPATH', '')}")
+    assert (done.returncode, done.stderr) == (-signal.SIGINT, "")
+
+
+def test_a_hang_up_leaves_no_draft():
+    Path("in").write_bytes(bytes(20_000_000))
+    with subprocess.Popen(
+        ["fbmcclip", "send", "in", "x.cs8"],
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
+    ) as process:
+        try:
+            wait_until(lambda: process.poll() is not None or any(
+                draft.stat().st_size for draft in Path().glob(".*.part")
+            ))
+            process.send_signal(signal.SIGHUP)
+            assert (process.wait(20), os.listdir()) == (130, ["in"])
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("line, name", [
+    ("send in x.cs8 --gap-samples 1000000", "x.cs8"),
+    ("papr --symbols 100 --json", "standard output"),
+])
+def test_a_failed_write_names_its_file(line, name):
+    Path("in").touch()
+    Path("full").write_bytes(bytes(2**20))  # GNU Radio's buffers count as files, and need room.
+    with open("full", "ab") as full:
+        done = subprocess.run(
+            ["fbmcclip", *line.split()], stdout=full, stderr=subprocess.PIPE, text=True,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20)),
+        )
+    assert (done.returncode, done.stderr) == (1, f"fbmcclip: {name}: File too large\n")
+    assert sorted(os.listdir()) == ["full", "in"]
 
 
 def test_our_blocks_leave_gnuradios_saved_wisdom_alone(tmp_path):

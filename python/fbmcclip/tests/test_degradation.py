@@ -102,6 +102,7 @@ def test_plan_saves_a_link_that_meets_the_limit_and_wins(tmp_path):
     ("plan --preset bnc-smt", "amplifier must be a model or a table"),
     ("plan --amplifier limiter --aclr-db nan", "aclr_db must be above 0"),
     ("plan --amplifier limiter --out nowhere/link.yaml", "out must be a file that can be written"),
+    ("plan --amplifier limiter --out plan.json", "out must be a file ending in .yaml"),
     ("td --preset bnc-smt", "amplifier must be a model or a table"),
     ("td --preset sat-ofdma --snr-at middle", "snr_at must be one of output, input"),
     ("td --preset sat-ofdma --target-ber 2", "target_ber must be from"),

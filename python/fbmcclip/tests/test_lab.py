@@ -10,6 +10,7 @@ from gnuradio.fbmcclip.lab.exit_chart import deviations_for, measure_exit_chart
 from gnuradio.fbmcclip.lab.interval import ber_interval, student_quantile
 from gnuradio.fbmcclip.lab.signals.spectrum import measure_spectrum
 from gnuradio.fbmcclip.lab.sweeps.ber import BerPoint, required_ebn0
+from gnuradio.fbmcclip.lab.sweeps.sweep import sweep_ber
 from numpy.testing import assert_allclose
 
 from support import PRESETS, db, random_bits, run, small_link
@@ -80,6 +81,12 @@ def test_the_interval_holds_the_measured_rate_at_the_extremes(errors, fading):
 def test_the_required_ebn0(rates, expected):
     curve = [BerPoint(level, "bnc", 3, 1, 1, rate, (0, 1), 1, 1) for level, rate in rates.items()]
     assert required_ebn0(curve, 1e-3) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name, cause", [("absent/x.json", "can be written"), ("x.csv", "ending")])
+def test_a_sweep_refuses_its_file_before_any_work(tmp_path, name, cause):
+    with pytest.raises(ValueError, match=f"out must be a file .*{cause}"):
+        sweep_ber(small_link("bnc-ofdm"), 3, out=tmp_path / name)
 
 
 def test_the_spectrum_of_ofdm_is_a_sum_of_squared_sincs():

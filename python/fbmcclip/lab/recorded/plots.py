@@ -31,4 +31,4 @@ def save_measurement(
     center = leakage.channel.center
     right.set_xlim(max(center - reach, -0.5) * scale, min(center + reach, 0.5) * scale)
     plots.finish(right, "Spectrum", f"Frequency, {unit}", "Power density over the channel's, dB")
-    figure.savefig(path)
+    plots.save(figure, path)

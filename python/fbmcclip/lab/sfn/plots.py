@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..plots import as_text, colors_for, finish, new_figure
+from ..plots import as_text, colors_for, finish, new_figure, save
 from .fading import NoiseToInterference, SymbolErrorRates
 from .interference import Interference
 
@@ -61,4 +61,4 @@ def save_interference(results: Mapping[str, Interference], title: str, path: Pat
     ):
         draw_histogram(row[0], result, name)
         draw_variances(row[1], result, name)
-    figure.savefig(path)
+    save(figure, path)

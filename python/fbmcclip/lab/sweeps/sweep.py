@@ -11,6 +11,7 @@ from typing import Any
 
 from ... import link as Link
 from ...text_file import FilePath
+from ..checks import check_output
 from ..flowgraph import Settings, linear
 from ..progress import no_progress
 from ..settings import check_name, flat_settings, point_of
@@ -101,10 +102,10 @@ def sweep_ber(
     `sweep` maps settings of link, channel or receiver to their values, and all combinations are
     run. It may also be a list of cases, each a dict of settings. `settings` hold for all cases.
 
-    A point ends at `min_errors` or `max_bits`. `out` is saved as it goes, and the same call
-    resumes from it, with a warning if another version of the module has counted there. The work
-    runs on `workers` local cores, by default all, or on the Dask cluster of `scheduler`; the counts
-    are the same. `progress` is told the share that is done.
+    A point ends at `min_errors` or `max_bits`. `out`, a .json file, is saved as it goes, and the
+    same call resumes from it, with a warning if another version of the module has counted there.
+    The work runs on `workers` local cores, by default all, or on the Dask cluster of `scheduler`;
+    the counts are the same. `progress` is told the share that is done.
 
     Wrong input raises ValueError before any work. A full disk or a lost cluster raises OSError.
     """
@@ -112,6 +113,8 @@ def sweep_ber(
     names = list(dict.fromkeys(name for case in cases for name in case))
     levels = listed("ebn0_db", [ebn0_db] if isinstance(ebn0_db, Real) else ebn0_db)
     points = checked_points(link, [{**settings, **case} for case in cases], levels, seed)
+    if out is not None:
+        check_output("out", out, [".json"])
     file = SweepFile(out, points[0], names)
     entries = [file.entry_of(point) for point in points]
     work = {  # A point that is asked for twice is measured once.
