@@ -13,6 +13,7 @@ from ..lab.checks import check_count
 from ..lab.recorded import leakage
 from ..lab.recorded.measure import Bursts, Leakage, Meter
 from ..lab.recorded.plots import save_measurement
+from ..recordings.mistaken import wrong_type
 from ..recordings.recording import Recording
 from . import options, output
 from . import recording_options as shared
@@ -58,6 +59,7 @@ def measure(path: Path, **flags: Any) -> None:
     squelch_db = None if is_off else shared.number_of(flags, "squelch_db", -300, 300)
 
     report(path, recording.damage(), flags["allow_damaged"])
+    report(path, wrong_type(recording), flags["allow_damaged"])
     with output.progress_bar("Measuring") as progress:
         meter = Meter(recording, progress)
         if count := meter.survey.not_finite:
@@ -72,12 +74,12 @@ def measure(path: Path, **flags: Any) -> None:
     result = {
         "samples": recording.samples,
         "datatype": recording.metadata.datatype.name,
-        "sample_rate": rate,
+        "recording_rate": rate,
         "squelch_db": meter.squelch_db,
         "symbol_samples": symbol_samples,
         "bandwidth_from": origin,
         "notes": notes_on(meter, leaks, rate, is_guess=spacing is None),
-        **figures_of(bursts, leaks, rate or 1),
+        **figures_of(bursts, leaks, rate),
     }
     name = click.format_filename(path.name)
     if flags["as_json"]:
@@ -133,26 +135,25 @@ def channel_of(
     return center, width, spacing
 
 
-def figures_of(bursts: Bursts, leaks: Leakage, rate: float) -> dict[str, Any]:
+def figures_of(bursts: Bursts, leaks: Leakage, rate: float | None) -> dict[str, Any]:
+    def in_both_units(name: str, share: Any) -> dict[str, Any]:
+        return {f"{name}_share": share, f"{name}_hz": share * rate if rate else None}
+
     return {
         "active_share": bursts.share,
         "mean_dbfs": bursts.mean_dbfs,
         "highest_papr_db": bursts.highest_papr_db,
         **asdict(bursts.peaks),
-        "occupied_bandwidth_hz": leakage.occupied_width(leaks.density) * rate,
-        "center_hz": leaks.channel.center * rate,
-        "bandwidth_hz": leaks.channel.width * rate,
-        "spacing_hz": leaks.spacing * rate,
+        **in_both_units("occupied_bandwidth", leakage.occupied_width(leaks.density)),
+        **in_both_units("center", leaks.channel.center),
+        **in_both_units("bandwidth", leaks.channel.width),
+        **in_both_units("spacing", leaks.spacing),
         "aclr_db": leaks.worse_db,
         "aclr_lower_db": leaks.lower_db,
         "aclr_upper_db": leaks.upper_db,
-        "frequency_hz": (leaks.frequencies() * rate).tolist(),
+        **in_both_units("frequency", leaks.frequencies()),
         "psd_db": leaks.psd_db(),
     }
-
-
-def frequency(value: float, rate: float | None) -> str:
-    return shared.hertz(value, 4) if rate else f"{value:.4g} of the rate"
 
 
 def notes_on(meter: Meter, leaks: Leakage, rate: float | None, is_guess: bool) -> list[str]:
@@ -180,20 +181,21 @@ def print_result(name: str, result: dict[str, Any]) -> None:
     def level(value: float | None, unit: str = "dB", digits: int = 2) -> str:
         return "-" if value is None else f"{value:.{digits}f} {unit}"
 
-    def band(key: str) -> str:
-        return frequency(result[key], result["sample_rate"])
+    def band(name: str) -> str:
+        hz, share = result[f"{name}_hz"], result[f"{name}_share"]
+        return f"{share:.4g} of the rate" if hz is None else shared.hertz(hz, 4)
 
-    rate = f" at {shared.hertz(result['sample_rate'])}" if result["sample_rate"] else ""
+    rate = f" at {shared.hertz(result['recording_rate'])}" if result["recording_rate"] else ""
     rows = [
         ["Squelch", level(result["squelch_db"], "dBFS", 1)],
         ["Time with signal", f"{result['active_share']:.1%}"],
         ["Mean power", level(result["mean_dbfs"], "dBFS")],
         *([f"PAPR at {share}", level(value)] for share, value in result["papr_db"].items()),
         ["Highest PAPR", level(result["highest_papr_db"])],
-        ["Bandwidth with 99% of the power", band("occupied_bandwidth_hz")],
-        [f"Channel width ({result['bandwidth_from']})", band("bandwidth_hz")],
-        ["Channel center", band("center_hz")],
-        ["Channel spacing", band("spacing_hz")],
+        ["Bandwidth with 99% of the power", band("occupied_bandwidth")],
+        [f"Channel width ({result['bandwidth_from']})", band("bandwidth")],
+        ["Channel center", band("center")],
+        ["Channel spacing", band("spacing")],
         ["ACLR, lower", level(result["aclr_lower_db"], digits=1)],
         ["ACLR, upper", level(result["aclr_upper_db"], digits=1)],
     ]

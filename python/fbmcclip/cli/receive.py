@@ -15,6 +15,7 @@ from ..lab.recorded import resampling
 from ..lab.recorded.transfer import listen
 from ..recordings.assembly import Assembly, Outcome, bytes_in
 from ..recordings.framing import Transfer
+from ..recordings.mistaken import wrong_type
 from ..recordings.recording import Recording
 from ..recordings.target import check_target
 from ..text_file import MIB, errors_at
@@ -28,7 +29,7 @@ MAX_HELD_SAMPLES = 2**21  # At about 140 bytes each.
 
 SAME_RATE = 1e-5  # The receiver follows a clock that is off by this share.
 
-NOT_FOR_BURSTS = ["method", "iterations", "training_frames"]
+NOT_FOR_BURSTS = ["method", "iterations", "training_frames", "threads"]
 
 
 @click.command()
@@ -71,7 +72,8 @@ def receive(path: Path, file: Path, **flags: Any) -> None:
     elif transfer and outcome:
         print_result(transfer, outcome, counts)
     if not transfer or not outcome:
-        raise click.ClickException(f"{path}: {why_nothing(counts, assembly.newer)}")
+        mistaken = None if counts["seen"] else wrong_type(recording)
+        raise click.ClickException(f"{path}: {mistaken or why_nothing(counts, assembly.newer)}")
     if not outcome.whole:
         raise click.ClickException(why_not_whole(transfer, outcome))
 

@@ -30,7 +30,7 @@ def input_flags(command: Command) -> Command:
         options.flag(
             "recording_rate", "The recording's samples a second, if it does not say", "HZ"
         ),
-        options.flag("datatype", "Of a raw file with another extension, as ci16_le", "NAME", str),
+        options.flag("datatype", "Of a raw file, whatever its extension, as ci16_le", "NAME", str),
     ]
     for decorator in decorators:
         command = decorator(command)

@@ -10,11 +10,25 @@ from .. import MAX_PACKET_BYTES, burst_transmitter
 from ..lab.checks import check_count
 from ..lab.recorded.transfer import Feeder, transmit
 from ..recordings import framing
+from ..recordings.datatypes import Datatype
 from ..recordings.target import check_target
 from ..recordings.writer import Writer
 from ..text_file import check_regular, errors_at
 from . import options, output
 from . import recording_options as shared
+
+# With so many steps of an integer type, rounding leaves a clipped signal an SNR of about 20 dB.
+LEAST_STEPS = 8
+
+
+def full_scale_of(flags: dict[str, Any], datatype: Datatype) -> float:
+    full_scale = shared.number_of(flags, "full_scale", 1e-6, 1) or 1
+    if datatype.is_integer and full_scale < (least := LEAST_STEPS / datatype.unit):
+        raise ValueError(
+            f"full_scale must be at least {least} for {datatype.name}, not {full_scale:g}: "
+            "rounding would drown the signal"
+        )
+    return min(full_scale, datatype.largest)
 
 
 @click.command()
@@ -36,7 +50,7 @@ def send(file: Path, out: Path, **flags: Any) -> None:
     sent, header = shared.modem_link(flags), framing.HEADER_BYTES
     packet_bytes = check_count("packet_bytes", flags["packet_bytes"], header + 1, MAX_PACKET_BYTES)
     writer = Writer(out, sent, flags["datatype"])
-    full_scale = min(shared.number_of(flags, "full_scale", 1e-6, 1) or 1, writer.datatype.largest)
+    full_scale = full_scale_of(flags, writer.datatype)
     transmitter = burst_transmitter(sent, full_scale=full_scale, gap_samples=flags["gap_samples"])
     for path in writer.paths:
         check_target(path, flags["overwrite"], [file])
@@ -54,7 +68,7 @@ def send(file: Path, out: Path, **flags: Any) -> None:
     rate = sent.sample_rate * sent.oversampling
     if flags["as_json"]:
         result = {"transfer": transfer.name, "bytes": transfer.length, "packets": count}
-        described = {"datatype": writer.datatype.name, "sample_rate": rate, "link": sent}
+        described = {"datatype": writer.datatype.name, "recording_rate": rate, "link": sent}
         files = [str(path) for path in writer.paths]
         output.print_json({**result, "files": files, "samples": writer.samples, **described})
         return

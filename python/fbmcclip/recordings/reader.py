@@ -6,6 +6,7 @@ from pathlib import Path
 from ..text_file import check_regular, errors_at
 from . import metadata, names
 from .archive import open_archive
+from .mistaken import check_no_container
 from .recording import Extent, Recording
 
 COMPRESSED = (".gz", ".xz", ".bz2", ".zst", ".zip")
@@ -30,6 +31,7 @@ def open_recording(
         if recording is not None and not names.is_archive(path):
             raise ValueError("recording must be left out, as this is no SigMF archive")
         if not names.is_archive(path) and not names.is_pair(path):
+            check_no_container(path)
             described = metadata.Metadata(names.raw_datatype(path, datatype))
             return Recording(path, Extent(0, size), described, channel_index)
         if datatype is not None:

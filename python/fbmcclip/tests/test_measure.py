@@ -68,7 +68,8 @@ def test_a_weak_channel_is_found_beside_a_dc_offset_and_a_spur():
     """The noise has three times its power, and the offset twenty times."""
     heard = shaped_noise(0.2, 0.01, -99, -99) + random_noise(COUNT, 0.03, seed=3)
     result = measured(heard + 0.45 + 0.003 * tone(frequency=-0.3))
-    assert (result["center_hz"], result["bandwidth_hz"]) == approx((0.2, 0.01), abs=5e-4)
+    assert (result["center_share"], result["bandwidth_share"]) == approx((0.2, 0.01), abs=5e-4)
+    assert {result[key] for key in result if key.endswith("_hz")} == {None}
     assert result["aclr_db"] == approx(db(1.03 / 0.03), abs=0.3)
 
 
@@ -95,7 +96,7 @@ def test_silence_between_bursts_is_left_out(period, noise_db):
     assert result["mean_dbfs"] == approx(db(mean_power(heard[is_on])), abs=0.1)
     highest_db = db(np.max(np.abs(heard) ** 2) / mean_power(heard[is_on]))
     assert result["highest_papr_db"] == approx(highest_db, abs=0.1)
-    assert result["bandwidth_hz"] == approx(0.2, rel=0.03)
+    assert result["bandwidth_share"] == approx(0.2, rel=0.03)
     everything = measured(heard, "--squelch-db off")
     assert everything["mean_dbfs"] == approx(db(mean_power(heard)), abs=0.05)
 
@@ -139,6 +140,28 @@ def test_a_damaged_recording_is_measured_only_on_request(tail, cause):
         command("measure x.cf32")
     ran = command("measure x.cf32 --allow-damaged")
     assert cause in ran.stderr and ran.result["mean_dbfs"] == approx(0, abs=0.02)
+
+
+@pytest.mark.parametrize("values", [
+    tone(4096),
+    random_noise(4096).astype(complex),
+    np.r_[np.zeros(2**16), np.round(100 * tone(4096)) / 128],
+    tone(4096).astype(">c8"),
+    (3000 * random_noise(4096).view("f4")).astype("i2"),
+])
+def test_another_type_does_not_pass_for_floats(values):
+    values.tofile("x.cf32")
+    with pytest.raises(ValueError, match="do not look like cf32_le.*--allow-damaged"):
+        command("measure x.cf32")
+
+
+def test_the_datatype_overrules_the_extension_but_no_header():
+    tone(4096).tofile("x.cf32")
+    assert command("measure x.cf32 --datatype cf64_le").result["mean_dbfs"] == approx(0, abs=0.02)
+    with open("x.cf32", "wb") as file:
+        np.save(file, tone(4096))
+    with pytest.raises(ValueError, match="x.cf32: it is a NumPy file"):
+        command("measure x.cf32 --datatype cf64_le")
 
 
 @pytest.mark.parametrize("samples, flags, cause", [

@@ -63,6 +63,7 @@ def assert_received(line, data=DATA):
     ("x.cfile", ""),
     ("x.cs16 --packet-bytes 65535", ""),
     ("x.cs8 --preset modem-ofdm", "--preset modem-ofdm"),
+    ("x.cs8 --full-scale 0.0625", ""),
     ("x.cu8 --packet-bytes 700", "--method bnc --iterations 2"),
 ])
 def test_a_file_comes_back(out, flags):
@@ -173,6 +174,12 @@ def test_a_recording_without_a_file(payloads, cause):
     assert ran.status == 1 and cause in ran.stderr and os.listdir() == ["x.cf32"]
 
 
+def test_doubles_that_pass_for_floats_are_named():
+    random_noise(5000).astype(complex).tofile("x.cf32")
+    ran = command("receive x.cf32 out")
+    assert ran.status == 1 and "do not look like cf32_le" in ran.stderr
+
+
 def test_a_cut_off_archive_gives_what_it_has():
     send("x.sigmf")
     os.truncate("x.sigmf", os.path.getsize("x.sigmf") // 2 + 1)
@@ -196,7 +203,7 @@ def test_a_recording_at_another_rate_is_resampled(ratio):
 
 @pytest.mark.parametrize("ratio", [0.1, 2, 1e4])
 def test_both_radios_may_run_at_another_rate(ratio):
-    rate = ratio * send("x.sigmf-meta")["sample_rate"]
+    rate = ratio * send("x.sigmf-meta")["recording_rate"]
     meta = json.loads(Path("x.sigmf-meta").read_text())
     meta["global"]["core:sample_rate"] = rate
     Path("x.sigmf-meta").write_text(json.dumps(meta))
@@ -213,6 +220,8 @@ def test_both_radios_may_run_at_another_rate(ratio):
     ("send in y.cs8 --datatype cu8", "extension does not stand for"),
     ("send in y.cf32 --packet-bytes 36", "packet_bytes"),
     ("send in y.cf32 --full-scale 2", "full_scale"),
+    ("send in y.cs8 --full-scale 0.003", "full_scale must be at least 0.0625 for ci8"),
+    ("send in y.sigmf --datatype cu16_le --full-scale 1e-5", "full_scale must be at least"),
     ("send in y.cf32 --gap-samples -1", "gap_samples"),
     ("receive x in", "--overwrite"),
     ("receive x x.sigmf-data --overwrite", "the input too"),
