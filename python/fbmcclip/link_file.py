@@ -127,8 +127,13 @@ def to_setting(key: str, node: yaml.Node, folder: Path) -> Any:
     known = {setting["name"]: setting for setting in describe_settings("link")}
     keys = ["format", "preset", *known]
     if key not in keys:
-        nearest = difflib.get_close_matches(key[:100], keys, n=1, cutoff=0)[0]
-        raise ValueError(f"unknown key {shown(key)}; the nearest is {nearest!r}")
+        for owner in "receiver", "channel":
+            if any(setting["name"] == key for setting in describe_settings(owner)):
+                raise ValueError(
+                    f"{key} is a setting of the {owner}, not of the link; "
+                    "give it as a flag or a keyword"
+                )
+        raise ValueError(f"unknown key {shown(key)}{nearest_hint(key, keys)}")
     value = to_value(node)
     if key == "preset":
         if not isinstance(value, str):
@@ -141,8 +146,18 @@ def to_setting(key: str, node: yaml.Node, folder: Path) -> Any:
     if isinstance(value, str):
         return to_name(value)
     if isinstance(value, list) and key != "amplifier" and known[key]["kind"] != "count-or-list":
+        if key == "constellation" and (texts := [x for x in value if isinstance(x, str)]):
+            raise ValueError(
+                f"a point of {key} must be a number or [real, imaginary], not {shown(texts[0])}"
+            )
         return [complex(*item) if is_pair(item) else item for item in value]
     return value
+
+
+def nearest_hint(name: str, known: Iterable[str]) -> str:
+    """Empty if no name is near, as a far one would mislead."""
+    nearest = difflib.get_close_matches(name[:100], list(known), n=1)
+    return f"; the nearest is {nearest[0]!r}" if nearest else ""
 
 
 def to_name(text: str) -> str:

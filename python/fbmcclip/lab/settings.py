@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The settings of link, channel and receiver as one flat set, from the module's own tables."""
 
-import difflib
 import json
 from collections.abc import Mapping
 from reprlib import repr as shown
@@ -10,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .. import describe_settings, link
+from ..link_file import is_pair, nearest_hint
 from .flowgraph import Settings
 from .sweeps.batch import Point
 
@@ -34,9 +34,12 @@ DEFAULTS = {name: row["default"] for name, (_, row) in DESCRIPTIONS.items()}
 def check_name(name: str) -> str:
     if name in ("ebn0", "ebn0_db", "seed"):
         raise ValueError(f"{name} has an argument of its own, and is not one of the settings")
+    if name in ("preset", "link"):
+        raise ValueError(f"{name} is not one of the settings: measure each {name} on its own")
+    if name == "noise_power":
+        raise ValueError("noise_power is not one of the settings here, as it follows from Eb/N0")
     if name not in DESCRIPTIONS:
-        nearest = difflib.get_close_matches(str(name)[:100], list(DESCRIPTIONS), n=1, cutoff=0)[0]
-        raise ValueError(f"unknown setting {shown(name)}; the nearest is {nearest!r}")
+        raise ValueError(f"unknown setting {shown(name)}{nearest_hint(str(name), DESCRIPTIONS)}")
     return name
 
 
@@ -74,6 +77,15 @@ def plain_data(value: Any) -> Any:
     if isinstance(value, (np.ndarray, np.generic)):
         return value.tolist()
     return list(value) if isinstance(value, range) else vars(value)
+
+
+def from_plain(name: str, value: Any) -> Any:
+    """A setting from JSON, with the complex numbers or the rows that it had."""
+    if not isinstance(value, list):
+        return value
+    if name == "amplifier":
+        return [tuple(row) for row in value]
+    return [complex(*item) if is_pair(item) else item for item in value]
 
 
 def canonical(value: Any) -> str:

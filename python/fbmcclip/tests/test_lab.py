@@ -10,6 +10,7 @@ from gnuradio.fbmcclip.lab.exit_chart import deviations_for, measure_exit_chart
 from gnuradio.fbmcclip.lab.interval import ber_interval, student_quantile
 from gnuradio.fbmcclip.lab.signals.spectrum import measure_spectrum
 from gnuradio.fbmcclip.lab.sweeps.ber import BerPoint, required_ebn0
+from gnuradio.fbmcclip.lab.sweeps.file import load_sweep
 from gnuradio.fbmcclip.lab.sweeps.sweep import sweep_ber
 from numpy.testing import assert_allclose
 
@@ -81,6 +82,33 @@ def test_the_interval_holds_the_measured_rate_at_the_extremes(errors, fading):
 def test_the_required_ebn0(rates, expected):
     curve = [BerPoint(level, "bnc", 3, 1, 1, rate, (0, 1), 1, 1) for level, rate in rates.items()]
     assert required_ebn0(curve, 1e-3) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("method, iterations, settings, name", [
+    ("gamp", 3, {}, "method"), ("bnc", 1, {}, "iterations"), ("bnc", 3, {"clip_db": 2}, "clip_db"),
+])
+def test_the_points_of_two_curves_are_not_merged(method, iterations, settings, name):
+    one = BerPoint(6, "bnc", 3, 1, 1, 1e-2, (0, 1), 1, 1)
+    other = BerPoint(7, method, iterations, 1, 1, 1e-4, (0, 1), 1, 1, settings)
+    with pytest.raises(ValueError, match=f"differ only in Eb/N0, but they have {name} "):
+        required_ebn0([one, other], 1e-3)
+
+
+def test_lists_come_back_from_a_saved_sweep_as_they_were(tmp_path):
+    case = dict(channel_taps=[1, 0.5j], constellation=[1, 1j, -1j, -1], carriers=range(1, 41),
+                amplifier=[(0.5, 0.49, 1), (1, 0.85, 6)], pulse=np.hanning(257))
+    points = sweep_ber(small_link("bnc-smt"), 3, [case], max_bits=1, out=tmp_path / "x.json")
+    assert load_sweep(tmp_path / "x.json") == points
+
+
+@pytest.mark.parametrize("name, message", [
+    ("preset", "measure each preset on its own"),
+    ("noise_power", "follows from Eb/N0"),
+    ("workers", "unknown setting 'workers'$"),
+])
+def test_what_is_no_setting_gets_no_far_fetched_hint(name, message):
+    with pytest.raises(ValueError, match=message):
+        sweep_ber(small_link("bnc-ofdm"), 3, {name: [1, 2]})
 
 
 @pytest.mark.parametrize("name, cause", [("absent/x.json", "can be written"), ("x.csv", "ending")])

@@ -4,6 +4,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
+from reprlib import repr as shown
 from typing import Any
 
 from ... import link
@@ -113,11 +115,24 @@ def rate_of(point: BerPoint) -> Estimate:
     return Estimate(point.ber, *point.ber_interval)
 
 
+def check_one_curve(points: Sequence[BerPoint]) -> None:
+    cases = [{"method": at.method, "iterations": at.iterations, **at.settings} for at in points]
+    for case, other in pairwise(cases):
+        for name in case | other:
+            if case.get(name) != other.get(name):
+                raise ValueError(
+                    f"curve must be points that differ only in Eb/N0, but they have {name} "
+                    f"{shown(case.get(name))} and {shown(other.get(name))}"
+                )
+
+
 def required_ebn0(curve: Sequence[BerPoint], ber: float) -> float | None:
     """The Eb/N0 in dB at which a curve first falls through this rate, if it is seen to.
 
-    It is interpolated by a straight line in the rate's logarithm.
+    It is interpolated by a straight line in the rate's logarithm. Points that differ in their
+    method, iterations or settings are of several curves, and raise ValueError.
     """
     points = sorted(curve, key=lambda point: point.ebn0_db)
+    check_one_curve(points)
     level = crossing([(point.ebn0_db, rate_of(point)) for point in points], ber).value
     return level if math.isfinite(level) else None

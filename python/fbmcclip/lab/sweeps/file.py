@@ -14,7 +14,7 @@ from ...text_file import FilePath, errors_at
 from ..checks import check_count
 from ..flowgraph import Settings
 from ..saved import load_json, save_json
-from ..settings import DEFAULTS, SET_BY_THE_LAB, canonical, flat_settings, owned_by
+from ..settings import DEFAULTS, SET_BY_THE_LAB, canonical, flat_settings, from_plain, owned_by
 from .batch import Counts, Point
 from .ber import BerPoint, summarize
 
@@ -54,7 +54,7 @@ def read_entry(point: dict[str, Any], swept: list[str]) -> Entry:
     counts = Counts(*(check_count(name, point[name], 0, 2.0**64) for name in names))
     if not counts.frame_errors <= counts.frames <= counts.bits >= max(counts.bit_errors, 1):
         raise ValueError(f"damaged: the counts at {point['ebn0_db']} dB contradict each other")
-    settings = {name: point["settings"][name] for name in swept}
+    settings = {name: from_plain(name, point["settings"][name]) for name in swept}
     if not math.isfinite(ebn0_db := float(point["ebn0_db"])):
         raise ValueError(f"damaged: ebn0_db is {ebn0_db}")
     return Entry(settings, ebn0_db, counts)
