@@ -29,14 +29,13 @@ def reproduce(papers: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     run. The same command resumes, as each curve is saved when it ends.
     """
     with output.progress_bar("Measuring curves") as progress:
-        verdicts = command.reproduce(*papers, **flags, progress=progress)
+        found, verdicts = command.run_papers(papers, **flags, progress=progress)
 
     report = str(Path(flags["out"]) / REPORT)
     if as_json:
         how = {"quick": flags["quick"], "seed": flags["seed"]}
         output.print_json({"verdicts": verdicts, "report": report, **how})
     else:
-        names = dict.fromkeys(verdict.paper for verdict in verdicts)
-        rows = [[name, *tally_of(verdicts, name)] for name in names]
+        rows = [[paper.name, *tally_of(verdicts, paper.name)] for paper in found]
         header = ["Paper", *map(str.capitalize, VERDICTS)]
         output.print_table("Claims", header, rows, f"The report is {report}")

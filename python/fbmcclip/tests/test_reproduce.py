@@ -12,7 +12,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from gnuradio import fbmcclip as fc
+from gnuradio.fbmcclip import cli
 from gnuradio.fbmcclip import experiment as ex
 from gnuradio.fbmcclip.lab.estimate import UNKNOWN, Estimate, crossing
 from gnuradio.fbmcclip.lab.interval import share_interval
@@ -49,6 +51,22 @@ def test_a_verdict_follows_from_the_interval(ours, paper, verdict):
 
 def test_intervals_add_in_squares():
     assert astuple((known(5, 2, 10) - known(1, -11, 5)).of({})) == (4, -1, 17)
+
+
+def test_a_number_may_stand_first():
+    two = known(2, 1, 4)
+    assert astuple((5 - two).of({})) == (3, 1, 4) == astuple((5 + -two).of({}))
+    assert astuple((np.float64(8) / two).of({})) == pytest.approx((4, 2, 8))
+
+
+@pytest.mark.parametrize("curve", [
+    ex.ber_curve, ex.degradation_curve, ex.faded_ber_curve, ex.nir_curve
+])
+def test_one_level_stands_for_a_list(curve):
+    assert curve(QPSK, 6).needs[0].name == curve(QPSK, np.array([6])).needs[0].name
+    for wrong in "67", [], None:
+        with pytest.raises(ValueError, match="_db must be a number or a list of numbers"):
+            curve(QPSK, wrong)
 
 
 def test_the_interval_of_a_crossing_covers_it():
@@ -112,6 +130,30 @@ def test_a_users_text_stays_text(tmp_path):
         cells = sum(csv.reader((tmp_path / name).open(encoding="utf-8-sig")), [])
         assert "'" + text in cells and not any(cell.startswith("=") for cell in cells)
     assert "-2" in cells
+
+
+def test_numbers_label_and_any_iterable_holds_claims(tmp_path):
+    curve, claim = ex.curve_through([(1, -2), (2, 3)], "x", "y"), ex.Claim(7, 1, ex.about(1))
+    figures = iter([
+        ex.Figure("plot", "", {1: {2.5: curve}}, (claim for _ in range(2))),
+        ex.Table("table", "", {3: {4: curve.least()}}, claim),
+    ])
+    verdicts = ex.reproduce(ex.Paper("mine", "", figures, claims=iter([claim])), out=tmp_path)
+    assert [each.figure for each in verdicts] == ["", "plot", "plot", "table"]
+    assert "\n1,2.5,x,y,1,-2," in (tmp_path / "mine/plot.csv").read_text()
+    assert "\n3,4,-2," in (tmp_path / "mine/table.csv").read_text()
+    with pytest.raises(ValueError, match="claims must each be a Claim"):
+        ex.Paper("mine", "", [], claims=[curve])
+    with pytest.raises(ValueError, match="note must be text"):
+        ex.Paper("mine", "", [], [claim])
+
+
+def test_a_paper_without_claims_has_its_row_and_its_header(tmp_path):
+    path = tmp_path / "bare.py"
+    path.write_text("from gnuradio.fbmcclip.experiment import Paper; PAPER = Paper('own', '', [])")
+    ran = CliRunner().invoke(cli.fbmcclip, ["reproduce", str(path), "--out", str(tmp_path)])
+    assert ["own", "0", "0", "0"] in map(str.split, ran.output.splitlines())
+    assert (tmp_path / "verdicts.csv").read_text().startswith("paper,figure,claim,")
 
 
 def test_the_example_gives_a_report_and_resumes(tmp_path, monkeypatch):

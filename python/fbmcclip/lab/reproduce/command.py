@@ -3,7 +3,7 @@
 
 import os
 import shlex
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -65,6 +65,18 @@ def reproduce(
     never measured twice. `quick` takes a tenth of the errors. The other arguments are those
     of `sweep_ber`.
     """
+    return run_papers(papers, out, quick, seed, workers, scheduler, progress)[1]
+
+
+def run_papers(
+    papers: Sequence[Paper | FilePath],
+    out: FilePath,
+    quick: bool,
+    seed: int,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Callable[[float], None],
+) -> tuple[list[Paper], list[Verdict]]:
     seed, folder = check_seed(seed), Path(out)
     found = [find_paper(paper) for paper in papers or PAPERS]
     if len({paper.name.lower() for paper in found}) < len(found):
@@ -76,4 +88,4 @@ def reproduce(
         results = measure_all(needs, folder / SAVED, seed, effort, pool, progress)
     names = [each.name if isinstance(each, Paper) else Path(each).name for each in papers]
     command = ["fbmcclip", "reproduce", *names, *["--quick"] * quick, "--seed", str(seed)]
-    return write_report(folder, found, results, shlex.join(command))
+    return found, write_report(folder, found, results, shlex.join(command))

@@ -8,6 +8,7 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -135,7 +136,7 @@ def draw_table(table: Table, results: Results) -> matplotlib.figure.Figure:
     return picture
 
 
-def as_csv(rows: Sequence[Mapping[str, Any]]) -> bytes:
+def as_csv(rows: Sequence[Mapping[str, Any]], first_names: Iterable[str]) -> bytes:
     """A spreadsheet would run text that starts like a formula, so that gets a quote in front."""
 
     def cell(value: Any) -> Any:
@@ -145,11 +146,17 @@ def as_csv(rows: Sequence[Mapping[str, Any]]) -> bytes:
         return "" if value is None or math.isnan(value) else f"{value:.9g}"
 
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
+    writer = csv.DictWriter(text, list(dict.fromkeys(chain(first_names, *rows))))
     writer.writeheader()
     writer.writerows({name: cell(value) for name, value in row.items()} for row in rows)
     # Without the mark, a spreadsheet misreads what is not ASCII.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def data_csv(figure: Figure | Table, results: Results) -> bytes:
+    """It has a header even if no curve has a point."""
+    names = [] if isinstance(figure, Table) else "panel curve x_name y_name x y low high".split()
+    return as_csv(list(data_rows(figure, results)), names)
 
 
 def data_rows(figure: Figure | Table, results: Results) -> Iterable[dict[str, Any]]:

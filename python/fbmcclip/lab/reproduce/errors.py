@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The curves that count errors: error rates, and total degradation."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from ... import link as Link
@@ -10,7 +9,7 @@ from ..estimate import Estimate
 from ..settings import point_of
 from ..sweeps.batch import Point
 from ..sweeps.ber import BerPoint, Experiment, check, measure_point, rate_of
-from .values import Curve, Measurement, Parts, Run, columns_of, part_of
+from .values import Curve, Levels, Measurement, Parts, Run, columns_of, levels_of, part_of
 
 EBN0 = "Eb/N0, dB"
 
@@ -47,14 +46,15 @@ def run_ber(
 
 def ber_curve(
     link: Link,
-    ebn0_db: Iterable[float],
+    ebn0_db: Levels,
     *,
     min_errors: float = 3000,
     max_bits: float = 2e7,
     **settings: Any,
 ) -> Curve:
     """Bit error rate against Eb/N0, until the errors become too rare for `max_bits`."""
-    own = {"levels": sorted(map(float, ebn0_db)), "min_errors": min_errors, "max_bits": max_bits}
+    levels = levels_of("ebn0_db", ebn0_db)
+    own = {"levels": levels, "min_errors": min_errors, "max_bits": max_bits}
     measurement = Measurement(run_ber, setup_of(link, settings) | own)
     return part_of(measurement, "ber", "rates", EBN0, "Bit error rate")
 
@@ -81,7 +81,7 @@ def run_degradation(
 
 def degradation_curve(
     link: Link,
-    input_backoff_db: Iterable[float],
+    input_backoff_db: Levels,
     *,
     target_ber: float = 1e-3,
     snr_at: str = "output",
@@ -89,7 +89,7 @@ def degradation_curve(
     **settings: Any,
 ) -> Curve:
     """Total degradation against output back-off, with more points around the least."""
-    backoffs = sorted(map(float, input_backoff_db))
+    backoffs = levels_of("input_backoff_db", input_backoff_db)
     own = {"backoffs": backoffs, "goal": Goal(target_ber, snr_at), "min_errors": min_errors}
     measurement = Measurement(run_degradation, setup_of(link, settings) | own)
     return part_of(measurement, "td", "marks", "Output back-off, dB", "Total degradation, dB")

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The curves of a channel that fades from frame to frame, such as a single-frequency network."""
 
-from collections.abc import Iterable
 from statistics import fmean
 from typing import Any
 
@@ -14,7 +13,7 @@ from ..sfn.receivers import DECIDING, EQUALIZING, check_used
 from ..sweeps.ber import rate_of
 from .errors import EBN0, setup_of
 from .repeats import mean_rows, repeats_of
-from .values import Curve, Measurement, Parts, Quantity, Run, columns_of, part_of
+from .values import Curve, Levels, Measurement, Parts, Quantity, Run, columns_of, levels_of, part_of
 
 Settings = dict[str, Any]
 
@@ -23,9 +22,9 @@ LAST_RATE = 1e-5
 
 
 def measurement_of(
-    function: Any, link: Link, ebn0_db: Iterable[float], settings: Settings, **own: Any
+    function: Any, link: Link, ebn0_db: Levels, settings: Settings, **own: Any
 ) -> Measurement:
-    levels = sorted(map(float, ebn0_db))
+    levels = levels_of("ebn0_db", ebn0_db)
     return Measurement(function, {**setup_of(link, settings), "levels": levels, **own})
 
 
@@ -50,7 +49,7 @@ def run_faded_ber(
 
 def faded_ber_curve(
     link: Link,
-    ebn0_db: Iterable[float],
+    ebn0_db: Levels,
     *,
     frames: float = 5400,
     perfect: bool = False,
@@ -76,7 +75,7 @@ def run_symbol_errors(
 
 
 def symbol_error_curves(
-    link: Link, ebn0_db: Iterable[float], **settings: Any
+    link: Link, ebn0_db: Levels, **settings: Any
 ) -> tuple[Curve, Curve]:
     """Of the nearest points, and of those that are encoded again after one turbo iteration."""
     check_used(settings, DECIDING, "symbol_error_curves")
@@ -99,7 +98,7 @@ def run_nir(run: Run, sent: Link, air: Settings, receiver: Settings, levels: lis
     return {"nir": mean_rows(levels, ratios) | {"finite_share": shares}}
 
 
-def nir_curve(link: Link, ebn0_db: Iterable[float], **settings: Any) -> Curve:
+def nir_curve(link: Link, ebn0_db: Levels, **settings: Any) -> Curve:
     """Noise over interference, on the channels where that is finite. Without any, it is empty."""
     check_used(settings, EQUALIZING, "nir_curve")
     measurement = measurement_of(run_nir, link, ebn0_db, settings)

@@ -3,13 +3,50 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from reprlib import repr as shown
+from typing import Any
 
 from ..estimate import UNKNOWN, Estimate
 from .values import Curve, Measurement, Quantity, Results, quantity_of
 
 REPRODUCED, DIFFERS, UNCHECKED = VERDICTS = "reproduced", "differs", "cannot be checked"
+
+
+def settle(declared: object, **fields: Any) -> None:
+    """For a frozen object's __post_init__."""
+    for name, value in fields.items():
+        object.__setattr__(declared, name, value)
+
+
+def settle_texts(declared: object, *names: str) -> None:
+    settle(declared, **{name: str(getattr(declared, name)) for name in names})
+
+
+def listed(name: str, given: Any, *kinds: type) -> tuple[Any, ...]:
+    """One item or several. A generator would be empty the second time that it is read."""
+    items = tuple(given) if isinstance(given, Iterable) else (given,)
+    for item in items:
+        if not isinstance(item, kinds):
+            wanted = " or ".join(kind.__name__ for kind in kinds)
+            raise ValueError(f"{name} must each be a {wanted}, not {shown(item)}")
+    return items
+
+
+def labeled(given: Any, kind: type, refusal: str) -> dict[str, dict[str, Any]]:
+    """Two levels of mappings, whose keys become text."""
+
+    def by_text(level: Any, inner: type) -> dict[str, Any]:
+        is_filled = isinstance(level, Mapping) and level
+        if not (is_filled and all(isinstance(value, inner) for value in level.values())):
+            raise ValueError(refusal)
+        texts = {str(key): value for key, value in level.items()}
+        if len(texts) < len(level):
+            raise ValueError(f"{refusal}, with names that differ as text")
+        return texts
+
+    return {name: by_text(level, kind) for name, level in by_text(given, Mapping).items()}
 
 
 @dataclass(frozen=True)
@@ -50,6 +87,7 @@ class Claim:
     unchecked: str = ""
 
     def __post_init__(self) -> None:
+        settle_texts(self, "text", "unit")
         is_whole = isinstance(self.ours, (Quantity, int, float)) and isinstance(
             self.paper, Expected
         )
@@ -72,7 +110,7 @@ class Claim:
 
 
 def check_name(name: str) -> None:
-    if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,63}", name):
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z0-9][\w-]{0,63}", name)):
         raise ValueError(
             f"name must be letters, digits and dashes, as it names a file, not {name!r}"
         )
@@ -92,9 +130,10 @@ class Figure:
 
     def __post_init__(self) -> None:
         check_name(self.name)
-        is_nested = all(isinstance(curves, Mapping) and curves for curves in self.panels.values())
-        if not (self.panels and is_nested and all(isinstance(c, Curve) for c in self.values())):
-            raise ValueError(f"{self.name} must have panels such as {{title: {{label: curve}}}}")
+        settle_texts(self, "caption")
+        refusal = f"{self.name} must have panels such as {{title: {{label: curve}}}}"
+        panels = labeled(self.panels, Curve, refusal)
+        settle(self, panels=panels, claims=listed("claims", self.claims, Claim))
 
     def values(self) -> list[Curve]:
         return [curve for curves in self.panels.values() for curve in curves.values()]
@@ -111,9 +150,10 @@ class Table:
 
     def __post_init__(self) -> None:
         check_name(self.name)
-        is_nested = all(isinstance(cells, Mapping) and cells for cells in self.rows.values())
-        if not (self.rows and is_nested and all(isinstance(q, Quantity) for q in self.values())):
-            raise ValueError(f"{self.name} must have rows such as {{row: {{column: quantity}}}}")
+        settle_texts(self, "caption")
+        refusal = f"{self.name} must have rows such as {{row: {{column: quantity}}}}"
+        rows = labeled(self.rows, Quantity, refusal)
+        settle(self, rows=rows, claims=listed("claims", self.claims, Claim))
 
     def values(self) -> list[Quantity]:
         return [cell for cells in self.rows.values() for cell in cells.values()]
@@ -131,6 +171,11 @@ class Paper:
 
     def __post_init__(self) -> None:
         check_name(self.name)
+        if not isinstance(self.note, str):  # Claims in its place would be lost.
+            raise ValueError(f"note must be text, not {shown(self.note)}; claims come after it")
+        settle_texts(self, "title")
+        figures = listed("figures", self.figures, Figure, Table)
+        settle(self, figures=figures, claims=listed("claims", self.claims, Claim))
         names = [figure.name.lower() for figure in self.figures]
         if len(set(names)) < len(names):
             raise ValueError(f"the figures of {self.name} must have different names")

@@ -5,13 +5,13 @@ import base64
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, fields
 from html import escape
 from pathlib import Path
 
 from ... import __version__
 from ..saved import save_bytes
-from .drawing import as_csv, cells_of, data_rows, draw_figure, draw_table
+from .drawing import as_csv, cells_of, data_csv, draw_figure, draw_table
 from .paper import VERDICTS, Claim, Figure, Paper, Table
 from .values import Results
 from .wording import in_words
@@ -116,7 +116,7 @@ class Report:
         for kind in ("png", "svg"):
             picture.savefig(buffer := io.BytesIO(), format=kind)
             files[kind] = buffer.getvalue()
-        files["csv"] = as_csv(list(data_rows(figure, self.results)))
+        files["csv"] = data_csv(figure, self.results)
         for kind, data in files.items():
             save_bytes(stem.with_suffix(f".{kind}"), data)
         return files
@@ -172,6 +172,7 @@ def write_report(
         f"<code>{escape(command)}</code></p>\n"
         f"{summary}{RULES}{sections}</html>\n"
     )
-    save_bytes(folder / "verdicts.csv", as_csv([asdict(each) for each in report.verdicts]))
+    rows, names = list(map(asdict, report.verdicts)), [field.name for field in fields(Verdict)]
+    save_bytes(folder / "verdicts.csv", as_csv(rows, names))
     save_bytes(folder / REPORT, page.encode())
     return report.verdicts

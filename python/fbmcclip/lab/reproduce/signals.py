@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The curves of a signal: its peaks, spectrum and power, and what distortion does to its points."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from ..interval import share_interval
 from ..signals.papr import STEPS_PER_DB, measure_peaks
 from ..signals.spectrum import measure_spectrum
 from .repeats import mean_rows, repeats_of
-from .values import Curve, Measurement, Parts, Quantity, Run, columns_of, part_of
+from .values import Curve, Levels, Measurement, Parts, Quantity, Run, columns_of, levels_of, part_of
 
 SPECTRUM_POINTS = 512
 CLOUD_POINTS = 8000
@@ -164,9 +163,9 @@ def run_warping(how: Run, sent: Link, backoffs: list[float]) -> Parts:
     }
 
 
-def warping_curves(link: Link, input_backoff_db: Iterable[float]) -> list[tuple[Curve, Curve]]:
+def warping_curves(link: Link, input_backoff_db: Levels) -> list[tuple[Curve, Curve]]:
     """For each ring of the constellation from the innermost: its gain, and its distortion."""
-    backoffs = sorted(map(float, input_backoff_db))
+    backoffs = levels_of("input_backoff_db", input_backoff_db)
     measurement = Measurement(run_warping, {"sent": link, "backoffs": backoffs})
     return [
         (

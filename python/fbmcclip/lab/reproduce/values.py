@@ -9,6 +9,8 @@ import operator
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
+from numbers import Real
+from reprlib import repr as shown
 from typing import Any, Literal
 
 import numpy as np
@@ -20,6 +22,8 @@ from ..settings import canonical
 # Columns of equal length: x, y, the ends `low` and `high` of y's interval, and any others.
 Columns = dict[str, list[float]]
 Parts = dict[str, Columns]
+
+Levels = float | Iterable[float]
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,14 @@ class Measurement:
 Results = Mapping[str, Parts]  # By the measurement's name.
 
 
+def levels_of(name: str, given: Levels) -> list[float]:
+    """One number or several, rising."""
+    levels: list[Any] = list(given) if isinstance(given, Iterable) else [given]
+    if not levels or not all(isinstance(level, Real) for level in levels):
+        raise ValueError(f"{name} must be a number or a list of numbers, not {shown(given)}")
+    return sorted(map(float, levels))
+
+
 def columns_of(rows: Iterable[tuple[float, Estimate]]) -> Columns:
     table = [(x, *astuple(y)) for x, y in rows]
     names = ["x", "y", "low", "high"]
@@ -76,6 +88,18 @@ class Quantity:
 
     def __truediv__(self, other: Quantity | float) -> Quantity:
         return combine(operator.truediv, self, other)
+
+    def __radd__(self, other: float) -> Quantity:
+        return combine(operator.add, other, self)
+
+    def __rsub__(self, other: float) -> Quantity:
+        return combine(operator.sub, other, self)
+
+    def __rtruediv__(self, other: float) -> Quantity:
+        return combine(operator.truediv, other, self)
+
+    def __neg__(self) -> Quantity:
+        return combine(operator.neg, self)
 
 
 def quantity_of(value: Quantity | float) -> Quantity:

@@ -13,7 +13,7 @@ SCHEMES = {
     "one-tap": (FBMC, "one-tap"),
     "three-tap": (FBMC, "three-tap"),
 }
-TIMING = {"timing": "first"}
+TIMING: dict[str, Any] = {"timing": "first"}
 DECISIONS = {**TIMING, "demapping": "max-log", "extrinsic_scale": 1}
 RECEIVER = {**DECISIONS, "method": "plain"}
 VARIANCES = ("exact", "ddm", "rddm")
