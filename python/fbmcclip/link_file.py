@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from reprlib import repr as shown
-from typing import Any
+from typing import Any, Literal
 
 import yaml
 
@@ -20,6 +20,7 @@ FORMAT = 1
 MAX_BYTES = 16 * MIB  # Enough for the longest pulse.
 MAX_DEPTH = 3  # The settings, a list, and its rows.
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+OTHER_OWNERS: tuple[Literal["receiver", "channel"], ...] = ("receiver", "channel")
 
 # It leaves every value as text. YAML's own rules would make text of 1e-3, and 8 of 010.
 LOADER = yaml.CBaseLoader if yaml.__with_libyaml__ else yaml.BaseLoader
@@ -127,7 +128,7 @@ def to_setting(key: str, node: yaml.Node, folder: Path) -> Any:
     known = {setting["name"]: setting for setting in describe_settings("link")}
     keys = ["format", "preset", *known]
     if key not in keys:
-        for owner in "receiver", "channel":
+        for owner in OTHER_OWNERS:
             if any(setting["name"] == key for setting in describe_settings(owner)):
                 raise ValueError(
                     f"{key} is a setting of the {owner}, not of the link; "

@@ -35,8 +35,8 @@ def reserve_stdout() -> None:
     os.dup2(2, 1)
 
 
-def hang_up(*_: object) -> NoReturn:
-    """A terminal and its shell each send the signal, and the second must not stop the clean-up."""
+def interrupt(*_: object) -> NoReturn:
+    # A terminal and its shell each send a hang-up, and the second must not stop the clean-up.
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     raise KeyboardInterrupt
 
@@ -45,5 +45,4 @@ def interrupt_on_signals() -> None:
     """So that commands clean up. A signal that is ignored, as under nohup, stays so."""
     for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
         if signal.getsignal(number) != signal.SIG_IGN:
-            handler = hang_up if number == signal.SIGHUP else signal.default_int_handler
-            signal.signal(number, handler)
+            signal.signal(number, interrupt)

@@ -215,7 +215,8 @@ def sfn(measurement: str, **flags: Any) -> None:
         flags["preset"] = PRESET
     check_flags(measurement, flags)
     sent, air = options.link_of(flags), options.with_defaults("channel", flags)
-    job = Job(sent, air, receivers_of(measurement, flags, sent), flags, options.title_of(flags, air))
+    receivers = receivers_of(measurement, flags, sent)
+    job = Job(sent, air, receivers, flags, options.title_of(flags, air))
     report = REPORTS[measurement](job)
     if flags["as_json"]:
         results = [

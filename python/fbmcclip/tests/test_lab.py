@@ -95,7 +95,7 @@ def test_the_points_of_two_curves_are_not_merged(method, iterations, settings, n
 
 
 def test_lists_come_back_from_a_saved_sweep_as_they_were(tmp_path):
-    case = dict(channel_taps=[1, 0.5j], constellation=[1, 1j, -1j, -1], carriers=range(1, 41),
+    case = dict(channel_taps=[1, 0.5j], constellation=[1, 1j, -1j, -1], carriers=range(-9, 31),
                 amplifier=[(0.5, 0.49, 1), (1, 0.85, 6)], pulse=np.hanning(257))
     points = sweep_ber(small_link("bnc-smt"), 3, [case], max_bits=1, out=tmp_path / "x.json")
     assert load_sweep(tmp_path / "x.json") == points

@@ -13,8 +13,8 @@ SCHEMES = {
     "one-tap": (FBMC, "one-tap"),
     "three-tap": (FBMC, "three-tap"),
 }
-TIMING: dict[str, Any] = {"timing": "first"}
-DECISIONS = {**TIMING, "demapping": "max-log", "extrinsic_scale": 1}
+TIMING = {"timing": "first"}
+DECISIONS: dict[str, Any] = {**TIMING, "demapping": "max-log", "extrinsic_scale": 1}
 RECEIVER = {**DECISIONS, "method": "plain"}
 VARIANCES = ("exact", "ddm", "rddm")
 EBN0_DB = range(6, 21, 2)
