@@ -21,7 +21,7 @@ EXIT_STATUS = [
     ("0", "Success."),
     ("1", "A failure, such as a full disk or a lost cluster."),
     ("2", "Wrong input. One sentence on standard error names the cause."),
-    ("130", "Ended by Ctrl-C or SIGTERM."),
+    ("130", "Ended by Ctrl-C, SIGTERM or SIGHUP."),
 ]
 ENVIRONMENT = [
     ("FBMCCLIP_SIMD", "The vector path: generic, avx2 or avx512. The default is the CPU's best."),
