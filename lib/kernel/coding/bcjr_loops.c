@@ -8,12 +8,6 @@ FC_INLINE states* kept_at(view frame, size_t row)
     return (states*)frame.trellis->kept + (row - frame.first);
 }
 
-FC_INLINE void store_decisions(uint8_t* to, fc_ivec is_one)
-{
-    typedef int8_t bytes __attribute__((vector_size(FC_WIDTH), aligned(1), may_alias));
-    *(bytes*)to = __builtin_convertvector(is_one, bytes) & 1;
-}
-
 /// Weighs the bits of one step, between the states before and after it. Their odds take the
 /// place of the step's weights.
 FC_INLINE void conclude(view frame,
@@ -36,8 +30,8 @@ FC_INLINE void conclude(view frame,
     const fc_vec s_one = via_11 * p + via_10, s_zero = via_00 + via_01 * p;
     const fc_vec p_one = via_11 * s + via_01, p_zero = via_00 + via_10 * s;
     if (decide)
-        store_decisions(frame.trellis->decisions + row * FC_RSC_WINDOWS + group * FC_WIDTH,
-                        s_one * s > s_zero);
+        fc_store_bytes(frame.trellis->decisions + row * FC_RSC_WINDOWS + group * FC_WIDTH,
+                       (s_one * s > s_zero) & 1);
     if (soft) {
         const bool posterior = *soft == FC_POSTERIOR;
         float* odds = weights_of(frame, row) + group * FC_WIDTH;

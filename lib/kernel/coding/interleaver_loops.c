@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/interleaver.h"
 #include "simd/arrays.h"
-#include "simd/vector.h"
+#include "simd/shuffles.h"
 
 FC_INLINE void move_tile(const float* in, const uint32_t* from, float* out, const uint32_t* to)
 {

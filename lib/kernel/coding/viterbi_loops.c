@@ -3,11 +3,9 @@
 // each state, and then traces its survivor back from the state in which its neighbor's begins.
 #include "coding/rsc_trellis.h"
 
-typedef uint8_t bytes __attribute__((vector_size(FC_WIDTH), aligned(1), may_alias));
-
-FC_INLINE bytes* notes_of(view frame, size_t row, size_t group)
+FC_INLINE uint8_t* notes_of(view frame, size_t row, size_t group)
 {
-    return (bytes*)(frame.trellis->decisions + row * FC_RSC_WINDOWS + group * FC_WIDTH);
+    return frame.trellis->decisions + row * FC_RSC_WINDOWS + group * FC_WIDTH;
 }
 
 /// Bit n is set if the better way into state n comes from a state whose older bit is 1.
@@ -26,8 +24,7 @@ static void select_branches(view frame)
     for (size_t row = 0; row < frame.trellis->rows; row++)
         for (size_t group = 0; group < GROUPS; group++) {
             const branch weight = branch_of(frame, row, group);
-            *notes_of(frame, row, group) =
-                __builtin_convertvector(winners(now[group], weight), bytes);
+            fc_store_bytes(notes_of(frame, row, group), winners(now[group], weight));
             now[group] = step(FORWARD_BEST, now[group], weight);
         }
 }
@@ -35,7 +32,7 @@ static void select_branches(view frame)
 /// The older bit of the state before this row, given the state after it.
 FC_INLINE fc_ivec older_bit(view frame, size_t row, size_t group, fc_ivec state)
 {
-    return __builtin_convertvector(*notes_of(frame, row, group), fc_ivec) >> state & 1;
+    return fc_load_bytes(notes_of(frame, row, group)) >> state & 1;
 }
 
 /// The state in which each window's survivor ends. Survivors from any state soon merge.
@@ -67,7 +64,7 @@ void fc_this_path(fc_rsc_viterbi)(fc_rsc_trellis* trellis, float* odds)
             float* bits = weights_of(frame, row) + group * FC_WIDTH;
             fc_store(bits, fc_to_floats(systematic) * FC_CERTAIN_ODDS);
             fc_store(bits + FC_RSC_WINDOWS, fc_to_floats(parity) * FC_CERTAIN_ODDS);
-            *notes_of(frame, row, group) = __builtin_convertvector(systematic, bytes);
+            fc_store_bytes(notes_of(frame, row, group), systematic);
             now[group] = newer << 1 | older;
         }
 }

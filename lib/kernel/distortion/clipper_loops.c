@@ -8,15 +8,15 @@
 void fc_this_path(fc_clip)(const fc_complex* in, float level, fc_complex* out, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_WIDTH) {
-        const size_t rest = n - fc_min(n, FC_PAIRS);
-        const fc_vec low = fc_load_pairs(in + at, n);
-        const fc_vec high = rest ? fc_load_pairs(in + at + FC_PAIRS, rest) : (fc_vec){ 0 };
-        const fc_vec x = fc_evens(low, high), y = fc_odds(low, high), power = x * x + y * y;
+        const fc_columns z = fc_load_twice(in + at, n);
+        const fc_vec x = FC_SHUFFLE(z.first, z.second, FC_NEAR_EVEN);
+        const fc_vec y = FC_SHUFFLE(z.first, z.second, FC_NEAR_ODD), power = x * x + y * y;
         const fc_vec factor = fc_smaller(level / fc_sqrt(power), fc_splat(1));
         const fc_ivec finite = power <= FLT_MAX;
         const fc_vec real = fc_where(finite, x * factor), imaginary = fc_where(finite, y * factor);
-        fc_store_pairs(out + at, fc_zip_low(real, imaginary), n);
-        if (rest)
-            fc_store_pairs(out + at + FC_PAIRS, fc_zip_high(real, imaginary), rest);
+        fc_store_twice(out + at,
+                       FC_SHUFFLE(real, imaginary, FC_NEAR_LOW),
+                       FC_SHUFFLE(real, imaginary, FC_NEAR_HIGH),
+                       n);
     }
 }

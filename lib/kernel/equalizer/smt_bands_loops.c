@@ -17,14 +17,7 @@ void fc_this_path(fc_gather_bands)(const fc_smt_bands* bands,
                 sums[i] += fc_load(bands->spectrum + bands->starts[first + i] + bin) *
                            fc_load(weights + (first + i) * stride + bin);
         }
-        FC_UNROLL
-        for (size_t left = FC_WIDTH / 2; left > 0; left /= 2) {
-            FC_UNROLL
-            for (size_t i = 0; i < left; i++)
-                sums[i] =
-                    fc_evens(sums[2 * i], sums[2 * i + 1]) + fc_odds(sums[2 * i], sums[2 * i + 1]);
-        }
-        fc_store(out + first, sums[0]);
+        fc_store(out + first, fc_sums(sums));
     }
 }
 

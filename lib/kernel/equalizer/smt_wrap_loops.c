@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "equalizer/smt_wrap.h"
-#include "simd/vector.h"
+#include "simd/vector_complex.h"
 
 void fc_this_path(fc_sum_wrapped)(const fc_smt_wrap* wrap)
 {

@@ -223,7 +223,7 @@ FC_INLINE void posterior(shape form,
             FC_UNROLL
             for (size_t part = 0; part < form.parts; part++, own += (size_t)1 << form.bits)
                 variance += moments(form, demapper, own, axes + part);
-            store_points(axes, means + start + at, n);
+            fc_store_parts(means + start + at, axes[0], axes[1], n);
             fc_store_some(variances + start + at, variance, n);
         }
     }
@@ -273,7 +273,7 @@ FC_INLINE void soft_map(shape form,
                                 form.parts == 2
                                     ? expected(form, demapper->real, chances + form.bits)
                                     : expected(form, demapper->imaginary, chances) };
-        store_points(axes, means + at, n);
+        fc_store_parts(means + at, axes[0], axes[1], n);
     }
 }
 

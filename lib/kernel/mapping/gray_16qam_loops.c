@@ -119,7 +119,7 @@ void fc_this_path(fc_gray_posterior)(const fc_demapper* demapper,
                     prior_of(own, seen.priors, 2 * part * stride + start + at, stride);
                 variance += moments(level, *own, known, mean + part);
             }
-            store_points(mean, means + start + at, n);
+            fc_store_parts(means + start + at, mean[0], mean[1], n);
             fc_store_some(variances + start + at, variance, n);
         }
     }
@@ -185,7 +185,7 @@ void fc_this_path(fc_gray_llrs)(const fc_demapper* demapper,
         FC_FOR_PIECES (at, n, length, FC_PAIRS) {
             fc_vec bits[2];
             conclude(own++, fc_load_pairs(seen.points + start + at, n), bits);
-            store_points(bits, (fc_complex*)llrs + 2 * (start + at), 2 * n);
+            fc_store_parts((fc_complex*)llrs + 2 * (start + at), bits[0], bits[1], 2 * n);
         }
     }
 }

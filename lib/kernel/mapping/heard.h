@@ -26,10 +26,3 @@ FC_INLINE heard load_points(fc_observation seen, size_t at, size_t n)
     return (heard){ { fc_where(usable, precision * x), fc_where(usable, precision * y) },
                     fc_where(usable, precision) };
 }
-
-FC_INLINE void store_points(const fc_vec* axes, fc_complex* to, size_t n)
-{
-    fc_store_pairs(to, fc_zip_low(axes[0], axes[1]), n);
-    if (n > FC_PAIRS)
-        fc_store_pairs(to + FC_PAIRS, fc_zip_high(axes[0], axes[1]), n - FC_PAIRS);
-}

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "equalizer/equalizer.h"
 #include "methods/dar.h"
-#include "simd/vector.h"
+#include "simd/vector_complex.h"
 
 void fc_this_path(fc_mask_peaks)(const fc_complex* guessed,
                                  float level,

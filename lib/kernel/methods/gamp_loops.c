@@ -51,8 +51,8 @@ fc_spread fc_this_path(fc_expect_distortion)(fc_guessed guessed, fc_complex* dis
             total += fc_first_lanes(found.second, 2 * n);
         }
     }
-    const fc_vec zero = { 0 };
-    return (fc_spread){ fc_sum(fc_evens(total, zero)), fc_sum(fc_odds(total, zero)) };
+    const fc_complex both = fc_sum_of_pairs(total);
+    return (fc_spread){ crealf(both), cimagf(both) };
 }
 
 fc_fit

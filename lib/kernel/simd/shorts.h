@@ -2,7 +2,7 @@
 // Vectors of 16-bit integers, for *_loops.c. Every path gives the same results to the last bit.
 #pragma once
 
-#include "simd/vector.h"
+#include "simd/shuffles.h"
 
 enum { FC_SHORTS = 2 * FC_WIDTH };
 
@@ -49,8 +49,13 @@ FC_INLINE fc_svec fc_fraction_of(fc_svec x, int16_t fraction)
 /// The lower halves of the lanes of `a` and then `b`.
 FC_INLINE fc_svec fc_narrow(fc_ivec a, fc_ivec b)
 {
+#if FC_WIDTH == 8
+    const __m256i packed = _mm256_packus_epi32((__m256i)(a & 0xffff), (__m256i)(b & 0xffff));
+    return (fc_svec)fc_swap_middle((fc_vec)packed);
+#else
 #define FC_EVEN_PAIR(i) 4 * (i), 4 * (i) + 2
     return __builtin_shufflevector((fc_svec)a, (fc_svec)b, FC_LANES(FC_EVEN_PAIR));
+#endif
 }
 
 /// FC_WIDTH of them.

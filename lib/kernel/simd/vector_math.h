@@ -2,7 +2,7 @@
 // Elementary functions on vectors, good to about 3e-6.
 #pragma once
 
-#include "simd/vector.h"
+#include "simd/vector_complex.h"
 
 #define FC_LN2 0.69314718056F
 #define FC_MANTISSA_BITS 23

@@ -1,16 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync/filters.h"
 
-#include "simd/vector.h"
+#include "simd/vector_complex.h"
 
 /// Sums that grow side by side, so that none waits for its last addition.
 enum { CHAINS = 4 };
-
-FC_INLINE fc_complex sum_of_pairs(fc_vec z)
-{
-    const fc_vec zero = { 0 };
-    return fc_sum(fc_evens(z, zero)) + I * fc_sum(fc_odds(z, zero));
-}
 
 void fc_this_path(fc_times_conjugate)(const fc_complex* a,
                                       const fc_complex* b,
@@ -104,5 +98,5 @@ fc_complex fc_this_path(fc_rotate)(
         }
         start *= leap;
     }
-    return sum_of_pairs(total);
+    return fc_sum_of_pairs(total);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "simd/vector.h"
+#include "simd/vector_complex.h"
 #include "waveform/carrier_map.h"
 
 FC_INLINE void

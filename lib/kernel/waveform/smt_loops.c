@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "simd/vector.h"
+#include "simd/vector_complex.h"
 #include "waveform/smt.h"
 
 /// out[i] = base[i] + sign * conj(last[-i])
@@ -25,31 +25,50 @@ void fc_this_path(fc_add_mirror_image)(
 }
 
 // Both loops go through the pulse in halves of N. Half h of the pulse meets half h of the samples
-// for the first half-symbol, and half h + 1 for the second.
+// for the first half-symbol, and half h + 1 for the second. They run along the memory: halves lie a
+// power of two apart, so many at a time would push each other out of the cache.
+
+/// A half of the pulse, and the values that it weighs.
+typedef struct {
+    const float* pulse;
+    const fc_complex* values;
+} term;
+
+FC_INLINE fc_vec weighed(term own, size_t at, size_t n)
+{
+    return fc_load_doubled(own.pulse + at, n) * fc_load_pairs(own.values + at, n);
+}
+
+FC_INLINE void
+add_terms(const term* terms, size_t count, bool is_begun, fc_complex* out, size_t half)
+{
+    FC_FOR_PIECES (at, n, half, FC_PAIRS) {
+        fc_vec sum = is_begun ? fc_load_pairs(out + at, n) : (fc_vec){ 0 };
+        FC_UNROLL
+        for (size_t i = 0; i < count; i++)
+            sum += weighed(terms[i], at, n);
+        fc_store_pairs(out + at, sum, n);
+    }
+}
 
 void fc_this_path(fc_polyphase_spread)(fc_polyphase bank,
                                        const fc_complex* first,
                                        const fc_complex* second,
                                        fc_complex* samples)
 {
-    const size_t half = bank.size / 2;
-    FC_FOR_PIECES (at, n, half, FC_PAIRS) {
-        const fc_vec first_low = fc_load_pairs(first + at, n);
-        const fc_vec first_high = fc_load_pairs(first + half + at, n);
-        const fc_vec second_low = fc_load_pairs(second + at, n);
-        const fc_vec second_high = fc_load_pairs(second + half + at, n);
-        const float* pulse = bank.pulse + at;
-        fc_complex* out = samples + at;
-        fc_vec carried = { 0 };
-        for (size_t left = bank.overlap; left > 0; left--, pulse += bank.size, out += bank.size) {
-            const fc_vec low = fc_load_doubled(pulse, n), high = fc_load_doubled(pulse + half, n);
-            const fc_vec begun = left > 1 ? fc_load_pairs(out + half, n) : (fc_vec){ 0 };
-            fc_store_pairs(out, fc_load_pairs(out, n) + carried + low * first_low, n);
-            fc_store_pairs(out + half, begun + low * second_low + high * first_high, n);
-            carried = high * second_high;
-        }
-        fc_store_pairs(out, carried, n);
+    const size_t half = bank.size / 2, halves = 2 * bank.overlap;
+    term terms[2] = { { bank.pulse, first } };
+    add_terms(terms, 1, true, samples, half);
+    for (size_t h = 1; h < halves; h++) {
+        terms[0] = (term){ bank.pulse + h * half, first + h % 2 * half };
+        terms[1] = (term){ terms[0].pulse - half, second + (h - 1) % 2 * half };
+        if (h + 1 < halves)
+            add_terms(terms, 2, true, samples + h * half, half);
+        else
+            add_terms(terms, 2, false, samples + h * half, half);
     }
+    terms[0].values = second + half;
+    add_terms(terms, 1, false, samples + halves * half, half);
 }
 
 void fc_this_path(fc_polyphase_fold)(fc_polyphase bank,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "simd/vector.h"
+#include "simd/vector_complex.h"
 #include "waveform/tdma.h"
 
 #define PAIR_PART(i) ((i) % 2 ? cimagf(point) : crealf(point))
@@ -28,7 +28,6 @@ void fc_this_path(fc_match_pulses)(fc_pulse_train train,
         fc_vec sum = { 0 };
         FC_FOR_PIECES (at, n, train.length, FC_PAIRS)
             sum += fc_load_doubled(train.pulse + at, n) * fc_load_pairs(samples + at, n);
-        const fc_vec zero = { 0 };
-        points[i] = fc_sum(fc_evens(sum, zero)) + I * fc_sum(fc_odds(sum, zero));
+        points[i] = fc_sum_of_pairs(sum);
     }
 }
