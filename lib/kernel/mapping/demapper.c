@@ -4,7 +4,9 @@
 #include "base/settings.h"
 
 #include <math.h>
-#include <string.h>
+
+/// e^24. A prior counts as no surer than this.
+static const float MAX_PRIOR_ODDS = 2.6489122e10F;
 
 static const char* const DEMAPPINGS[] = { "exact", "max-log" };
 FC_DEFINE_CHOICES(fc_demapping_name, DEMAPPINGS, DEMAPPINGS[index])
@@ -48,13 +50,15 @@ size_t fc_demapper_place(const fc_demapper* demapper, size_t bit)
 void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* priors)
 {
     if (demapper->is_gray_16qam)
-        memcpy(priors, odds, demapper->llr_count * sizeof *odds);
+        fc_simd(fc_limit_odds)(odds, MAX_PRIOR_ODDS, priors, demapper->llr_count);
     else
         fc_simd(fc_llrs_from_odds)(odds, priors, demapper->llr_count);
 }
 
 void fc_priors_from_llrs(const fc_demapper* demapper, float* priors)
 {
-    if (demapper->is_gray_16qam)
+    if (demapper->is_gray_16qam) {
         fc_simd(fc_odds_from_llrs)(priors, priors, demapper->llr_count);
+        fc_priors_from_odds(demapper, priors, priors);
+    }
 }

@@ -42,9 +42,6 @@ typedef struct {
 void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* priors);
 void fc_priors_from_llrs(const fc_demapper* demapper, float* priors);
 
-/// e^24. A prior counts as no surer than this.
-#define FC_MAX_PRIOR_ODDS 2.6489122e10F
-
 /// Writes extrinsic odds: a bit's own prior is left out.
 FC_DECLARE_LOOP(void,
                 fc_demap,

@@ -51,7 +51,7 @@ place_of(shape form, const fc_demapper* demapper, size_t part, size_t bit, size_
 FC_INLINE fc_vec prior_llrs(const fc_demapper* demapper, const float* priors)
 {
     if (demapper->is_gray_16qam)
-        return fc_log(fc_clamp_ratio(fc_load(priors), FC_MAX_PRIOR_ODDS));
+        return fc_log(fc_load(priors));
     return fc_clamp(fc_load(priors), MAX_PRIOR);
 }
 

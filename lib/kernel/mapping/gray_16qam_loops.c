@@ -48,9 +48,9 @@ FC_INLINE prior prior_of(const axis* weighed, const float* priors, size_t place,
     const fc_vec even = fc_splat(1);
     if (!priors)
         return (prior){ even, even, even };
-    const fc_vec positive = fc_clamp_ratio(fc_load(priors + place), FC_MAX_PRIOR_ODDS);
+    const fc_vec positive = fc_load(priors + place);
     const fc_ivec is_negative = (fc_ivec)weighed->coordinate < 0;
-    return (prior){ fc_clamp_ratio(fc_load(priors + place + stride), FC_MAX_PRIOR_ODDS),
+    return (prior){ fc_load(priors + place + stride),
                     fc_select(is_negative, even, positive),
                     fc_select(is_negative, positive, even) };
 }

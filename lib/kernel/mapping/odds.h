@@ -13,6 +13,9 @@
 FC_DECLARE_LOOP(void, fc_odds_from_llrs, const float* llrs, float* odds, size_t count);
 FC_DECLARE_LOOP(void, fc_llrs_from_odds, const float* odds, float* llrs, size_t count);
 
+/// To within 1 / limit and limit. It may work in place too.
+FC_DECLARE_LOOP(void, fc_limit_odds, const float* odds, float limit, float* limited, size_t count);
+
 #define FC_CERTAIN_ODDS 1e30F
 
 /// Makes each bit certain of its likelier value.

@@ -16,6 +16,12 @@ void fc_this_path(fc_llrs_from_odds)(const float* odds, float* llrs, size_t coun
     }
 }
 
+void fc_this_path(fc_limit_odds)(const float* odds, float limit, float* limited, size_t count)
+{
+    FC_FOR_PIECES (at, n, count, FC_WIDTH)
+        fc_store_some(limited + at, fc_clamp_ratio(fc_load_some(odds + at, n), limit), n);
+}
+
 void fc_this_path(fc_harden)(float* odds, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_WIDTH)

@@ -31,10 +31,11 @@ typedef struct {
     const fc_moment_table* table;
     fc_moments* curve;
     float level; ///< That the curve is for.
+    float ratio; ///< That `modeled` is for.
+    fc_bussgang modeled;
 
     // For each point:
     fc_evidence evidence;
-    fc_complex* centers;
     fc_complex* means;
     float* variances;
 } workspace;
@@ -63,12 +64,10 @@ static void* create_workspace(fc_pool* pool, const fbmcclip_link* link)
     workspace self = {
         .curve = FC_NEW(pool, fc_moments, FC_MOMENT_STEPS + 1),
         .evidence = { .weighted = FC_NEW(pool, fc_complex, count) },
-        .centers = FC_NEW(pool, fc_complex, count),
         .means = FC_NEW(pool, fc_complex, count),
         .variances = FC_NEW(pool, float, count),
     };
-    if (!clipped || !self.curve || !self.evidence.weighted || !self.centers || !self.means ||
-        !self.variances ||
+    if (!clipped || !self.curve || !self.evidence.weighted || !self.means || !self.variances ||
         !fc_frame_signal_init(&self.guessed, pool, link, clipped, fc_reach(clipped->geometry)) ||
         !fc_frame_signal_init(&self.other, pool, link, clipped, 0))
         return NULL;
@@ -99,15 +98,12 @@ static void guess(fc_loop* loop, fc_frame* frame, uint8_t* bits)
 static float find_centers(workspace* self, const fc_loop* loop, const fc_frame* frame)
 {
     const fc_observation seen = fc_loop_observation(loop, frame);
-    const float points = (float)seen.count;
-    const float noise_share = fc_simd(fc_dot)(frame->noise, seen.precisions, seen.count) /
-                              (points * fc_norm(frame->sent.gain));
-    const float following =
-        fc_simd(fc_dot)(frame->uncertainty, seen.precisions, seen.count) / points;
-    const float damping = fminf(2 * noise_share, 1);
-    const fc_retraction shares = { 1 - damping, damping / (1 - fminf(following, MOST_FOLLOWING)) };
-    const float taken = fc_simd(fc_retract)(frame, seen, self->evidence, shares, self->centers);
-    return (fc_simd(fc_total)(frame->uncertainty, seen.count) + taken) / points;
+    const fc_doubt doubt = fc_simd(fc_mean_doubt)(frame, seen);
+    const float damping = fminf(2 * doubt.noise / fc_norm(frame->sent.gain), 1);
+    const float following = fminf(doubt.following, MOST_FOLLOWING);
+    const fc_retraction shares = { 1 - damping, damping / (1 - following) };
+    const float taken = fc_simd(fc_retract)(frame, seen, self->evidence, shares);
+    return doubt.uncertainty + taken / (float)seen.count;
 }
 
 static fc_guessed guessed_of(const workspace* self)
@@ -123,7 +119,10 @@ expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, f
     const size_t span = self->guessed.span;
     const float power = (float)self->guessed.waveform->geometry.power;
     const float ratio = self->amplifier ? frame->levels.saturation_ratio : frame->levels.clip_ratio;
-    const fc_bussgang modeled = fc_gaussian_response(self->amplifier, ratio, INFINITY);
+    if (ratio != self->ratio)
+        self->modeled = fc_gaussian_response(self->amplifier, ratio, INFINITY);
+    self->ratio = ratio;
+    const fc_bussgang modeled = self->modeled;
     // An amplifier behind the clipper counts as a gain, and its own distortion as noise.
     const bool is_followed = loop->link->has_amplifier && !self->amplifier;
     const fc_complex factor = is_followed
@@ -131,7 +130,7 @@ expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, f
                                   : fc_amplifier_turn(self->amplifier, loop->link, frame->levels);
     const fc_operating_point point = { ratio * sqrtf(power), factor, frame->sent.gain };
     const float variance = power * find_centers(self, loop, frame);
-    fc_frame_signal_synthesize(&self->guessed, loop, frame, self->centers);
+    fc_frame_signal_synthesize(&self->guessed, loop, frame, self->evidence.weighted);
     fc_moment_curve(self->table, point, variance, self->curve);
     self->level = point.level;
     const fc_spread sums = fc_simd(fc_expect_distortion)(guessed_of(self), self->other.samples);
@@ -171,8 +170,8 @@ static void renew_evidence(workspace* self, fc_loop* loop, const fc_frame* frame
     // Where the noise is worse than believed, the residuals can seem to tell less than nothing.
     const fc_complex usable = fit.sharpness > 0 ? 1 / conjf(frame->sent.gain) : 0;
     self->evidence.precision = fit.sharpness * slope_power * fc_norm(usable);
-    const fc_term terms[] = { { self->centers, self->evidence.precision }, { residuals, usable } };
-    fc_simd(fc_combine)(terms, self->evidence.weighted, count);
+    const fc_term traced = { residuals, usable };
+    fc_simd(fc_renew_evidence)(self->evidence, traced, loop->corrected, loop->precisions, count);
 }
 
 static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
@@ -205,10 +204,8 @@ static float correct(fc_loop* loop, const fc_frame* frame, bool is_first)
     const fc_powers_seen powers = { signal, signal * unexpected + distortion, distortion };
     fc_simd(fc_frame_precisions)(frame, powers, loop->precisions, count);
 
-    if (distorts) {
+    if (distorts)
         renew_evidence(self, loop, frame, left.slope_power);
-        fc_simd(fc_add_evidence)(self->evidence, points, loop->precisions, count);
-    }
     return loop->tolerance > 0 ? fc_guess_power(loop, frame) : 1;
 }
 

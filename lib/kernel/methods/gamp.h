@@ -5,13 +5,23 @@
 #include "distortion/moments.h"
 #include "mapping/demapper.h"
 #include "receiver/frame.h"
+#include "simd/arrays.h"
 
 /// The second observation of the points, in the form in which observations add up: its precision,
 /// which is one for the frame, and its points times that.
 typedef struct {
     float precision;
-    fc_complex* weighted;
+    fc_complex* weighted; ///< From fc_retract to fc_renew_evidence, the centers take their place.
 } fc_evidence;
+
+/// Means over the points of a frame.
+typedef struct {
+    float uncertainty;
+    float following; ///< The uncertainty times the observation's precision.
+    float noise;     ///< The noise power times that precision.
+} fc_doubt;
+
+FC_DECLARE_LOOP(fc_doubt, fc_mean_doubt, const fc_frame* frame, fc_observation seen);
 
 /// How much of each pull on the guess to take back.
 typedef struct {
@@ -26,8 +36,7 @@ FC_DECLARE_LOOP(float,
                 const fc_frame* frame,
                 fc_observation seen,
                 fc_evidence evidence,
-                fc_retraction shares,
-                fc_complex* centers);
+                fc_retraction shares);
 
 /// A nonlinearity, as it acts on the samples that are guessed.
 typedef struct {
@@ -60,10 +69,11 @@ FC_DECLARE_LOOP(
 /// slopes.
 FC_DECLARE_LOOP(void, fc_apply_slopes, fc_guessed guessed, fc_complex* residuals);
 
-/// Merges the evidence into an observation.
+/// Makes the evidence precision * centers + the residuals, and merges it into an observation.
 FC_DECLARE_LOOP(void,
-                fc_add_evidence,
+                fc_renew_evidence,
                 fc_evidence evidence,
+                fc_term residuals,
                 fc_complex* points,
                 float* precisions,
                 size_t count);

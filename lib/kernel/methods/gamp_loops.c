@@ -4,21 +4,39 @@
 
 #include <float.h>
 
+fc_doubt fc_this_path(fc_mean_doubt)(const fc_frame* frame, fc_observation seen)
+{
+    fc_vec uncertainty = { 0 }, following = { 0 }, noise = { 0 };
+    FC_FOR_PIECES (at, n, seen.count, FC_WIDTH) {
+        const fc_vec variance = fc_load_some(frame->uncertainty + at, n);
+        const fc_vec precision = fc_load_some(seen.precisions + at, n);
+        uncertainty += variance;
+        following += variance * precision;
+        noise += fc_load_some(frame->noise + at, n) * precision;
+    }
+    const float points = (float)seen.count;
+    return (fc_doubt){ fc_sum(uncertainty) / points,
+                       fc_sum(following) / points,
+                       fc_sum(noise) / points };
+}
+
 float fc_this_path(fc_retract)(const fc_frame* frame,
                                fc_observation seen,
                                fc_evidence evidence,
-                               fc_retraction shares,
-                               fc_complex* centers)
+                               fc_retraction shares)
 {
+    const fc_complex* guesses = frame->guess;
+    const float* variances = frame->uncertainty;
     fc_vec energy = { 0 };
     FC_FOR_PIECES (at, n, seen.count, FC_PAIRS) {
-        const fc_vec guess = fc_load_pairs(frame->guess + at, n);
-        const fc_vec variance = fc_load_doubled(frame->uncertainty + at, n);
+        const fc_vec guess = fc_load_pairs(guesses + at, n);
+        const fc_vec variance = fc_load_doubled(variances + at, n);
         const fc_vec second = fc_load_pairs(evidence.weighted + at, n) - evidence.precision * guess;
         const fc_vec both =
             fc_load_doubled(seen.precisions + at, n) * (fc_load_pairs(seen.points + at, n) - guess);
         const fc_vec taken = shares.of_observation * variance * both;
-        fc_store_pairs(centers + at, guess - taken - shares.of_evidence * variance * second, n);
+        fc_store_pairs(
+            evidence.weighted + at, guess - taken - shares.of_evidence * variance * second, n);
         energy += taken * taken;
     }
     return fc_sum(energy);
@@ -91,15 +109,15 @@ void fc_this_path(fc_apply_slopes)(fc_guessed guessed, fc_complex* residuals)
     }
 }
 
-void fc_this_path(fc_add_evidence)(fc_evidence evidence,
-                                   fc_complex* points,
-                                   float* precisions,
-                                   size_t count)
+void fc_this_path(fc_renew_evidence)(
+    fc_evidence evidence, fc_term residuals, fc_complex* points, float* precisions, size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
         const fc_vec own = fc_load_doubled(precisions + at, n), both = own + evidence.precision;
-        const fc_vec weighted =
-            own * fc_load_pairs(points + at, n) + fc_load_pairs(evidence.weighted + at, n);
+        const fc_vec second = evidence.precision * fc_load_pairs(evidence.weighted + at, n) +
+                              fc_scaled(fc_load_pairs(residuals.items + at, n), residuals.factor);
+        const fc_vec weighted = own * fc_load_pairs(points + at, n) + second;
+        fc_store_pairs(evidence.weighted + at, second, n);
         fc_store_pairs(points + at, weighted / fc_larger(both, fc_splat(FLT_MIN)), n);
     }
     FC_FOR_PIECES (at, n, count, FC_WIDTH)
