@@ -1,90 +1,114 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver/crew.h"
 
+#include "receiver/receiver_settings.h"
 #include "simd/denormals.h"
 
 #include <pthread.h>
 #include <signal.h>
 #include <string.h>
 
+/// Where one frame is decoded, by whichever thread is free.
 typedef struct {
     fc_loop* loop; ///< Its own tools, on the frames of the crew's loop.
     uint8_t* bits;
-    pthread_t thread;
-    pthread_mutex_t mutex;
-    pthread_cond_t changed;
-    enum { IDLE, BUSY, DISMISSED } state;
-} worker;
+    bool is_due;
+} desk;
 
 struct fc_crew {
     fc_loop* loop;
-    worker* workers;
-    size_t count; ///< One more than work at a time, so that the last frame back stays in its loop.
-    uint64_t handed; ///< Frames; each goes to the worker of its number, modulo `count`.
-    uint64_t collected;
+    desk* desks;
+    size_t desk_count; ///< One more than frames are out, so that the last one back keeps its desk.
+    pthread_t* threads;
+    size_t thread_count;
+    uint64_t collected; ///< Frames; each goes to the desk of its number, modulo `desk_count`.
     bool last_needs_neighbors;
+
+    pthread_mutex_t mutex; ///< For what follows, and `is_due`.
+    pthread_cond_t has_work, has_result;
+    uint64_t handed, begun;
+    bool is_dismissed;
 };
 
-static void set_state(worker* self, unsigned state)
+static desk* desk_of(const fc_crew* self, uint64_t frame)
 {
-    pthread_mutex_lock(&self->mutex);
-    self->state = state;
-    pthread_mutex_unlock(&self->mutex);
-    pthread_cond_signal(&self->changed);
+    return &self->desks[frame % fc_divisor(self->desk_count)];
 }
 
-/// Returns the state that follows.
-static unsigned wait_while(worker* self, unsigned state)
+/// Waits for a frame. Returns NULL once the crew is dismissed.
+static desk* next_desk(fc_crew* self)
 {
     pthread_mutex_lock(&self->mutex);
-    while (self->state == state)
-        pthread_cond_wait(&self->changed, &self->mutex);
-    const unsigned next = self->state;
+    while (self->begun == self->handed && !self->is_dismissed)
+        pthread_cond_wait(&self->has_work, &self->mutex);
+    desk* next = self->is_dismissed ? NULL : desk_of(self, self->begun++);
     pthread_mutex_unlock(&self->mutex);
     return next;
 }
 
 static void* work(void* argument)
 {
-    worker* self = argument;
+    fc_crew* self = argument;
     fc_denormals_flush();
-    while (wait_while(self, IDLE) == BUSY) {
-        fc_loop_deliver(self->loop, self->bits);
-        set_state(self, IDLE);
+    for (desk* own = next_desk(self); own; own = next_desk(self)) {
+        fc_loop_deliver(own->loop, own->bits);
+        pthread_mutex_lock(&self->mutex);
+        own->is_due = false;
+        pthread_mutex_unlock(&self->mutex);
+        pthread_cond_signal(&self->has_result);
     }
     return NULL;
 }
 
+static const desk* await_frame(fc_crew* self, uint64_t frame)
+{
+    const desk* own = desk_of(self, frame);
+    pthread_mutex_lock(&self->mutex);
+    while (own->is_due)
+        pthread_cond_wait(&self->has_result, &self->mutex);
+    pthread_mutex_unlock(&self->mutex);
+    return own;
+}
+
 static void dismiss(void* argument)
 {
-    worker* self = argument;
-    wait_while(self, BUSY);
-    set_state(self, DISMISSED);
-    pthread_join(self->thread, NULL);
-    pthread_cond_destroy(&self->changed);
+    fc_crew* self = argument;
+    pthread_mutex_lock(&self->mutex);
+    self->is_dismissed = true;
+    pthread_mutex_unlock(&self->mutex);
+    pthread_cond_broadcast(&self->has_work);
+    for (size_t i = 0; i < self->thread_count; i++)
+        pthread_join(self->threads[i], NULL);
+    pthread_cond_destroy(&self->has_result);
+    pthread_cond_destroy(&self->has_work);
     pthread_mutex_destroy(&self->mutex);
 }
 
-/// The thread takes no signals, which are the program's to handle.
-static bool start(worker* self, fc_pool* pool)
+/// The threads take no signals, which are the program's to handle.
+static bool start(fc_crew* self, fc_pool* pool, size_t count)
 {
+    pthread_mutex_init(&self->mutex, NULL);
+    pthread_cond_init(&self->has_work, NULL);
+    pthread_cond_init(&self->has_result, NULL);
     sigset_t all, before;
     sigfillset(&all);
-    pthread_mutex_init(&self->mutex, NULL);
-    pthread_cond_init(&self->changed, NULL);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    const bool runs = pthread_create(&self->thread, NULL, work, self) == 0;
+    while (self->thread_count < count &&
+           pthread_create(&self->threads[self->thread_count], NULL, work, self) == 0)
+        self->thread_count++;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return runs && fc_pool_adopt(pool, self, dismiss);
+    return fc_pool_adopt(pool, self, dismiss) && self->thread_count == count;
 }
 
 fc_crew* fc_crew_create(fc_pool* pool, fc_loop* loop, const fbmcclip_receiver_config* config)
 {
-    const size_t count = (size_t)config->threads + 1;
-    const fc_crew self = { loop, FC_NEW(pool, worker, count), count };
-    if (!self.workers)
+    const size_t threads = (size_t)config->threads, desks = fc_frames_out(config) + 1;
+    const fc_crew self = {
+        loop, FC_NEW(pool, desk, desks), desks, FC_NEW(pool, pthread_t, threads)
+    };
+    if (!self.desks || !self.threads)
         return NULL;
-    for (worker* own = self.workers; own < self.workers + count; own++) {
+    for (desk* own = self.desks; own < self.desks + desks; own++) {
         own->loop = fc_loop_create_tools(pool, loop->link, config);
         own->bits = FC_NEW(pool, uint8_t, loop->link->info_bits);
         if (!own->loop || !own->bits)
@@ -92,23 +116,14 @@ fc_crew* fc_crew_create(fc_pool* pool, fc_loop* loop, const fbmcclip_receiver_co
     }
     // Last, as a pool releases in reverse: the threads end before any memory goes.
     fc_crew* crew = FC_KEEP(pool, self);
-    for (size_t i = 0; crew && i < count; i++)
-        if (!start(&self.workers[i], pool))
-            return NULL;
-    return crew;
-}
-
-static worker* worker_of(const fc_crew* self, uint64_t frame)
-{
-    return &self->workers[frame % fc_divisor(self->count)];
+    return crew && start(crew, pool, threads) ? crew : NULL;
 }
 
 const fc_loop* fc_crew_collect(fc_crew* crew, uint8_t* bits)
 {
     if (crew->collected == crew->handed)
         return NULL;
-    worker* oldest = worker_of(crew, crew->collected++);
-    wait_while(oldest, BUSY);
+    const desk* oldest = await_frame(crew, crew->collected++);
     if (bits)
         memcpy(bits, oldest->bits, crew->loop->link->info_bits);
     return oldest->loop;
@@ -117,16 +132,20 @@ const fc_loop* fc_crew_collect(fc_crew* crew, uint8_t* bits)
 const fc_loop* fc_crew_deliver(fc_crew* crew, uint8_t* bits)
 {
     const bool needs_neighbors = fc_loop_guess_ahead(crew->loop);
-    const bool is_full = crew->handed - crew->collected == crew->count - 1;
+    const bool is_full = crew->handed - crew->collected == crew->desk_count - 1;
     const fc_loop* finished = is_full ? fc_crew_collect(crew, bits) : NULL;
     if (needs_neighbors || crew->last_needs_neighbors)
         for (uint64_t frame = crew->collected; frame < crew->handed; frame++)
-            wait_while(worker_of(crew, frame), BUSY);
+            await_frame(crew, frame);
     crew->last_needs_neighbors = needs_neighbors;
 
-    worker* next = worker_of(crew, crew->handed++);
+    desk* next = desk_of(crew, crew->handed);
     fc_loop_hand_over(crew->loop, next->loop);
-    set_state(next, BUSY);
+    pthread_mutex_lock(&crew->mutex);
+    next->is_due = true;
+    crew->handed++;
+    pthread_mutex_unlock(&crew->mutex);
+    pthread_cond_signal(&crew->has_work);
     return finished;
 }
 
@@ -134,6 +153,6 @@ void fc_crew_reset(fc_crew* crew)
 {
     while (fc_crew_collect(crew, NULL))
         ;
-    for (size_t i = 0; i < crew->count; i++)
-        fc_loop_reset(crew->workers[i].loop);
+    for (size_t i = 0; i < crew->desk_count; i++)
+        fc_loop_reset(crew->desks[i].loop);
 }

@@ -16,7 +16,7 @@ fc_crew* fc_crew_create(fc_pool* pool, fc_loop* loop, const fbmcclip_receiver_co
 /// delivered it, which stays as it is until the next call, or NULL if no frame is out.
 const fc_loop* fc_crew_collect(fc_crew* crew, uint8_t* bits);
 
-/// Hands over the loop's frame at hand. If every thread has one, it collects the oldest first.
+/// Hands over the loop's frame at hand. If all that may be are out, it collects the oldest first.
 const fc_loop* fc_crew_deliver(fc_crew* crew, uint8_t* bits);
 
 /// Discards the frames that are out.

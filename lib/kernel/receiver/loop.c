@@ -86,8 +86,7 @@ fc_loop* fc_loop_create_tools(fc_pool* pool,
     };
     fc_demapper_init(&loop->demapper, &link->constellation, link->frame_points);
     loop->front_end = fc_front_end_create(pool, link, config, loop->look_ahead + 1);
-    const size_t handed_over = config->threads > 1 ? (size_t)config->threads : 0;
-    loop->frame_count = loop->look_back + 1 + loop->look_ahead + handed_over;
+    loop->frame_count = loop->look_back + 1 + loop->look_ahead + fc_frames_out(config);
     if (!loop->workspaces || !loop->corrected || !loop->precisions || !loop->front_end ||
         !loop->canceler || !create_decoders(loop, pool, fc_decoding_of(config)))
         return NULL;

@@ -62,11 +62,20 @@ fc_decoding fc_decoding_of(const fbmcclip_receiver_config* config)
     return (fc_decoding){ (size_t)config->decoder_iterations, (float)config->extrinsic_scale };
 }
 
-/// Each thread has its own copy of all that works on a frame.
+/// With a second frame waiting, a thread goes on at once and need not be woken.
+enum { FRAMES_PER_THREAD = 2 };
+
+size_t fc_frames_out(const fbmcclip_receiver_config* config)
+{
+    return config->threads > 1 ? FRAMES_PER_THREAD * (size_t)config->threads : 0;
+}
+
+/// Each frame that is out has its own copy of all that works on it.
 static fbmcclip_status check_threads(const fbmcclip_link* link, size_t threads)
 {
     const size_t samples = link->frame_samples + link->tail_samples + fc_clipping_size(link);
-    const size_t most = fc_max(FC_MAX_FRAME_SIZE / fc_max(link->coded_bits, samples), 1);
+    const size_t frames = FC_MAX_FRAME_SIZE / fc_max(link->coded_bits, samples);
+    const size_t most = fc_max(frames / FRAMES_PER_THREAD, 1);
     if (threads <= most)
         return fc_ok();
     return fc_invalid("threads must be at most %zu on this link, not %zu: together they hold up to "

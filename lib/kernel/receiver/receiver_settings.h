@@ -12,3 +12,6 @@ extern const fc_setting fc_receiver_settings[];
 fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_config* config);
 
 fc_decoding fc_decoding_of(const fbmcclip_receiver_config* config);
+
+/// How many frames are with other threads at a time.
+size_t fc_frames_out(const fbmcclip_receiver_config* config);

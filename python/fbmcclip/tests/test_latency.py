@@ -71,7 +71,7 @@ def test_formula_of_the_receiver(preset, changes, settings, delay):
     link = small_link(preset, **changes)
     nonlinearities = link.rounds + (link.amplifier != "none")
     reach = math.ceil(link.tail_samples / link.symbol_samples) * min(nonlinearities, 2)
-    frames = 1 + math.ceil(reach / link.frame_symbols) + settings.get("threads", 0)
+    frames = 1 + math.ceil(reach / link.frame_symbols) + 2 * settings.get("threads", 0)
     margin = link.symbol_samples // 2 if "equalizer" in settings else 0
     check_stream(link, frames * link.frame_samples + link.tail_samples + delay + margin, **settings)
 

@@ -21,5 +21,5 @@ def test_the_rounds_of_a_reduction_are_limited_together(settings, name, most):
 
 def test_the_frames_of_all_threads_are_limited_together():
     link = LARGE.replace(frame_symbols=100)
-    with pytest.raises(ValueError, match=f"^threads must be at most {2**24 // link.coded_bits} "):
+    with pytest.raises(ValueError, match=f"^threads must be at most {2**23 // link.coded_bits} "):
         fbmcclip.receiver(link, threads=64)

@@ -25,7 +25,7 @@ typedef struct {
     const char* timing;
     const char* variance;
     const char* interference;
-    int64_t threads; ///< Above 1, that many more decode, and frames come out as many later.
+    int64_t threads; ///< Above 1, that many more decode, and each adds two frames of latency.
 } fbmcclip_receiver_config;
 
 typedef struct fbmcclip_receiver fbmcclip_receiver;
