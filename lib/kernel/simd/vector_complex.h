@@ -20,6 +20,15 @@ FC_INLINE void fc_store_pairs(fc_complex* to, fc_vec value, size_t n)
     fc_store_some(to, value, 2 * n);
 }
 
+/// One complex number in every pair.
+FC_INLINE fc_vec fc_splat_pair(const fc_complex* from)
+{
+    typedef uint64_t pairs __attribute__((vector_size(4 * FC_WIDTH)));
+    uint64_t both;
+    memcpy(&both, from, sizeof both);
+    return (fc_vec)(both + (pairs){ 0 });
+}
+
 /// Up to FC_WIDTH complex numbers, as they lie.
 FC_INLINE fc_columns fc_load_twice(const fc_complex* from, size_t n)
 {
