@@ -162,5 +162,6 @@ PYBIND11_MODULE(fbmcclip_python, module)
     bind_amplifier(module);
     bind_probes(module);
     bind_lab(module);
+    bind_survey(module);
     bind_trial(module);
 }

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...fbmcclip_python import _block_powers, _fade
 from ...recordings.datatypes import Samples
 
 BLOCK = 64  # Samples. The power of so much white noise scatters by 0.5 dB.
@@ -34,13 +35,6 @@ def windows(pieces: Iterable[Samples], size: int, hop: int) -> Iterator[Samples]
             yield rows
             used = len(rows) * hop
             held, count = [joined[used:]], count - used
-
-
-def powers(blocks: Samples) -> Powers:
-    """The mean along the last axis."""
-    parts = blocks.view(np.float32)
-    total: Powers = np.einsum("...i,...i", parts, parts, dtype=np.float64)
-    return total / blocks.shape[-1]
 
 
 class Levels:
@@ -106,7 +100,7 @@ class Gate:
         first = -1  # The number of a block; that of the zeros before the stretch.
         for rows in windows(faded(stretch, length), 3 * BLOCK, BLOCK):
             threes = rows.reshape(-1, 3, BLOCK)
-            power = np.concatenate([powers(threes[:, 0]), powers(threes[-1, 1:])])
+            power = np.concatenate([_block_powers(threes[:, 0]), _block_powers(threes[-1, 1:])])
             number = first + np.arange(len(power))
             first += len(rows)
             loud = (power > self.threshold) & (number >= 0) & (number < length // BLOCK)
@@ -119,13 +113,9 @@ class Gate:
 def faded(stretch: Iterable[Samples], length: int) -> Iterator[Samples]:
     """Fades the ends into a block of zeros each. Interpolation would overshoot at a step."""
     silence, start = np.zeros(BLOCK, np.complex64), 0
-    end = length // BLOCK * BLOCK
     yield silence
     for piece in stretch:
-        if start < BLOCK or start + len(piece) > end - BLOCK:
-            index = start + np.arange(len(piece))
-            inward = np.minimum(index, end - 1 - index).clip(0, BLOCK) / BLOCK
-            piece = piece * (np.sin(np.pi / 2 * inward) ** 2).astype(np.float32)
+        _fade(piece, start, length // BLOCK * BLOCK, BLOCK)
         start += len(piece)
         yield piece
     yield silence

@@ -9,6 +9,7 @@ import numpy as np
 from gnuradio import gr
 
 from ... import papr_probe
+from ...fbmcclip_python import _block_powers, _count_at_full_scale, _scale_finite
 from ...recordings.datatypes import Samples
 from ...recordings.recording import Recording
 from ..ends import SampleSource
@@ -18,7 +19,7 @@ from ..signals.papr import PROBABILITIES, Peaks
 from ..signals.periodogram import Periodogram
 from ..units import decibels
 from . import leakage
-from .activity import BLOCK, Gate, Levels, powers, windows
+from .activity import BLOCK, Gate, Levels, windows
 from .leakage import Band, Density
 
 LEAST_POWER = 1e-60  # The gain that would bring less to 1 is near the largest float.
@@ -119,27 +120,21 @@ class Meter:
 
         def inspected(piece: Samples) -> Samples:
             if datatype.is_integer:
-                parts = piece.view(np.float32)
-                survey.at_full_scale += np.count_nonzero(
-                    (parts >= datatype.largest) | (parts <= -1)
-                )
-            survey.not_finite += zero_what_is_not_finite(piece)
+                survey.at_full_scale += _count_at_full_scale(piece, datatype.largest)
+            survey.not_finite += _scale_finite(piece, 1)
             return piece
 
         for stretch in self.recording.stretches:
             pieces = map(inspected, self.counted(self.recording.read(stretch)))
             for rows in windows(pieces, BLOCK, BLOCK):
-                survey.levels.add(powers(rows))
+                survey.levels.add(_block_powers(rows))
                 part_of(self.progress, 0, 3)(self.done())
         return survey
 
     def stretches(self) -> Stretches:
-        gain = np.float32(10 ** (self.gain_db / 20))
-
         def scaled(piece: Samples) -> Samples:
-            if self.survey.not_finite:
-                zero_what_is_not_finite(piece)
-            return (piece.view(np.float32) * gain).view(np.complex64)
+            _scale_finite(piece, 10 ** (self.gain_db / 20))
+            return piece
 
         self.samples_read = 0
         for stretch in self.recording.stretches:
@@ -191,7 +186,7 @@ class Meter:
             for _, pieces in self.stretches():
                 for rows in windows(pieces, size, hop):
                     middle = rows[:, first:last]
-                    loudest = powers(middle.reshape(len(rows), -1, BLOCK)).max(axis=1)
+                    loudest = _block_powers(middle.reshape(len(rows), -1, BLOCK)).max(axis=1)
                     yield rows[loudest > threshold].ravel()
 
         periodogram = Periodogram(size)
@@ -225,12 +220,3 @@ class Meter:
             return unresolved
         lower, upper = (leakage.aclr_db(density, channel, side * spacing) for side in (-1, 1))
         return Leakage(density, channel, spacing, lower, upper)
-
-
-def zero_what_is_not_finite(piece: Samples) -> int:
-    """Returns how many samples that was."""
-    if np.isfinite(piece.view(np.float32)).all():
-        return 0
-    wrong = ~np.isfinite(piece)
-    piece[wrong] = 0
-    return np.count_nonzero(wrong)

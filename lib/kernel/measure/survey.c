@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "measure/survey.h"
+
+#include <math.h>
+
+void fc_block_powers(const fc_complex* samples, size_t size, size_t blocks, double* powers)
+{
+    for (size_t block = 0; block < blocks; block++) {
+        double real = 0, imaginary = 0;
+        for (const fc_complex* end = samples + size; samples < end; samples++) {
+            real += (double)crealf(*samples) * crealf(*samples);
+            imaginary += (double)cimagf(*samples) * cimagf(*samples);
+        }
+        powers[block] = (real + imaginary) / (double)size;
+    }
+}
+
+size_t fc_scale_finite(fc_complex* samples, size_t count, float gain)
+{
+    size_t zeroed = 0;
+    for (size_t i = 0; i < count; i++) {
+        const bool is_finite = isfinite(crealf(samples[i])) && isfinite(cimagf(samples[i]));
+        samples[i] = is_finite ? gain * samples[i] : 0;
+        zeroed += !is_finite;
+    }
+    return zeroed;
+}
+
+size_t fc_count_at_full_scale(const fc_complex* samples, size_t count, float largest)
+{
+    const float* parts = (const float*)samples;
+    size_t found = 0;
+    for (size_t i = 0; i < 2 * count; i++)
+        found += (parts[i] >= largest) | (parts[i] <= -1);
+    return found;
+}
+
+void fc_apply_fade(fc_fade fade, uint64_t first, fc_complex* samples, size_t count)
+{
+    for (uint64_t at = first; at < first + count; at++) {
+        const uint64_t left = at < fade.length ? fade.length - 1 - at : 0;
+        const uint64_t inward = at < left ? at : left;
+        if (inward < fade.ramp)
+            samples[at - first] *=
+                (float)pow(sin(FC_PI / 2 * (double)inward / (double)fade.ramp), 2);
+    }
+}

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// For measuring recordings, whose samples may have any value that a float can.
+#pragma once
+
+#include "base/base.h"
+
+/// The mean power of each of `blocks` blocks of `size` samples. Doubles hold any float's square.
+void fc_block_powers(const fc_complex* samples, size_t size, size_t blocks, double* powers);
+
+/// In place. A sample that is NaN or infinite becomes 0; returns how many did.
+size_t fc_scale_finite(fc_complex* samples, size_t count, float gain);
+
+/// Counts the real and imaginary parts from `largest` up, and from -1 down.
+size_t fc_count_at_full_scale(const fc_complex* samples, size_t count, float largest);
+
+/// Rises from 0 at the first of `length` samples as sin^2 over `ramp` of them, and falls likewise.
+typedef struct {
+    uint64_t length, ramp;
+} fc_fade;
+
+/// In place, on the samples from number `first` on. Those past the fade's length become 0.
+void fc_apply_fade(fc_fade fade, uint64_t first, fc_complex* samples, size_t count);
