@@ -30,8 +30,7 @@ FC_INLINE void conclude(view frame,
     const fc_vec s_one = via_11 * p + via_10, s_zero = via_00 + via_01 * p;
     const fc_vec p_one = via_11 * s + via_01, p_zero = via_00 + via_10 * s;
     if (decide)
-        fc_store_bytes(frame.trellis->decisions + row * FC_RSC_WINDOWS + group * FC_WIDTH,
-                       (s_one * s > s_zero) & 1);
+        fc_store_bytes(decisions_of(frame, row, group), (s_one * s > s_zero) & 1);
     if (soft) {
         const bool posterior = *soft == FC_POSTERIOR;
         float* odds = weights_of(frame, row) + group * FC_WIDTH;

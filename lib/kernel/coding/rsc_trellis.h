@@ -41,6 +41,11 @@ typedef struct {
 
 FC_INLINE float* weights_of(view frame, size_t row) { return frame.odds + row * ROW; }
 
+FC_INLINE uint8_t* decisions_of(view frame, size_t row, size_t group)
+{
+    return frame.trellis->decisions + row * FC_RSC_WINDOWS + group * FC_WIDTH;
+}
+
 FC_INLINE branch branch_of(view frame, size_t row, size_t group)
 {
     const float* weights = weights_of(frame, row) + group * FC_WIDTH;

@@ -3,11 +3,6 @@
 // each state, and then traces its survivor back from the state in which its neighbor's begins.
 #include "coding/rsc_trellis.h"
 
-FC_INLINE uint8_t* notes_of(view frame, size_t row, size_t group)
-{
-    return frame.trellis->decisions + row * FC_RSC_WINDOWS + group * FC_WIDTH;
-}
-
 /// Bit n is set if the better way into state n comes from a state whose older bit is 1.
 FC_INLINE fc_ivec winners(states from, branch weight)
 {
@@ -24,7 +19,7 @@ static void select_branches(view frame)
     for (size_t row = 0; row < frame.trellis->rows; row++)
         for (size_t group = 0; group < GROUPS; group++) {
             const branch weight = branch_of(frame, row, group);
-            fc_store_bytes(notes_of(frame, row, group), winners(now[group], weight));
+            fc_store_bytes(decisions_of(frame, row, group), winners(now[group], weight));
             now[group] = step(FORWARD_BEST, now[group], weight);
         }
 }
@@ -32,7 +27,7 @@ static void select_branches(view frame)
 /// The older bit of the state before this row, given the state after it.
 FC_INLINE fc_ivec older_bit(view frame, size_t row, size_t group, fc_ivec state)
 {
-    return fc_load_bytes(notes_of(frame, row, group)) >> state & 1;
+    return fc_load_bytes(decisions_of(frame, row, group)) >> state & 1;
 }
 
 /// The state in which each window's survivor ends. Survivors from any state soon merge.
@@ -64,7 +59,7 @@ void fc_this_path(fc_rsc_viterbi)(fc_rsc_trellis* trellis, float* odds)
             float* bits = weights_of(frame, row) + group * FC_WIDTH;
             fc_store(bits, fc_to_floats(systematic) * FC_CERTAIN_ODDS);
             fc_store(bits + FC_RSC_WINDOWS, fc_to_floats(parity) * FC_CERTAIN_ODDS);
-            fc_store_bytes(notes_of(frame, row, group), systematic);
+            fc_store_bytes(decisions_of(frame, row, group), systematic);
             now[group] = newer << 1 | older;
         }
 }

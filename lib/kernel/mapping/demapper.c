@@ -5,9 +5,6 @@
 
 #include <math.h>
 
-/// e^24. A prior counts as no surer than this.
-static const float MAX_PRIOR_ODDS = 2.6489122e10F;
-
 static const char* const DEMAPPINGS[] = { "exact", "max-log" };
 FC_DEFINE_CHOICES(fc_demapping_name, DEMAPPINGS, DEMAPPINGS[index])
 
@@ -50,7 +47,7 @@ size_t fc_demapper_place(const fc_demapper* demapper, size_t bit)
 void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* priors)
 {
     if (demapper->is_gray_16qam)
-        fc_simd(fc_limit_odds)(odds, MAX_PRIOR_ODDS, priors, demapper->llr_count);
+        fc_simd(fc_limit_odds)(odds, FC_MAX_PRIOR_ODDS, priors, demapper->llr_count);
     else
         fc_simd(fc_llrs_from_odds)(odds, priors, demapper->llr_count);
 }

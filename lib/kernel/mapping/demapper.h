@@ -37,6 +37,10 @@ typedef struct {
     size_t count;
 } fc_observation;
 
+/// A prior counts as no surer than this LLR, or these odds, which are its exponential.
+#define FC_MAX_PRIOR 24.0F
+#define FC_MAX_PRIOR_ODDS 2.6489122e10F
+
 /// Priors are odds for Gray 16-QAM. With more labels their products would leave the range of a
 /// float, so there they are LLRs. The second function works in place.
 void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* priors);

@@ -3,10 +3,8 @@
 #include "mapping/heard.h"
 
 /// Weights this far below the best one, in nepers, count as this far, which keeps them normal.
+/// With priors up to FC_MAX_PRIOR, a posterior that stops here still gives a saturated extrinsic.
 static const float DEEPEST = -80;
-
-/// With priors held to this, a posterior that stops at DEEPEST still gives a saturated extrinsic.
-static const float MAX_PRIOR = 24;
 
 /// Known at compile time for the common constellations, so that their loops unroll into registers.
 /// A point is decided in `parts` parts, each among the labels of `bits` bits.
@@ -52,7 +50,7 @@ FC_INLINE fc_vec prior_llrs(const fc_demapper* demapper, const float* priors)
 {
     if (demapper->is_gray_16qam)
         return fc_log(fc_load(priors));
-    return fc_clamp(fc_load(priors), MAX_PRIOR);
+    return fc_clamp(fc_load(priors), FC_MAX_PRIOR);
 }
 
 /// The log-probability of each label of one part, less that of the likeliest. `priors` may be NULL.

@@ -37,6 +37,8 @@ size_t fc_count_at_full_scale(const fc_complex* samples, size_t count, float lar
 
 void fc_apply_fade(fc_fade fade, uint64_t first, fc_complex* samples, size_t count)
 {
+    if (first >= fade.ramp && first + count + fade.ramp <= fade.length)
+        return;
     for (uint64_t at = first; at < first + count; at++) {
         const uint64_t left = at < fade.length ? fade.length - 1 - at : 0;
         const uint64_t inward = at < left ? at : left;

@@ -30,8 +30,7 @@ typedef struct {
     const fc_amplifier* amplifier; ///< NULL for a clipper.
     const fc_moment_table* table;
     fc_moments* curve;
-    float level; ///< That the curve is for.
-    float ratio; ///< That `modeled` is for.
+    float ratio; ///< Of the nonlinearity's level, that `curve` and `modeled` are for.
     fc_bussgang modeled;
 
     // For each point:
@@ -108,7 +107,8 @@ static float find_centers(workspace* self, const fc_loop* loop, const fc_frame* 
 
 static fc_guessed guessed_of(const workspace* self)
 {
-    return (fc_guessed){ self->guessed.samples, self->guessed.span, self->level, self->curve };
+    const float level = self->ratio * sqrtf((float)self->guessed.waveform->geometry.power);
+    return (fc_guessed){ self->guessed.samples, self->guessed.span, level, self->curve };
 }
 
 /// Writes the distortion that the guess leads us to expect on the carriers, and returns the means
@@ -128,12 +128,12 @@ expect_distortion(workspace* self, const fc_loop* loop, const fc_frame* frame, f
     const fc_complex factor = is_followed
                                   ? frame->sent.gain / modeled.gain
                                   : fc_amplifier_turn(self->amplifier, loop->link, frame->levels);
-    const fc_operating_point point = { ratio * sqrtf(power), factor, frame->sent.gain };
+    const fc_guessed guessed = guessed_of(self);
+    const fc_operating_point point = { guessed.level, factor, frame->sent.gain };
     const float variance = power * find_centers(self, loop, frame);
     fc_frame_signal_synthesize(&self->guessed, loop, frame, self->evidence.weighted);
     fc_moment_curve(self->table, point, variance, self->curve);
-    self->level = point.level;
-    const fc_spread sums = fc_simd(fc_expect_distortion)(guessed_of(self), self->other.samples);
+    const fc_spread sums = fc_simd(fc_expect_distortion)(guessed, self->other.samples);
     fc_frame_signal_analyze(&self->other, frame, points);
 
     // Distortion is not white: more of it falls on a carrier than on an empty bin, but at most all.

@@ -64,16 +64,14 @@ FC_INLINE fc_vec fc_load_doubled(const float* from, size_t n)
         const fc_vec some = fc_load_some(from, n);
         return fc_zip_low(some, some);
     }
-#if FC_WIDTH == 8
+#if FC_WIDTH == 16
+    const fc_vec values = _mm512_castps256_ps512(_mm256_loadu_ps(from));
+    return FC_SHUFFLE(values, values, FC_HALVED);
+#elif FC_WIDTH == 8
     return _mm256_permutevar_ps(_mm256_broadcast_ps((const __m128*)from),
                                 (__m256i)(fc_ivec){ FC_LANES(FC_HALVED) });
 #else
-#if FC_WIDTH == 16
-    const fc_vec values = _mm512_castps256_ps512(_mm256_loadu_ps(from));
-#else
-    const fc_vec values = { from[0], from[1] };
-#endif
-    return FC_SHUFFLE(values, values, FC_HALVED);
+    return (fc_vec){ from[0], from[0], from[1], from[1] };
 #endif
 }
 

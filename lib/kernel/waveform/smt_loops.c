@@ -25,8 +25,7 @@ void fc_this_path(fc_add_mirror_image)(
 }
 
 // Both loops go through the pulse in halves of N. Half h of the pulse meets half h of the samples
-// for the first half-symbol, and half h + 1 for the second. They run along the memory: halves lie a
-// power of two apart, so many at a time would push each other out of the cache.
+// for the first half-symbol, and half h + 1 for the second.
 
 /// A half of the pulse, and the values that it weighs.
 typedef struct {
@@ -34,11 +33,8 @@ typedef struct {
     const fc_complex* values;
 } term;
 
-FC_INLINE fc_vec weighed(term own, size_t at, size_t n)
-{
-    return fc_load_doubled(own.pulse + at, n) * fc_load_pairs(own.values + at, n);
-}
-
+/// One half of the samples at a time. Halves lie a power of two apart, so writing many at once
+/// would push them out of the cache.
 FC_INLINE void
 add_terms(const term* terms, size_t count, bool is_begun, fc_complex* out, size_t half)
 {
@@ -46,7 +42,7 @@ add_terms(const term* terms, size_t count, bool is_begun, fc_complex* out, size_
         fc_vec sum = is_begun ? fc_load_pairs(out + at, n) : (fc_vec){ 0 };
         FC_UNROLL
         for (size_t i = 0; i < count; i++)
-            sum += weighed(terms[i], at, n);
+            sum += fc_load_doubled(terms[i].pulse + at, n) * fc_load_pairs(terms[i].values + at, n);
         fc_store_pairs(out + at, sum, n);
     }
 }
