@@ -151,7 +151,7 @@ def to_setting(key: str, node: yaml.Node, folder: Path) -> Any:
             raise ValueError(
                 f"a point of {key} must be a number or [real, imaginary], not {shown(texts[0])}"
             )
-        return [complex(*item) if is_pair(item) else item for item in value]
+        return pairs_as_complex(value)
     return value
 
 
@@ -163,6 +163,10 @@ def nearest_hint(name: str, known: Iterable[str]) -> str:
 
 def to_name(text: str) -> str:
     return text.lower().replace("_", "-")
+
+
+def pairs_as_complex(items: list[Any]) -> list[Any]:
+    return [complex(*item) if is_pair(item) else item for item in items]
 
 
 def is_pair(item: Any) -> bool:

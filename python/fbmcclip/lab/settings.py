@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .. import describe_settings, link
-from ..link_file import is_pair, nearest_hint
+from ..link_file import nearest_hint, pairs_as_complex
 from .flowgraph import Settings
 from .sweeps.batch import Point
 
@@ -85,7 +85,7 @@ def from_plain(name: str, value: Any) -> Any:
         return value
     if name == "amplifier":
         return [tuple(row) for row in value]
-    return [complex(*item) if is_pair(item) else item for item in value]
+    return pairs_as_complex(value)
 
 
 def canonical(value: Any) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 
 from .. import __version__, describe_settings
 from .. import link as Link
-from ..link_file import is_pair
+from ..link_file import pairs_as_complex
 from ..text_file import MIB, check_size, decode, errors_at
 from .datatypes import Datatype, datatype_of
 
@@ -293,7 +293,7 @@ def link_from(stored: Any) -> Link:
             raise ValueError(f"{key} must be one of {', '.join(choices)}, not {shown(value)}")
         if isinstance(value, list) and known[key]["kind"] == "name-or-list":
             try:
-                value = [complex(*item) if is_pair(item) else item for item in value]
+                value = pairs_as_complex(value)
             except OverflowError:
                 raise ValueError(f"{key} holds a number that is too large") from None
         settings[key] = value
