@@ -1,23 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where work runs: in the caller, on the local cores, or on a Dask cluster.
+"""Where work runs: in the caller, or on the local cores.
 
 A flowgraph runs without Python's lock, so locally threads are enough, and no process is started.
 """
 
-import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from typing import TypeVar
 
-from .checks import check_count
 from .progress import Progress, no_progress
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
-
-MAX_WORKERS = 4096
 
 
 class Workers:
@@ -60,21 +55,3 @@ class LocalCores(Workers):
     def close(self) -> None:
         self.closing.set()
         self.pool.shutdown(cancel_futures=True)
-
-
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def open_workers(count: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
-    if scheduler is not None and count is not None:
-        raise ValueError("workers must be left out with a scheduler, which has its own")
-    count = local_cores() if count is None else check_count("workers", count, 1, MAX_WORKERS)
-    from .cluster import Cluster  # Which builds on this module.
-
-    workers = LocalCores(count) if scheduler is None else Cluster(scheduler)
-    try:
-        yield workers
-    finally:
-        workers.close()

@@ -18,9 +18,10 @@ import psutil
 import pytest
 from gnuradio import fbmcclip as fc
 from gnuradio.fbmcclip.lab.cluster import Cluster, run_remotely
+from gnuradio.fbmcclip.lab.pool import open_workers
 from gnuradio.fbmcclip.lab.settings import DESCRIPTIONS
 from gnuradio.fbmcclip.lab.sweeps import batch, counting, sweep
-from gnuradio.fbmcclip.lab.workers import Workers, open_workers
+from gnuradio.fbmcclip.lab.workers import Workers
 
 import test_cli
 from support import small_link

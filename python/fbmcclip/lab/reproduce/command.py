@@ -10,8 +10,8 @@ from typing import Any
 
 from ...text_file import MIB, FilePath, errors_at, read_text
 from ..checks import check_seed
+from ..pool import open_workers
 from ..progress import no_progress
-from ..workers import open_workers
 from .measuring import measure_all
 from .paper import Paper
 from .report import REPORT, Verdict, write_report

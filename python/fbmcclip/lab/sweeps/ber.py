@@ -12,8 +12,9 @@ from ... import link
 from ..estimate import Estimate, crossing
 from ..flowgraph import Settings, linear
 from ..interval import ber_interval
+from ..pool import open_workers
 from ..progress import Progress, no_progress
-from ..workers import Workers, open_workers
+from ..workers import Workers
 from .batch import Counts, Point, fades
 from .counting import Tally, count_errors
 

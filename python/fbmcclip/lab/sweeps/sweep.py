@@ -13,9 +13,9 @@ from ... import link as Link
 from ...text_file import FilePath
 from ..checks import check_output
 from ..flowgraph import Settings, linear
+from ..pool import open_workers
 from ..progress import no_progress
 from ..settings import check_name, flat_settings, point_of
-from ..workers import open_workers
 from .batch import Point
 from .ber import BerPoint, share_done, summarize
 from .counting import Tally, count_errors
