@@ -4,6 +4,7 @@
 
 #include <gnuradio/fbmcclip/link.h>
 
+#include <optional>
 #include <stdexcept>
 
 extern "C" {
@@ -31,6 +32,16 @@ Result created(Result result)
     if (!result)
         throw std::bad_alloc();
     return result;
+}
+
+inline void check_count(const char* name, int64_t value, double least, double most)
+{
+    check(fc_check_range(name, static_cast<double>(value), least, most));
+}
+
+inline fbmcclip_optional to_kernel(std::optional<double> number)
+{
+    return { number.has_value(), number.value_or(0) };
 }
 
 inline const fbmcclip_link* optional_kernel(const link::sptr& link)

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The packet modem.
 #include "bindings.h"
-#include "settings.h"
 
 #include <gnuradio/fbmcclip/burst_receiver.h>
 #include <gnuradio/fbmcclip/burst_transmitter.h>
@@ -13,40 +12,29 @@ extern "C" {
 namespace gr::fbmcclip::python
 {
 
-using namespace py::literals;
-
 namespace
 {
 
 void bind_transmitter(py::module_& module)
 {
-    const auto make = [](const py::object& link,
-                         const py::object& full_scale,
-                         const py::object& gap,
-                         const py::object& key) {
-        return burst_transmitter::make(to_link(link),
-                                       to_optional_real("full_scale", full_scale),
-                                       to_integer("gap_samples", gap),
-                                       to_key(key));
-    };
     const auto counts = [](const burst_transmitter& self) {
         const auto now = self.counts();
         return py::dict("queued"_a = now.queued, "sent"_a = now.sent, "refused"_a = now.refused);
     };
-    block_class<burst_transmitter> type(
+    block_class<burst_transmitter>(
         module,
         "burst_transmitter",
         "PDUs of bytes in at the port pdus, and a tagged burst out for each.\nNo sample exceeds "
-        "full_scale; None keeps the scale of transmitter, for sspa and channel.");
-    type.def(py::init(make),
-             "link"_a,
-             py::kw_only(),
-             "full_scale"_a = 1.0,
-             "gap_samples"_a = 0,
-             "length_tag_key"_a = "packet_len")
+        "full_scale; None keeps the scale of transmitter, for sspa and channel.")
+        .constructor(&burst_transmitter::make,
+                     "link"_a,
+                     py::kw_only(),
+                     "full_scale"_a = 1.0,
+                     "gap_samples"_a = 0,
+                     "length_tag_key"_a = "packet_len")
+        .setter("full_scale", &burst_transmitter::set_full_scale)
+        .setter("gap_samples", &burst_transmitter::set_gap_samples)
         .def("counts", counts, "Packets that are queued, sent and refused.");
-    bind_setter(type, "full_scale", &burst_transmitter::set_full_scale);
-    bind_setter(type, "gap_samples", &burst_transmitter::set_gap_samples);
 }
 
 void bind_receiver(py::module_& module)
@@ -70,20 +58,20 @@ void bind_receiver(py::module_& module)
                         "lost"_a = now.lost);
     };
     const std::string iterations = shown(fbmcclip_burst_receiver_defaults(nullptr).iterations);
-    block_class<burst_receiver> type(
+    block_class<burst_receiver>(
         module,
         "burst_receiver",
         "Finds bursts in a stream, and gives each intact packet at the port pdus.\nA method of "
         "None "
         "is gamp, or bnc where the link does not allow that. iterations is the most that a frame "
-        "gets.\nOther keywords are those of receiver, less what the preamble tells.");
-    type.def(py::init(make),
-             "link"_a,
-             "method"_a = py::none(),
-             py::arg_v("iterations", py::none(), iterations.c_str()))
+        "gets.\nOther keywords are those of receiver, less what the preamble tells.")
+        .constructor(make,
+                     "link"_a,
+                     "method"_a = py::none(),
+                     py::arg_v("iterations", py::none(), iterations.c_str()))
+        .setter("method", &burst_receiver::set_method)
+        .setter("iterations", &burst_receiver::set_iterations)
         .def("counts", counts, "Bursts that were seen, received, damaged and lost.");
-    bind_setter(type, "method", &burst_receiver::set_method);
-    bind_setter(type, "iterations", &burst_receiver::set_iterations);
 }
 
 } // namespace

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The arithmetic for comparing a capture with what was sent, on NumPy's arrays. None is public.
+// The arithmetic for surveying a capture and comparing it with what was sent, on NumPy's arrays.
+// None is public.
 #include "bindings.h"
-#include "kernel_support.h"
 
 #include <pybind11/numpy.h>
 
@@ -9,6 +9,7 @@ extern "C" {
 #include "measure/comparison.h"
 #include "measure/cross_spectrum.h"
 #include "measure/rails.h"
+#include "measure/survey.h"
 #include "sync/capture.h"
 }
 
@@ -78,11 +79,35 @@ sample_array third_order(const sample_array& in)
     return out;
 }
 
+/// Along the last axis.
+py::array_t<double> block_powers(const sample_array& blocks)
+{
+    const py::ssize_t last = blocks.ndim() - 1, size = blocks.shape(last);
+    py::array_t<double> powers(std::vector(blocks.shape(), blocks.shape() + last));
+    fc_block_powers(blocks.data(), size, powers.size(), powers.mutable_data());
+    return powers;
+}
+
+size_t scale_finite(sample_array& samples, float gain)
+{
+    return fc_scale_finite(samples.mutable_data(), samples.size(), gain);
+}
+
+size_t count_at_full_scale(const sample_array& samples, float largest)
+{
+    return fc_count_at_full_scale(samples.data(), samples.size(), largest);
+}
+
+void fade(sample_array& samples, uint64_t first, uint64_t length, uint64_t ramp)
+{
+    fc_apply_fade({ length, ramp }, first, samples.mutable_data(), samples.size());
+}
+
 struct cross_spectrum {
     cross_spectrum(const sample_array& signal, const sample_array& reference, size_t bins)
     {
         check_same_length(signal, reference);
-        check(fc_check_range("bins", static_cast<double>(bins), 16, 0x1p20));
+        check_count("bins", bins, 16, 0x1p20);
         sums = created(fc_cross_spectrum_create(pool.get(), bins));
         fc_cross_spectrum_measure(sums, signal.data(), reference.data(), signal.size());
     }
@@ -101,6 +126,11 @@ struct cross_spectrum {
 
 void bind_capture(py::module_& module)
 {
+    const auto in_place = py::arg("samples").noconvert(); // Or a copy would take the change.
+    module.def("_block_powers", block_powers)
+        .def("_scale_finite", scale_finite, in_place, py::arg("gain"))
+        .def("_count_at_full_scale", count_at_full_scale)
+        .def("_fade", fade, in_place, py::arg("first"), py::arg("length"), py::arg("ramp"));
     module.attr("_RESAMPLED_BAND") = FC_RESAMPLED_BAND;
     module.def("_matching_span", matching_span).def("_third_order", third_order);
 

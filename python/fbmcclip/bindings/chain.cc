@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Transmitter, channel and receiver.
 #include "bindings.h"
-#include "settings.h"
 
 #include <gnuradio/fbmcclip/channel.h>
 #include <gnuradio/fbmcclip/receiver.h>
@@ -14,8 +13,6 @@ extern "C" {
 
 namespace gr::fbmcclip::python
 {
-
-using namespace py::literals;
 
 namespace
 {
@@ -32,7 +29,7 @@ void bind_receiver(py::module_& module)
                          const py::object& iterations,
                          const py::object& noise_power,
                          const py::object& channel_taps,
-                         const py::object& key,
+                         const std::string& key,
                          const py::kwargs& others) {
         fbmcclip_receiver_config config = fbmcclip_receiver_defaults();
         config_editor editor(fc_receiver_settings, &config);
@@ -42,7 +39,7 @@ void bind_receiver(py::module_& module)
                                       "noise_power"_a = noise_power,
                                       "channel_taps"_a = channel_taps,
                                       **others));
-        return receiver::make(to_link(link), config, to_key(key));
+        return receiver::make(to_link(link), config, key);
     };
     const auto check_only = [](const py::object& link, const py::dict& settings) {
         fbmcclip_receiver_config config = fbmcclip_receiver_defaults();
@@ -59,19 +56,19 @@ void bind_receiver(py::module_& module)
 
     const fbmcclip_receiver_config defaults = fbmcclip_receiver_defaults();
     const std::string method = shown(defaults.method), iterations = shown(defaults.iterations);
-    block_class<receiver> type(module, "receiver", doc.c_str());
-    type.def(py::init(make),
-             "link"_a,
-             py::arg_v("method", py::none(), method.c_str()),
-             py::arg_v("iterations", py::none(), iterations.c_str()),
-             "noise_power"_a = py::none(),
-             "channel_taps"_a = py::none(),
-             py::kw_only(),
-             "length_tag_key"_a = "");
-    bind_setter(type, "method", &receiver::set_method);
-    bind_setter(type, "iterations", &receiver::set_iterations);
-    bind_setter(type, "noise_power", &receiver::set_noise_power);
-    bind_setter(type, "channel_taps", &receiver::set_channel_taps);
+    block_class<receiver>(module, "receiver", doc.c_str())
+        .constructor(make,
+                     "link"_a,
+                     py::arg_v("method", py::none(), method.c_str()),
+                     py::arg_v("iterations", py::none(), iterations.c_str()),
+                     "noise_power"_a = py::none(),
+                     "channel_taps"_a = py::none(),
+                     py::kw_only(),
+                     "length_tag_key"_a = "")
+        .setter("method", &receiver::set_method)
+        .setter("iterations", &receiver::set_iterations)
+        .setter("noise_power", &receiver::set_noise_power)
+        .setter("channel_taps", &receiver::set_channel_taps);
 }
 
 void bind_channel(py::module_& module)
@@ -80,31 +77,31 @@ void bind_channel(py::module_& module)
         "Adds echoes and seeded Gaussian noise, and tags them as channel_taps and "
         "noise_power.\nProfiles and fading need a link." +
         document(fc_channel_settings);
-    const auto make = [](const py::object& link,
+    const auto make = [](const link::sptr& link,
                          const py::object& profile,
                          const py::object& noise_power,
-                         const py::object& key,
+                         const std::string& key,
                          const py::kwargs& others) {
         fbmcclip_channel_config config = fbmcclip_channel_defaults();
         config_editor editor(fc_channel_settings, &config);
         editor.set_all(py::dict("channel"_a = profile, "noise_power"_a = noise_power, **others));
-        return channel::make(to_link(link), config, to_key(key));
+        return channel::make(link, config, key);
     };
     const fbmcclip_channel_config defaults = fbmcclip_channel_defaults();
-    block_class<channel> type(module, "channel", doc.c_str());
-    type.def(py::init(make),
-             "link"_a = py::none(),
-             "channel"_a = defaults.channel,
-             "noise_power"_a = defaults.noise_power,
-             py::kw_only(),
-             "length_tag_key"_a = "");
-    bind_setter(type, "channel", &channel::set_channel);
-    bind_setter(type, "noise_power", &channel::set_noise_power);
-    bind_setter(type, "channel_taps", &channel::set_channel_taps);
-    bind_setter(type, "fading", &channel::set_fading);
-    bind_setter(type, "sites", &channel::set_sites);
-    bind_setter(type, "radius_km", &channel::set_radius_km);
-    bind_setter(type, "shadowing_db", &channel::set_shadowing_db);
+    block_class<channel>(module, "channel", doc.c_str())
+        .constructor(make,
+                     "link"_a = py::none(),
+                     "channel"_a = defaults.channel,
+                     "noise_power"_a = defaults.noise_power,
+                     py::kw_only(),
+                     "length_tag_key"_a = "")
+        .setter("channel", &channel::set_channel)
+        .setter("noise_power", &channel::set_noise_power)
+        .setter("channel_taps", &channel::set_channel_taps)
+        .setter("fading", &channel::set_fading)
+        .setter("sites", &channel::set_sites)
+        .setter("radius_km", &channel::set_radius_km)
+        .setter("shadowing_db", &channel::set_shadowing_db);
 }
 
 } // namespace

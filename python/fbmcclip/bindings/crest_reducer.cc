@@ -6,8 +6,6 @@
 namespace gr::fbmcclip::python
 {
 
-using namespace py::literals;
-
 namespace
 {
 
@@ -35,26 +33,22 @@ std::vector<fbmcclip_band> to_crest_bands(const py::object& value)
 }
 
 crest_reducer::sptr make_crest_reducer(const py::object& bands,
-                                       const py::object& sample_rate,
-                                       const py::object& evm_percent,
-                                       const py::object& papr_db,
-                                       const py::object& interpolation,
-                                       const py::object& reference_power,
-                                       const py::object& key)
+                                       double sample_rate,
+                                       std::optional<double> evm_percent,
+                                       std::optional<double> papr_db,
+                                       int64_t interpolation,
+                                       std::optional<double> reference_power,
+                                       const std::string& key)
 {
-    const auto optional = [](const char* setting, const py::object& value) {
-        const std::optional<double> number = to_optional_real(setting, value);
-        return fbmcclip_optional{ number.has_value(), number.value_or(0) };
-    };
     const std::vector<fbmcclip_band> edges = to_crest_bands(bands);
     fbmcclip_crest_reducer_config config = fbmcclip_crest_reducer_defaults();
     config.bands = { edges.data(), edges.size() };
-    config.sample_rate = to_real("sample_rate", sample_rate);
-    config.evm_percent = optional("evm_percent", evm_percent);
-    config.papr_db = optional("papr_db", papr_db);
-    config.interpolation = to_integer("interpolation", interpolation);
-    config.reference_power = optional("reference_power", reference_power);
-    return crest_reducer::make(config, to_key(key));
+    config.sample_rate = sample_rate;
+    config.evm_percent = to_kernel(evm_percent);
+    config.papr_db = to_kernel(papr_db);
+    config.interpolation = interpolation;
+    config.reference_power = to_kernel(reference_power);
+    return crest_reducer::make(config, key);
 }
 
 } // namespace
@@ -62,29 +56,29 @@ crest_reducer::sptr make_crest_reducer(const py::object& bands,
 void bind_crest_reducer(py::module_& module)
 {
     const fbmcclip_crest_reducer_config defaults = fbmcclip_crest_reducer_defaults();
-    block_class<crest_reducer> type(
+    block_class<crest_reducer>(
         module,
         "crest_reducer",
         "Cuts the peaks of any signal, and keeps the distortion inside its bands.\nbands is a "
         "width "
         "around 0, or a list of (low, high), in the unit of sample_rate. Give evm_percent or "
-        "papr_db.\nWithout reference_power, the level follows the signal.");
-    type.def(py::init(&make_crest_reducer),
-             "bands"_a,
-             py::kw_only(),
-             "sample_rate"_a = static_cast<int64_t>(defaults.sample_rate),
-             "evm_percent"_a = py::none(),
-             "papr_db"_a = py::none(),
-             "interpolation"_a = defaults.interpolation,
-             "reference_power"_a = py::none(),
-             "length_tag_key"_a = "")
+        "papr_db.\nWithout reference_power, the level follows the signal.")
+        .constructor(&make_crest_reducer,
+                     "bands"_a,
+                     py::kw_only(),
+                     "sample_rate"_a = static_cast<int64_t>(defaults.sample_rate),
+                     "evm_percent"_a = py::none(),
+                     "papr_db"_a = py::none(),
+                     "interpolation"_a = defaults.interpolation,
+                     "reference_power"_a = py::none(),
+                     "length_tag_key"_a = "")
+        .setter("evm_percent", &crest_reducer::set_evm_percent)
+        .setter("papr_db", &crest_reducer::set_papr_db)
+        .setter("reference_power", &crest_reducer::set_reference_power)
         .def(
             "latency",
             &crest_reducer::latency,
             "The input samples that are held back until more follow, or the burst or stream ends.");
-    bind_setter(type, "evm_percent", &crest_reducer::set_evm_percent);
-    bind_setter(type, "papr_db", &crest_reducer::set_papr_db);
-    bind_setter(type, "reference_power", &crest_reducer::set_reference_power);
 }
 
 } // namespace gr::fbmcclip::python

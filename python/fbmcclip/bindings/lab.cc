@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What the lab measures in C. None of it is public.
 #include "bindings.h"
-#include "settings.h"
 
 extern "C" {
 #include "link/channel_settings.h"
@@ -43,7 +42,6 @@ void check_measurement(const fbmcclip_status& status)
 /// Of a setting's choice, so that the lab need not know any by name.
 py::dict properties_of(const std::string& setting, const std::string& choice)
 {
-    using namespace py::literals;
     const char* name = choice.c_str();
     const auto is = [&](const char* known, fc_choices choices) {
         if (setting == known)

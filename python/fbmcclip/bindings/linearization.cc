@@ -2,7 +2,6 @@
 // The blocks that straighten an amplifier, and the arithmetic of `fbmcclip fit`.
 #include "amplifier_model.h"
 #include "bindings.h"
-#include "settings.h"
 
 #include <gnuradio/fbmcclip/amplifier_learner.h>
 #include <gnuradio/fbmcclip/linearizer.h>
@@ -14,8 +13,6 @@ extern "C" {
 
 namespace gr::fbmcclip::python
 {
-
-using namespace py::literals;
 
 namespace
 {
@@ -34,16 +31,14 @@ link::sptr link_of_amplifier(const py::object& amplifier, const py::dict& shape 
 void bind_linearizer(py::module_& module)
 {
     const auto make = [](const py::object& amplifier,
-                         const py::object& output_backoff_db,
-                         const py::object& reference_power,
-                         const py::object& max_drive,
-                         const py::object& key,
+                         std::optional<double> output_backoff_db,
+                         double reference_power,
+                         std::optional<double> max_drive,
+                         const std::string& key,
                          const py::kwargs& shape) {
         return linearizer::make(link_of_amplifier(amplifier, shape),
-                                { to_optional_real("output_backoff_db", output_backoff_db),
-                                  to_real("reference_power", reference_power),
-                                  to_optional_real("max_drive", max_drive) },
-                                to_key(key));
+                                { output_backoff_db, reference_power, max_drive },
+                                key);
     };
     const auto set_amplifier =
         [](linearizer& self, const py::object& amplifier, const py::kwargs& shape) {
@@ -51,36 +46,31 @@ void bind_linearizer(py::module_& module)
             const py::gil_scoped_release released;
             self.set_amplifier(own);
         };
-    block_class<linearizer> type(
+    block_class<linearizer>(
         module,
         "linearizer",
         "Digital predistortion of any signal, for a formula, a table or a fitted model.\nThe "
         "output has the scale that the model was fitted at; a formula or a table saturates at 1. "
         "No output exceeds max_drive, or the drive that was measured. Other keywords are the "
-        "link's settings for rapp and saleh.");
-    type.def(py::init(make),
-             "amplifier"_a = "none",
-             py::kw_only(),
-             "output_backoff_db"_a = py::none(),
-             "reference_power"_a = 1.0,
-             "max_drive"_a = py::none(),
-             "length_tag_key"_a = "")
+        "link's settings for rapp and saleh.")
+        .constructor(make,
+                     "amplifier"_a = "none",
+                     py::kw_only(),
+                     "output_backoff_db"_a = py::none(),
+                     "reference_power"_a = 1.0,
+                     "max_drive"_a = py::none(),
+                     "length_tag_key"_a = "")
+        .setter("output_backoff_db", &linearizer::set_output_backoff_db)
+        .setter("reference_power", &linearizer::set_reference_power)
         .def("set_amplifier", set_amplifier, "amplifier"_a);
-    bind_setter(type, "output_backoff_db", &linearizer::set_output_backoff_db);
-    bind_setter(type, "reference_power", &linearizer::set_reference_power);
 }
 
 void bind_learner(py::module_& module)
 {
-    const auto make = [](const py::object& sample_rate,
-                         const py::object& window,
-                         const py::object& max_delay,
-                         const py::object& pause) {
-        return amplifier_learner::make({ to_optional_real("sample_rate", sample_rate).value_or(0),
-                                         to_integer("window_samples", window),
-                                         to_integer("max_delay_samples", max_delay),
-                                         to_integer("pause_samples", pause) });
-    };
+    const auto make =
+        [](std::optional<double> sample_rate, int64_t window, int64_t max_delay, int64_t pause) {
+            return amplifier_learner::make({ sample_rate.value_or(0), window, max_delay, pause });
+        };
     const auto counts = [](const amplifier_learner& self) {
         const amplifier_learner::tally now = self.counts();
         return py::dict("fitted"_a = now.fitted, "refused"_a = now.refused);
@@ -95,12 +85,12 @@ void bind_learner(py::module_& module)
         "amplifier_learner",
         "Fits models to what an amplifier is sent (input 0) and to feedback from it (input 1), and "
         "gives each good one at the port model, for a linearizer.")
-        .def(py::init(make),
-             py::kw_only(),
-             "sample_rate"_a = py::none(),
-             "window_samples"_a = defaults.window_samples,
-             "max_delay_samples"_a = defaults.max_delay_samples,
-             "pause_samples"_a = defaults.pause_samples)
+        .constructor(make,
+                     py::kw_only(),
+                     "sample_rate"_a = py::none(),
+                     "window_samples"_a = defaults.window_samples,
+                     "max_delay_samples"_a = defaults.max_delay_samples,
+                     "pause_samples"_a = defaults.pause_samples)
         .def("counts", counts, "Stretches of feedback that were fitted, and that were refused.")
         .def("amplifier", amplifier, "The last good model, or None.")
         .def("fault", &amplifier_learner::fault, "Why the last stretch was refused, or ''.");

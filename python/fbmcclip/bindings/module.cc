@@ -2,8 +2,6 @@
 // The module, and the link.
 #include "amplifier_model.h"
 #include "bindings.h"
-#include "kernel_support.h"
-#include "settings.h"
 
 extern "C" {
 #include "base/version.h"
@@ -173,7 +171,6 @@ PYBIND11_MODULE(fbmcclip_python, module)
     bind_probes(module);
     bind_crest_reducer(module);
     bind_lab(module);
-    bind_survey(module);
     bind_capture(module);
     bind_trial(module);
 }

@@ -9,25 +9,16 @@
 namespace gr::fbmcclip::python
 {
 
-using namespace py::literals;
-
-namespace
+void bind_probes(py::module_& module)
 {
-
-void bind_ber_sink(py::module_& module)
-{
-    const auto make = [](const py::object& link,
-                         const py::object& frame_bits,
-                         const py::object& min_errors,
-                         const py::object& min_frames,
-                         const py::object& max_bits,
-                         const py::object& window_frames) {
-        return ber_sink::make(to_link(link),
-                              { to_optional_integer("frame_bits", frame_bits),
-                                to_integer("min_errors", min_errors),
-                                to_integer("min_frames", min_frames),
-                                to_integer("max_bits", max_bits),
-                                to_integer("window_frames", window_frames) });
+    const auto make = [](const link::sptr& link,
+                         std::optional<int64_t> frame_bits,
+                         int64_t min_errors,
+                         int64_t min_frames,
+                         int64_t max_bits,
+                         int64_t window_frames) {
+        return ber_sink::make(link,
+                              { frame_bits, min_errors, min_frames, max_bits, window_frames });
     };
     const auto counts = [](const ber_sink& self) {
         const ber_sink::tally now = self.counts();
@@ -45,47 +36,33 @@ void bind_ber_sink(py::module_& module)
         "frame that reaches max_bits, or both min_errors and min_frames; 0 sets no end.\nAn "
         "optional "
         "output gives the error rate after each frame, over the last window_frames or all.")
-        .def(py::init(make),
-             "link"_a = py::none(),
-             py::kw_only(),
-             "frame_bits"_a = py::none(),
-             "min_errors"_a = 0,
-             "min_frames"_a = 0,
-             "max_bits"_a = 0,
-             "window_frames"_a = 0)
+        .constructor(make,
+                     "link"_a = py::none(),
+                     py::kw_only(),
+                     "frame_bits"_a = py::none(),
+                     "min_errors"_a = 0,
+                     "min_frames"_a = 0,
+                     "max_bits"_a = 0,
+                     "window_frames"_a = 0)
         .def("counts",
              counts,
              "bits, bit_errors, frames, frame_errors, and squared_errors summed over frames.")
         .def("ber", &ber_sink::ber, "NaN before the first bit.")
         .def("reset", &ber_sink::reset);
-}
 
-void bind_papr_probe(py::module_& module)
-{
-    const auto make = [](const py::object& link,
-                         const py::object& symbol_samples,
-                         const py::object& interpolation,
-                         const py::object& reference_power,
-                         const py::object& key) {
-        return papr_probe::make(to_link(link),
-                                to_optional_integer("symbol_samples", symbol_samples),
-                                to_optional_integer("interpolation", interpolation),
-                                to_optional_real("reference_power", reference_power),
-                                to_key(key));
-    };
     block_class<papr_probe>(
         module,
         "papr_probe",
         "Measures the peak power of each symbol period, interpolated to 4 times "
         "oversampling.\nWhat "
         "is left out comes from the link. An optional output gives each period's PAPR in dB.")
-        .def(py::init(make),
-             "link"_a = py::none(),
-             py::kw_only(),
-             "symbol_samples"_a = py::none(),
-             "interpolation"_a = py::none(),
-             "reference_power"_a = py::none(),
-             "length_tag_key"_a = "")
+        .constructor(&papr_probe::make,
+                     "link"_a = py::none(),
+                     py::kw_only(),
+                     "symbol_samples"_a = py::none(),
+                     "interpolation"_a = py::none(),
+                     "reference_power"_a = py::none(),
+                     "length_tag_key"_a = "")
         .def("symbols", &papr_probe::symbols)
         .def("mean_power", &papr_probe::mean_power)
         .def("papr_db",
@@ -98,34 +75,20 @@ void bind_papr_probe(py::module_& module)
              "The same over reference_power.")
         .def("ccdf", &papr_probe::ccdf, "papr_db"_a, "The share of the symbols with a higher PAPR.")
         .def("reset", &papr_probe::reset);
-}
 
-void bind_signal_meter(py::module_& module)
-{
-    const auto make = [](const py::object& bandwidth,
-                         const py::object& spacing,
-                         const py::object& center,
-                         const py::object& sample_rate,
-                         const py::object& window_samples) {
-        return signal_meter::make(to_real("bandwidth", bandwidth),
-                                  to_optional_real("spacing", spacing),
-                                  to_real("center", center),
-                                  to_real("sample_rate", sample_rate),
-                                  to_integer("window_samples", window_samples));
-    };
     block_class<signal_meter>(
         module,
         "signal_meter",
         "Measures the PAPR and ACLR of any signal, and its EVM against an optional second input.\n"
         "Frequencies are in the unit of sample_rate, and spacing is 1.25 bandwidths if left out.\n"
         "After each window, the three go to optional outputs, and to the message port 'readings'.")
-        .def(py::init(make),
-             "bandwidth"_a,
-             py::kw_only(),
-             "spacing"_a = py::none(),
-             "center"_a = 0,
-             "sample_rate"_a = 1,
-             "window_samples"_a = signal_meter::DEFAULT_WINDOW_SAMPLES)
+        .constructor(&signal_meter::make,
+                     "bandwidth"_a,
+                     py::kw_only(),
+                     "spacing"_a = py::none(),
+                     "center"_a = 0,
+                     "sample_rate"_a = 1,
+                     "window_samples"_a = signal_meter::DEFAULT_WINDOW_SAMPLES)
         .def("papr_db",
              &signal_meter::papr_db,
              "The power that 1e-4 of the last window exceeds, over its mean. NaN until known.")
@@ -133,15 +96,6 @@ void bind_signal_meter(py::module_& module)
         .def("evm_percent",
              &signal_meter::evm_percent,
              "In the band, after the best gain and delay. NaN until known.");
-}
-
-} // namespace
-
-void bind_probes(py::module_& module)
-{
-    bind_ber_sink(module);
-    bind_papr_probe(module);
-    bind_signal_meter(module);
 }
 
 } // namespace gr::fbmcclip::python

@@ -20,101 +20,38 @@
 namespace gr::fbmcclip::python
 {
 
-using namespace py::literals;
-
-namespace
-{
-
-void bind_decoder(py::module_& module)
-{
-    const auto make = [](const py::object& link,
-                         const py::object& iterations,
-                         const py::object& scale,
-                         const py::object& key) {
-        return decoder::make(to_link(link),
-                             to_integer("decoder_iterations", iterations),
-                             to_real("extrinsic_scale", scale),
-                             to_key(key));
-    };
-    const fbmcclip_receiver_config defaults = fbmcclip_receiver_defaults();
-    block_class<decoder>(
-        module,
-        "decoder",
-        "coded_bits LLRs in, info_bits bits out; an optional second output gives extrinsic LLRs.")
-        .def(py::init(make),
-             "link"_a,
-             py::kw_only(),
-             "decoder_iterations"_a = defaults.decoder_iterations,
-             "extrinsic_scale"_a = defaults.extrinsic_scale,
-             "length_tag_key"_a = "");
-}
-
-void bind_demapper(py::module_& module)
-{
-    const auto make = [](const py::object& link,
-                         const py::object& noise_power,
-                         const py::object& demapping,
-                         const py::object& variance,
-                         const py::object& key) {
-        return llr_demapper::make(to_link(link),
-                                  to_reals("noise_power", noise_power),
-                                  to_name("demapping", demapping),
-                                  to_name("variance", variance),
-                                  to_key(key));
-    };
-    block_class<llr_demapper> type(
-        module,
-        "llr_demapper",
-        "Points in, and ln P(1)/P(0) out for each bit; demapping is exact or max-log.\nAn optional "
-        "second input gives priors. A noise_power tag takes over from the setting.\nnoise_power is "
-        "one number, or one for each carrier; variance='ddm' estimates those for each frame.");
-    type.def(py::init(make),
-             "link"_a,
-             "noise_power"_a = 1.0,
-             "demapping"_a = "exact",
-             py::kw_only(),
-             "variance"_a = "exact",
-             "length_tag_key"_a = "");
-    bind_setter(type, "noise_power", &llr_demapper::set_noise_power);
-}
-
-void bind_clipper(py::module_& module)
-{
-    const auto make = [](const py::object& link,
-                         const py::object& clip_db,
-                         const py::object& reference_power,
-                         const py::object& key) {
-        return clipper::make(to_link(link),
-                             to_optional_real("clip_db", clip_db),
-                             to_optional_real("reference_power", reference_power),
-                             to_key(key));
-    };
-    block_class<clipper> type(
-        module,
-        "clipper",
-        "Limits the power of any signal to clip_db over reference_power, its mean "
-        "power.\nWhat is left out comes from the link.");
-    type.def(py::init(make),
-             "link"_a = py::none(),
-             "clip_db"_a = py::none(),
-             "reference_power"_a = py::none(),
-             py::kw_only(),
-             "length_tag_key"_a = "");
-    bind_setter(type, "clip_db", &clipper::set_clip_db);
-    bind_setter(type, "reference_power", &clipper::set_reference_power);
-}
-
-} // namespace
-
 void bind_stages(py::module_& module)
 {
     bind_plain_block<encoder>(
         module,
         "encoder",
         "Scrambles, encodes and interleaves: info_bits bits in, coded_bits out.");
-    bind_decoder(module);
+    const fbmcclip_receiver_config defaults = fbmcclip_receiver_defaults();
+    block_class<decoder>(
+        module,
+        "decoder",
+        "coded_bits LLRs in, info_bits bits out; an optional second output gives extrinsic LLRs.")
+        .constructor(&decoder::make,
+                     "link"_a,
+                     py::kw_only(),
+                     "decoder_iterations"_a = defaults.decoder_iterations,
+                     "extrinsic_scale"_a = defaults.extrinsic_scale,
+                     "length_tag_key"_a = "");
     bind_plain_block<mapper>(module, "mapper", "One bit a byte in, constellation points out.");
-    bind_demapper(module);
+    block_class<llr_demapper>(
+        module,
+        "llr_demapper",
+        "Points in, and ln P(1)/P(0) out for each bit; demapping is exact or max-log.\nAn optional "
+        "second input gives priors. A noise_power tag takes over from the setting.\nnoise_power is "
+        "one number, or one for each carrier; variance='ddm' estimates those for each frame.")
+        .constructor(&llr_demapper::make,
+                     "link"_a,
+                     "noise_power"_a = 1.0,
+                     "demapping"_a = "exact",
+                     py::kw_only(),
+                     "variance"_a = "exact",
+                     "length_tag_key"_a = "")
+        .setter("noise_power", &llr_demapper::set_noise_power);
     bind_plain_block<ofdm_synthesis>(
         module,
         "ofdm_synthesis",
@@ -133,7 +70,18 @@ void bind_stages(py::module_& module)
         module, "tdma_synthesis", "Blocks of fft_size points in, root-raised-cosine pulses out.");
     bind_plain_block<tdma_analysis>(
         module, "tdma_analysis", "The matched filter for tdma_synthesis.");
-    bind_clipper(module);
+    block_class<clipper>(module,
+                         "clipper",
+                         "Limits the power of any signal to clip_db over reference_power, its mean "
+                         "power.\nWhat is left out comes from the link.")
+        .constructor(&clipper::make,
+                     "link"_a = py::none(),
+                     "clip_db"_a = py::none(),
+                     "reference_power"_a = py::none(),
+                     py::kw_only(),
+                     "length_tag_key"_a = "")
+        .setter("clip_db", &clipper::set_clip_db)
+        .setter("reference_power", &clipper::set_reference_power);
     bind_plain_block<clip_filter>(
         module, "clip_filter", "Clips synthesized samples, and keeps what falls on the carriers.");
 }

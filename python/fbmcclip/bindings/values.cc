@@ -145,9 +145,9 @@ std::optional<double> to_optional_real(const char* setting, py::handle value)
                            : std::optional(to_real(setting, value, "a number or None"));
 }
 
-std::optional<int64_t> to_optional_integer(const char* setting, py::handle value)
+std::string to_key(py::handle value)
 {
-    return value.is_none() ? std::nullopt : std::optional(to_integer(setting, value));
+    return value.is_none() ? "" : to_name("length_tag_key", value, "a string");
 }
 
 std::vector<std::complex<float>> to_channel_taps(py::handle value)

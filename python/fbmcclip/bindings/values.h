@@ -44,7 +44,7 @@ std::vector<fbmcclip_amplifier_row> to_amplifier_rows(py::handle value,
 
 // For these, None is no value.
 std::optional<double> to_optional_real(const char* setting, py::handle value);
-std::optional<int64_t> to_optional_integer(const char* setting, py::handle value);
+std::string to_key(py::handle value);
 std::vector<std::complex<float>> to_channel_taps(py::handle value);
 link::sptr to_link(py::handle value);
 
