@@ -80,7 +80,8 @@ CPPUNIT_TEST_FIXTURE(capture, every_offset_is_found_over_most_of_the_band)
         draw(FC_RESAMPLED_BAND * std::min(way.nominal_step, 1.0));
         const complex_vector samples = captured(way, 0);
         fc_alignment found{};
-        CHECK_OK(fc_capture_align(all_of(sent), all_of(samples), way.nominal_step, &found));
+        CHECK_OK(
+            fc_capture_align(all_of(sent), all_of(samples), way.nominal_step, nullptr, &found));
         CHECK_NEAR(way.delay, found.delay, 1e-3);
         CHECK_NEAR(way.step(), found.step, 1e-7);
         CHECK_NEAR(way.frequency, found.frequency, 1e-8);
@@ -95,7 +96,7 @@ CPPUNIT_TEST_FIXTURE(capture, distortion_does_not_disturb_the_offsets)
     draw(0.25);
     const complex_vector samples = captured({ 77.3, 1, 5e-5, 0.01 }, 0.06);
     fc_alignment found{};
-    CHECK_OK(fc_capture_align(all_of(sent), all_of(samples), 1, &found));
+    CHECK_OK(fc_capture_align(all_of(sent), all_of(samples), 1, nullptr, &found));
     CHECK_BETWEEN(-25, to_db(1 - found.coherence), -15);
     CHECK_BETWEEN(-300, error_db(samples, found, 0.06), -55);
 }
@@ -105,7 +106,7 @@ CPPUNIT_TEST_FIXTURE(capture, a_pair_without_offsets_is_only_copied)
     draw(0.25);
     const complex_vector samples = captured({ 5.05, 1, 0, 0 }, 0.06);
     fc_alignment found{};
-    CHECK_OK(fc_capture_align(all_of(sent), all_of(samples), 1, &found));
+    CHECK_OK(fc_capture_align(all_of(sent), all_of(samples), 1, nullptr, &found));
     CPPUNIT_ASSERT(found.delay == 5 && found.step == 1 && found.frequency == 0);
     CPPUNIT_ASSERT(found.first == 0 && found.count == COUNT - 5);
     CHECK_NEAR(5.05, found.exact_delay, 0.01);
@@ -124,7 +125,7 @@ CPPUNIT_TEST_FIXTURE(capture, what_lies_beyond_the_senders_band_does_not_alias)
     for (size_t k = 0; k < samples.size(); k++)
         samples[k] += fc_complex(GAIN * turn(0.252 * k));
     fc_alignment found{};
-    CHECK_OK(fc_capture_align(all_of(sent), all_of(samples), 2, &found));
+    CHECK_OK(fc_capture_align(all_of(sent), all_of(samples), 2, nullptr, &found));
     CHECK_BETWEEN(-300, error_db(samples, found, 0), -70);
 }
 
@@ -134,7 +135,7 @@ CPPUNIT_TEST_FIXTURE(capture, what_cannot_be_lined_up_is_refused)
     const auto refuses = [&](const char* cause, const complex_vector& samples, double step) {
         fc_alignment found{};
         const fbmcclip_status status =
-            fc_capture_align(all_of(sent), all_of(samples), step, &found);
+            fc_capture_align(all_of(sent), all_of(samples), step, nullptr, &found);
         return status.code == FBMCCLIP_INVALID && std::string(status.message).find(cause) == 0;
     };
     CPPUNIT_ASSERT(refuses("the capture does not match", random_noise(COUNT), 1));

@@ -29,6 +29,12 @@ bool fc_pool_adopt(fc_pool* pool, void* resource, void (*release)(void*));
 /// Ends the making of an object: if it came out as NULL, frees the pool and reports no memory.
 fbmcclip_status fc_pool_settle(fc_pool* pool, const void* object);
 
+static inline void fc_pool_leave(fc_pool* const* pool) { fc_pool_destroy(*pool); }
+
+/// Declares a pool that is destroyed with its scope, whichever way that is left.
+#define FC_SCRATCH_POOL(name) \
+    __attribute__((cleanup(fc_pool_leave))) fc_pool* const name = fc_pool_create()
+
 /// Moves a struct that was put together on the stack into the pool.
 #define FC_KEEP(pool, object) fc_pool_copy(pool, &(object), 1, sizeof(object))
 

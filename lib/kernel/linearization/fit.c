@@ -73,9 +73,11 @@ static void scale(fbmcclip_amplifier_model* model, fc_complex factor)
         fc_simd(fc_scale)(model->terms[i].gains, factor, model->terms[i].gains, FC_SPLINES);
 }
 
-static fbmcclip_status
-fit(fc_pool* pool, fc_pairs pairs, double reach, fbmcclip_amplifier_model* model, double* nmse)
+fbmcclip_status
+fc_fit_amplifier(fc_pairs pairs, double reach, fbmcclip_amplifier_model* model, double* nmse)
 {
+    FC_TRY(check_count(pairs.count));
+    FC_SCRATCH_POOL(pool);
     const float max_input = (float)reach * sqrtf(fc_simd(fc_peak_power)(pairs.sent, pairs.count));
     fc_regression* fitted = fc_regression_create(pool, FC_REGRESSION_TERMS, max_input, pairs.seen);
     fc_regression* held_out =
@@ -108,16 +110,6 @@ fit(fc_pool* pool, fc_pairs pairs, double reach, fbmcclip_amplifier_model* model
     return fc_ok();
 }
 
-fbmcclip_status
-fc_fit_amplifier(fc_pairs pairs, double reach, fbmcclip_amplifier_model* model, double* nmse)
-{
-    FC_TRY(check_count(pairs.count));
-    fc_pool* pool = fc_pool_create();
-    const fbmcclip_status status = fit(pool, pairs, reach, model, nmse);
-    fc_pool_destroy(pool);
-    return status;
-}
-
 fbmcclip_status fc_test_amplifier(fc_pairs pairs,
                                   const fbmcclip_amplifier_model* model,
                                   fc_complex* modeled,
@@ -142,12 +134,11 @@ fbmcclip_status fc_test_amplifier(fc_pairs pairs,
 
     // From there to `received`, the model is a wire.
     const fbmcclip_amplifier_model wire = { .taps[FC_LOOKAHEAD] = 1 };
-    fc_pool* pool = fc_pool_create();
+    FC_SCRATCH_POOL(pool);
     fc_regression* errors = fc_regression_create(
         pool, 0, sqrtf(fc_simd(fc_peak_power)(modeled, pairs.count)), pairs.seen);
     for (size_t at = FC_LOOKBACK; errors && at + BLOCK <= FC_LOOKBACK + count; at += BLOCK)
         fc_regression_add(errors, modeled + at, pairs.received + at);
     *nmse = errors ? fmax(fc_regression_error(errors, &wire), LEAST_ERROR) : NAN;
-    fc_pool_destroy(pool);
     return errors ? fc_ok() : fc_no_memory();
 }

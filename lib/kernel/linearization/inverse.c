@@ -186,18 +186,16 @@ fc_invert(const fc_amplifier_config* amplifier, double max_drive, fc_inverse* in
         return fc_invalid(
             "max_drive must be above a thousandth of the amplifier's saturation, which is %g",
             inverse->saturation);
-    fc_pool* pool = fc_pool_create();
+    FC_SCRATCH_POOL(pool);
     fc_amplifier* curve = FC_NEW(pool, fc_amplifier, 1);
     if (!curve)
-        return fc_pool_settle(pool, NULL);
+        return fc_no_memory();
     fc_amplifier_set(curve, amplifier);
     inverse->has_memory = false;
     const float peak = invert_curve(curve, (float)most, inverse);
     if (fc_has_memory(fc_fitted_model(amplifier->curve)))
         invert_memory(pool, amplifier->curve, peak, inverse);
-    const bool has_failed = fc_pool_failed(pool);
-    fc_pool_destroy(pool);
-    return has_failed ? fc_no_memory() : fc_ok();
+    return fc_pool_failed(pool) ? fc_no_memory() : fc_ok();
 }
 
 void fc_predistort(const fc_inverse* inverse,

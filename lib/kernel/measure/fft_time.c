@@ -18,7 +18,7 @@ double fc_cpu_seconds(void)
 
 fbmcclip_status fc_fft_time(size_t size, double* seconds)
 {
-    fc_pool* pool = fc_pool_create();
+    FC_SCRATCH_POOL(pool);
     const fc_fft* fft = fc_fft_create_reference(pool, size);
     uint64_t state = 0;
     for (size_t i = 0; fft && i < size; i++)
@@ -31,7 +31,5 @@ fbmcclip_status fc_fft_time(size_t size, double* seconds)
             fc_fft_execute(fft);
         *seconds = fmin(*seconds, (fc_cpu_seconds() - start) / (double)transforms);
     }
-    const fbmcclip_status status = fft ? fc_ok() : fc_no_memory();
-    fc_pool_destroy(pool);
-    return status;
+    return fft ? fc_ok() : fc_no_memory();
 }

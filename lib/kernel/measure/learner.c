@@ -41,20 +41,17 @@ static fbmcclip_status align_to_latest(fc_samples* sent, fc_samples feedback, fc
 {
     for (size_t span = 2 * feedback.count; span < sent->count; span += span / 2) {
         const fc_samples last = { sent->samples + sent->count - span, span };
-        if (fc_capture_align(last, feedback, 1, found).code == FBMCCLIP_OK &&
+        if (fc_capture_align(last, feedback, 1, NULL, found).code == FBMCCLIP_OK &&
             found->count > feedback.count / 4 * 3) {
             *sent = last;
             return fc_ok();
         }
     }
-    return fc_capture_align(*sent, feedback, 1, found);
+    return fc_capture_align(*sent, feedback, 1, NULL, found);
 }
 
-static fbmcclip_status fit(fc_pool* pool,
-                           fc_samples sent,
-                           fc_samples feedback,
-                           fbmcclip_amplifier_model* model,
-                           double* nmse)
+fbmcclip_status
+fc_learn(fc_learner* learner, fc_samples sent, fc_samples feedback, fbmcclip_amplifier_model* model)
 {
     fc_rails rails = { 0 };
     fc_rails_add(&rails, feedback.samples, feedback.count);
@@ -62,6 +59,7 @@ static fbmcclip_status fit(fc_pool* pool,
         return fc_invalid("the feedback is clipped by its receiver; lower that one's gain");
     fc_alignment found;
     FC_TRY(align_to_latest(&sent, feedback, &found));
+    FC_SCRATCH_POOL(pool);
     fc_complex* received = FC_NEW(pool, fc_complex, found.count);
     if (!received)
         return fc_no_memory();
@@ -69,17 +67,8 @@ static fbmcclip_status fit(fc_pool* pool,
     const double edge = fc_capture_is_filtered(&found) ? FC_RESAMPLED_BAND / 2 : 0.5;
     const double shift = fc_capture_is_filtered(&found) ? found.frequency : 0;
     const fc_band seen = { fmax(-edge, -edge - shift), fmin(edge, edge - shift) };
-    return fc_fit_amplifier(
-        (fc_pairs){ sent.samples + found.first, received, found.count, seen }, REACH, model, nmse);
-}
-
-fbmcclip_status
-fc_learn(fc_learner* learner, fc_samples sent, fc_samples feedback, fbmcclip_amplifier_model* model)
-{
+    const fc_pairs pairs = { sent.samples + found.first, received, found.count, seen };
     double nmse = NAN;
-    fc_pool* pool = fc_pool_create();
-    const fbmcclip_status status = fit(pool, sent, feedback, model, &nmse);
-    fc_pool_destroy(pool);
-    FC_TRY(status);
+    FC_TRY(fc_fit_amplifier(pairs, REACH, model, &nmse));
     return judge(learner, (fc_learner){ nmse, model->rms_input * model->rms_input });
 }

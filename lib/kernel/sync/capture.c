@@ -246,13 +246,33 @@ search(fc_pool* pool, fc_samples sent, fc_samples capture, double step, fc_captu
     return match.coherence >= MIN_COHERENCE / 3;
 }
 
-static fbmcclip_status align(fc_pool* pool,
-                             fc_samples raw_sent,
-                             fc_samples raw_capture,
-                             double step,
-                             const fc_capture_guess* given,
-                             fc_alignment* found)
+static fbmcclip_status check_sizes(fc_samples sent, fc_samples capture, double nominal_step)
 {
+    if (!(nominal_step >= 1 / FC_CAPTURE_MAX_STEP && nominal_step <= FC_CAPTURE_MAX_STEP))
+        return fc_invalid("the two sample rates must be within a factor of %g, not %g",
+                          FC_CAPTURE_MAX_STEP,
+                          fmax(nominal_step, 1 / nominal_step));
+    const size_t least_sent = (size_t)(FC_CAPTURE_MIN_SAMPLES / fmin(nominal_step, 1));
+    const size_t least_captured = (size_t)(FC_CAPTURE_MIN_SAMPLES * fmax(nominal_step, 1));
+    if (sent.count < least_sent)
+        return fc_invalid("what was sent is too short: it has %zu samples, and needs %zu",
+                          sent.count,
+                          least_sent);
+    if (capture.count < least_captured)
+        return fc_invalid("the capture is too short: it has %zu samples, and needs %zu",
+                          capture.count,
+                          least_captured);
+    return fc_ok();
+}
+
+fbmcclip_status fc_capture_align(fc_samples raw_sent,
+                                 fc_samples raw_capture,
+                                 double step,
+                                 const fc_capture_guess* given,
+                                 fc_alignment* found)
+{
+    FC_TRY(check_sizes(raw_sent, raw_capture, step));
+    FC_SCRATCH_POOL(pool);
     const normalized sent = normalize(pool, raw_sent), capture = normalize(pool, raw_capture);
     if (fc_pool_failed(pool))
         return fc_no_memory();
@@ -287,49 +307,15 @@ static fbmcclip_status align(fc_pool* pool,
     return fc_ok();
 }
 
-fbmcclip_status fc_capture_align_from(fc_samples sent,
-                                      fc_samples capture,
-                                      double nominal_step,
-                                      const fc_capture_guess* guess,
-                                      fc_alignment* found)
-{
-    if (!(nominal_step >= 1 / FC_CAPTURE_MAX_STEP && nominal_step <= FC_CAPTURE_MAX_STEP))
-        return fc_invalid("the two sample rates must be within a factor of %g, not %g",
-                          FC_CAPTURE_MAX_STEP,
-                          fmax(nominal_step, 1 / nominal_step));
-    const size_t least_sent = (size_t)(FC_CAPTURE_MIN_SAMPLES / fmin(nominal_step, 1));
-    const size_t least_captured = (size_t)(FC_CAPTURE_MIN_SAMPLES * fmax(nominal_step, 1));
-    if (sent.count < least_sent)
-        return fc_invalid("what was sent is too short: it has %zu samples, and needs %zu",
-                          sent.count,
-                          least_sent);
-    if (capture.count < least_captured)
-        return fc_invalid("the capture is too short: it has %zu samples, and needs %zu",
-                          capture.count,
-                          least_captured);
-
-    fc_pool* pool = fc_pool_create();
-    const fbmcclip_status status = align(pool, sent, capture, nominal_step, guess, found);
-    fc_pool_destroy(pool);
-    return status;
-}
-
-fbmcclip_status
-fc_capture_align(fc_samples sent, fc_samples capture, double nominal_step, fc_alignment* found)
-{
-    return fc_capture_align_from(sent, capture, nominal_step, NULL, found);
-}
-
 fbmcclip_status
 fc_capture_resample(fc_samples capture, const fc_alignment* alignment, fc_complex* out)
 {
     const fc_phasor undoing = { (fc_complex)(1 / (double complex)alignment->gain),
                                 -2 * FC_PI * alignment->frequency };
     const fc_mixed_array in = { capture, alignment->dc, undoing };
-    fc_pool* pool = fc_pool_create();
+    FC_SCRATCH_POOL(pool);
     fc_array_resampler* resampler = fc_array_resampler_create(pool, alignment->step);
     if (resampler)
         fc_array_resample(resampler, &in, grid_of(alignment), out);
-    fc_pool_destroy(pool);
     return resampler ? fc_ok() : fc_no_memory();
 }

@@ -23,25 +23,21 @@ typedef struct {
     double exact_delay;  ///< With its fraction, also where `delay` was rounded.
 } fc_alignment;
 
-/// An offset that the data do not show comes out as exactly none. If then the step is 1, a delay
-/// within 0.1 of a whole number is rounded, since a filter would cut the edge of the band.
-/// It allocates, and fails if the two do not match.
-fbmcclip_status
-fc_capture_align(fc_samples sent, fc_samples capture, double nominal_step, fc_alignment* found);
-
 /// An alignment that holds, to a part of a sample, for the sent samples within `reach` of `place`.
 typedef struct {
     double delay, step, frequency;
     double place, reach;
 } fc_capture_guess;
 
-/// The same without a search, unless `guess` is NULL. So it keeps to one repeat of a periodic
-/// signal.
-fbmcclip_status fc_capture_align_from(fc_samples sent,
-                                      fc_samples capture,
-                                      double nominal_step,
-                                      const fc_capture_guess* guess,
-                                      fc_alignment* found);
+/// An offset that the data do not show comes out as exactly none. If then the step is 1, a delay
+/// within 0.1 of a whole number is rounded, since a filter would cut the edge of the band.
+/// With a `given` guess there is no search, so it keeps to one repeat of a periodic signal. It
+/// allocates, and fails if the two do not match.
+fbmcclip_status fc_capture_align(fc_samples sent,
+                                 fc_samples capture,
+                                 double step,
+                                 const fc_capture_guess* given,
+                                 fc_alignment* found);
 
 /// Whether fc_capture_resample() filters, and so keeps only FC_RESAMPLED_BAND.
 bool fc_capture_is_filtered(const fc_alignment* alignment);

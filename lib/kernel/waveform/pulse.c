@@ -68,22 +68,21 @@ fbmcclip_status fc_pulse_check_length(const fc_pulse_config* config, size_t fft_
 /// Band-limited interpolation of `count` taps to `length`, in place.
 static bool interpolate(float* taps, size_t count, size_t length)
 {
-    fc_pool* scratch = fc_pool_create();
+    FC_SCRATCH_POOL(scratch);
     const fc_fft* forward = fc_fft_create_rough(scratch, count, FC_FORWARD);
     const fc_fft* inverse = fc_fft_create_rough(scratch, length, FC_INVERSE);
-    const bool planned = forward && inverse;
-    if (planned) {
-        for (size_t i = 0; i < count; i++)
-            forward->in[i] = taps[i];
-        fc_fft_execute(forward);
-        for (int64_t bin = -(int64_t)count / 2; bin < (int64_t)count / 2; bin++)
-            inverse->in[fc_wrap(bin, length)] = forward->out[fc_wrap(bin, count)];
-        fc_fft_execute(inverse);
-        for (size_t i = 0; i < length; i++)
-            taps[i] = crealf(inverse->out[i]);
-    }
-    fc_pool_destroy(scratch);
-    return planned;
+    if (fc_pool_failed(scratch))
+        return false;
+
+    for (size_t i = 0; i < count; i++)
+        forward->in[i] = taps[i];
+    fc_fft_execute(forward);
+    for (int64_t bin = -(int64_t)count / 2; bin < (int64_t)count / 2; bin++)
+        inverse->in[fc_wrap(bin, length)] = forward->out[fc_wrap(bin, count)];
+    fc_fft_execute(inverse);
+    for (size_t i = 0; i < length; i++)
+        taps[i] = crealf(inverse->out[i]);
+    return true;
 }
 
 /// A symmetric pulse has an odd number of taps; the one too few or too many is at its edge.

@@ -37,7 +37,7 @@ fc_alignment align_capture(const sample_array& sent, const sample_array& capture
     const fc_samples own = samples_in(sent), captured = samples_in(capture);
     const py::gil_scoped_release unlocked;
     fc_alignment found{};
-    check(fc_capture_align(own, captured, step, &found));
+    check(fc_capture_align(own, captured, step, nullptr, &found));
     return found;
 }
 
@@ -54,7 +54,7 @@ fc_alignment realign_capture(const fc_alignment& old,
         old.exact_delay + shift * old.step, old.step, old.frequency, place, reach
     };
     fc_alignment found{};
-    check(fc_capture_align_from(samples_in(sent), samples_in(capture), step, &guess, &found));
+    check(fc_capture_align(samples_in(sent), samples_in(capture), step, &guess, &found));
     return found;
 }
 
