@@ -16,7 +16,7 @@ typedef struct {
     bool has_mean; ///< Whether their constellation has one.
     size_t count;
     fc_correlation products;
-    double total_out[2], total_in[2]; ///< Real and imaginary.
+    double _Complex total_out, total_in;
 } fc_bussgang_sums;
 
 void fc_bussgang_add(fc_bussgang_sums* sums,

@@ -3,7 +3,7 @@
 
 #include "amplifier/models.h"
 #include "base/settings.h"
-#include "simd/arrays.h"
+#include "dsp/correlation.h"
 
 #include <math.h>
 #include <string.h>
@@ -42,9 +42,7 @@ static fbmcclip_status check_count(size_t count)
 
 static double energy_of(const fc_complex* samples, size_t count)
 {
-    fc_correlation sums = { 0 };
-    fc_simd(fc_correlate)(samples, samples, count, &sums);
-    return sums.energy_a;
+    return fc_correlation_of(samples, samples, count).energy_a;
 }
 
 /// Returns how many samples it added.
@@ -123,14 +121,10 @@ fbmcclip_status fc_test_amplifier(fc_pairs pairs,
     memcpy(modeled, pairs.received, pairs.count * sizeof *modeled);
     fc_complex* own = modeled + FC_LOOKBACK;
     fc_simd(fc_evaluate_polynomial)(&polynomial, pairs.sent + FC_LOOKBACK, 1, own, count);
-    fc_correlation sums = { 0 };
-    fc_simd(fc_correlate)(pairs.received + FC_LOOKBACK, own, count, &sums);
+    const fc_correlation sums = fc_correlation_of(pairs.received + FC_LOOKBACK, own, count);
     if (!(sums.energy_a > 0 && sums.energy_b > 0))
         return fc_invalid("the samples to test on are silent");
-    fc_simd(fc_scale)(own,
-                      (fc_complex)((sums.cross_real + I * sums.cross_imaginary) / sums.energy_b),
-                      own,
-                      count);
+    fc_simd(fc_scale)(own, (fc_complex)(fc_cross_of(sums) / sums.energy_b), own, count);
 
     // From there to `received`, the model is a wire.
     const fbmcclip_amplifier_model wire = { .taps[FC_LOOKAHEAD] = 1 };

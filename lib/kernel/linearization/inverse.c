@@ -4,6 +4,7 @@
 // that makes the model give a test signal, and the polynomial is then fitted to that input.
 #include "linearization/inverse.h"
 
+#include "dsp/correlation.h"
 #include "dsp/fft.h"
 #include "dsp/filters.h"
 #include "dsp/noise.h"
@@ -114,10 +115,10 @@ find_learning_filter(trainer* self, const fc_complex* wanted, float rms, fc_comp
     error_of(self, scratch, self->output);
     fc_fft_execute(self->forward);
     for (size_t at = 0; at < SAMPLES; at += GROUP) {
-        fc_correlation sums = { 0 };
-        fc_simd(fc_correlate)(self->spectrum + at, self->forward->out + at, GROUP, &sums);
-        self->learning[at / GROUP] = (fc_complex)((sums.cross_real + I * sums.cross_imaginary) /
-                                                  (sums.energy_b + 0.1 * sums.energy_a));
+        const fc_correlation sums =
+            fc_correlation_of(self->spectrum + at, self->forward->out + at, GROUP);
+        self->learning[at / GROUP] =
+            (fc_complex)(fc_cross_of(sums) / (sums.energy_b + 0.1 * sums.energy_a));
     }
 }
 

@@ -30,7 +30,7 @@ fc_cross_spectrum* fc_cross_spectrum_create(fc_pool* pool, size_t size)
     const fc_cross_spectrum self = { .size = size,
                                      .power = FC_NEW(pool, double, size),
                                      .reference_power = FC_NEW(pool, double, size),
-                                     .cross = FC_NEW(pool, double, 2 * size),
+                                     .cross = FC_NEW(pool, double complex, size),
                                      .fft = fc_fft_create_rough(pool, size, FC_FORWARD),
                                      .reference_bins = FC_NEW(pool, fc_complex, size),
                                      .window = FC_NEW(pool, float, size) };
@@ -58,7 +58,7 @@ void fc_cross_spectrum_measure(fc_cross_spectrum* spectrum,
     const size_t size = spectrum->size;
     memset(spectrum->power, 0, size * sizeof(double));
     memset(spectrum->reference_power, 0, size * sizeof(double));
-    memset(spectrum->cross, 0, 2 * size * sizeof(double));
+    memset(spectrum->cross, 0, size * sizeof(double complex));
     shape_window(spectrum, fc_min(count, size));
 
     // The segments are spread so that they reach both ends.
@@ -69,12 +69,8 @@ void fc_cross_spectrum_measure(fc_cross_spectrum* spectrum,
         if (!reference)
             continue;
         transform(spectrum, reference + at, spectrum->reference_bins, spectrum->reference_power);
-        for (size_t k = 0; k < size; k++) {
-            const double complex product =
-                spectrum->fft->out[k] * conj(spectrum->reference_bins[k]);
-            spectrum->cross[2 * k] += creal(product);
-            spectrum->cross[2 * k + 1] += cimag(product);
-        }
+        for (size_t k = 0; k < size; k++)
+            spectrum->cross[k] += spectrum->fft->out[k] * conj(spectrum->reference_bins[k]);
     }
 }
 
@@ -108,8 +104,8 @@ correlate(const fc_cross_spectrum* self, double low, double high, double delay, 
     out[0] = out[1] = out[2] = 0;
     for (size_t k = 0; k < self->size; k++, phasor *= turn) {
         const double complex slope = 2 * FC_PI * I * frequency_of(k, self->size);
-        const double complex term = share_within(k, self->size, low, high) * phasor *
-                                    (self->cross[2 * k] + I * self->cross[2 * k + 1]);
+        const double complex term =
+            share_within(k, self->size, low, high) * phasor * self->cross[k];
         out[0] += term;
         out[1] += slope * term;
         out[2] += slope * slope * term;

@@ -12,7 +12,7 @@
 typedef struct {
     size_t size;
     double *power, *reference_power;
-    double* cross; ///< The signal times the reference's conjugate: real and imaginary in turn.
+    double _Complex* cross; ///< The signal times the reference's conjugate.
 
     const fc_fft* fft;
     fc_complex* reference_bins;

@@ -3,8 +3,8 @@
 
 #include "base/queue.h"
 #include "base/settings.h"
+#include "dsp/correlation.h"
 #include "dsp/interpolator.h"
-#include "simd/arrays.h"
 
 #include <math.h>
 #include <string.h>
@@ -68,8 +68,7 @@ static float measure_symbol(fc_peak_meter* meter)
         const size_t piece = fc_min(count - at, FC_INTERPOLATOR_PIECE);
         peak = fmaxf(peak, fc_interpolator_peak(meter->interpolator, symbol + at, piece));
     }
-    fc_correlation sums = { 0 };
-    fc_simd(fc_correlate)(symbol, symbol, count, &sums);
+    const fc_correlation sums = fc_correlation_of(symbol, symbol, count);
     fc_queue_drop(&meter->samples, count);
     meter->unmeasured -= count;
 

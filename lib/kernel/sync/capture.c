@@ -2,6 +2,7 @@
 // From a first match, Gauss-Newton steps refine the alignment over a span that grows around it.
 #include "sync/capture.h"
 
+#include "dsp/correlation.h"
 #include "sync/capture_model.h"
 #include "sync/capture_search.h"
 #include "sync/slip.h"
@@ -142,7 +143,7 @@ static void compare(refiner* self)
         const size_t count = fc_min(FC_MATCHED_BLOCK, sent.count - at);
         fc_simd(fc_correlate)(self->received + at, sent.samples + at, count, &sums);
     }
-    const double complex cross = sums.cross_real + I * sums.cross_imaginary;
+    const double complex cross = fc_cross_of(sums);
     const bool is_silent = !(sums.energy_a * sums.energy_b > 0);
     now->gain = is_silent ? 0 : (fc_complex)(cross / sums.energy_b);
     now->coherence = is_silent ? 0 : fmin(pow(cabs(cross), 2) / sums.energy_a / sums.energy_b, 1);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync/capture_model.h"
 
+#include "dsp/correlation.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -60,9 +62,8 @@ static void add_to_normal_equations(fc_capture_model* self, const fc_complex* wa
     for (size_t row = 0; row < TERMS; row++)
         for (size_t column = row; column <= TERMS; column++) {
             const fc_complex* other = column < TERMS ? self->terms[column] : wanted;
-            fc_correlation sums = { 0 };
-            fc_simd(fc_correlate)(other, self->terms[row], count, &sums);
-            self->normal[row][column] += sums.cross_real + I * sums.cross_imaginary;
+            const fc_correlation sums = fc_correlation_of(other, self->terms[row], count);
+            self->normal[row][column] += fc_cross_of(sums);
         }
 }
 

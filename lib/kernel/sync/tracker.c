@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sync/tracker.h"
 
+#include "dsp/correlation.h"
 #include "dsp/filters.h"
 
 #include <math.h>
@@ -46,18 +47,6 @@ static void differentiate(const fc_complex* in, fc_complex* out, size_t count)
     fc_simd(fc_real_filter)(in, TAPS, FC_COUNT(TAPS), out + SLOPE_REACH, count - 2 * SLOPE_REACH);
 }
 
-static double complex cross_of(fc_correlation sums)
-{
-    return sums.cross_real + I * sums.cross_imaginary;
-}
-
-static fc_correlation correlation_of(const fc_complex* a, const fc_complex* b, size_t count)
-{
-    fc_correlation sums = { 0 };
-    fc_simd(fc_correlate)(a, b, count, &sums);
-    return sums;
-}
-
 // To first order, received = exp(j phase) (predicted - delay * slopes). Where the band's power is
 // off center, the slopes hold a part j * center * predicted, which looks like a phase; only the
 // rest of them tells the delay. Leaves the residual, less both effects, in place of `received`.
@@ -67,11 +56,11 @@ static fc_offsets measure_block(const fc_tracker* self,
                                 size_t count,
                                 bool finds_delay)
 {
-    const fc_correlation match = correlation_of(received, predicted, count);
-    const double energy = match.energy_b, angle = carg(cross_of(match));
+    const fc_correlation match = fc_correlation_of(received, predicted, count);
+    const double energy = match.energy_b, angle = carg(fc_cross_of(match));
     if (!(energy > 0 && isfinite(match.energy_a + energy)))
         return (fc_offsets){ 0 };
-    const double misfit = match.energy_a + energy - 2 * cabs(cross_of(match));
+    const double misfit = match.energy_a + energy - 2 * cabs(fc_cross_of(match));
     const double noise = fmax(misfit / (double)count, LEAST_NOISE);
     const fc_term difference[] = { { received, (fc_complex)cexp(-I * angle) }, { predicted, -1 } };
     fc_simd(fc_combine)(difference, received, count);
@@ -80,9 +69,10 @@ static fc_offsets measure_block(const fc_tracker* self,
         return found;
 
     differentiate(predicted, self->scratch, count);
-    const double center = correlation_of(self->scratch, predicted, count).cross_imaginary / energy;
+    const double center =
+        fc_correlation_of(self->scratch, predicted, count).cross_imaginary / energy;
     fc_simd(fc_add_scaled)(predicted, (fc_complex)(-I * center), self->scratch, count);
-    const fc_correlation shift = correlation_of(received, self->scratch, count);
+    const fc_correlation shift = fc_correlation_of(received, self->scratch, count);
     if (shift.energy_b > 0) {
         found.delay = fmax(fmin(-shift.cross_real / shift.energy_b, 1), -1);
         found.delay_weight = 2 * shift.energy_b / noise;

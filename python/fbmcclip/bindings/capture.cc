@@ -113,9 +113,9 @@ struct cross_spectrum {
     }
 
     template <typename Item>
-    py::array_t<Item> copy_of(const double* values) const
+    py::array_t<Item> copy_of(const void* values) const
     {
-        return py::array_t<Item>(sums->size, reinterpret_cast<const Item*>(values));
+        return py::array_t<Item>(sums->size, static_cast<const Item*>(values));
     }
 
     owned<fc_pool> pool{ created(fc_pool_create()), fc_pool_destroy };
