@@ -1,25 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/sinc.h"
 
+#include <gsl/gsl_sf_bessel.h>
 #include <math.h>
 
 static const double KAISER_BETA = 5, DEEP_KAISER_BETA = 7.5;
 
 double fc_hann(double place) { return pow(cos(FC_PI / 2 * place), 2); }
 
-static double bessel_i0(double x)
-{
-    double sum = 1, term = 1;
-    for (int k = 1; k < 20; k++) {
-        term *= x * x / (4 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
 double fc_kaiser_of(double beta, double place)
 {
-    return bessel_i0(beta * sqrt(1 - place * place)) / bessel_i0(beta);
+    return gsl_sf_bessel_I0(beta * sqrt(1 - place * place)) / gsl_sf_bessel_I0(beta);
 }
 
 double fc_kaiser(double place) { return fc_kaiser_of(KAISER_BETA, place); }

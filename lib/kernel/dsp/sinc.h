@@ -12,7 +12,7 @@ double fc_hann(double place);
 /// Kaiser's window with beta = 5.
 double fc_kaiser(double place);
 
-/// The same with any beta up to 12.
+/// The same with any beta.
 double fc_kaiser_of(double beta, double place);
 
 /// The same with beta = 7.5, for a stop band 77 dB down in place of 54.

@@ -154,8 +154,8 @@ static void add_penalty(double complex* matrix, const size_t* used, size_t count
     }
 }
 
-/// In place. By LU, as GSL's Cholesky would abort on a matrix that rounding has made indefinite.
-static bool solve(double complex* matrix, double complex* vector, size_t count)
+// By LU, as GSL's Cholesky would abort on a matrix that rounding has made indefinite.
+bool fc_solve(double complex* matrix, double complex* vector, size_t count)
 {
     size_t order[MOST_COLUMNS];
     gsl_permutation permutation = { count, order };
@@ -190,7 +190,7 @@ bool fc_regression_solve(fc_regression* regression,
     const double energy =
         creal(sum_at(regression, FIRST_TAP + FC_LOOKAHEAD, FIRST_TAP + FC_LOOKAHEAD));
     add_penalty(regression->matrix, used, count, ridge * energy);
-    if (!isnormal(energy) || !solve(regression->matrix, weights, count))
+    if (!isnormal(energy) || !fc_solve(regression->matrix, weights, count))
         return false;
 
     memset(model->taps, 0, sizeof model->taps);

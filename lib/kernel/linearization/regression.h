@@ -37,6 +37,10 @@ bool fc_regression_solve(fc_regression* regression,
 /// The energy of such a model's error on these blocks at the best gain, over that of their output.
 double fc_regression_error(const fc_regression* regression, const fbmcclip_amplifier_model* model);
 
+/// Solves normal equations in place, for no more unknowns than a regression has. Fails where they
+/// are singular.
+bool fc_solve(double _Complex* matrix, double _Complex* vector, size_t count);
+
 /// An even number of columns, each a block of real parts and one of imaginary ones.
 typedef struct {
     float* values;

@@ -2,6 +2,7 @@
 #include "sync/capture_model.h"
 
 #include "dsp/correlation.h"
+#include "linearization/regression.h"
 
 #include <math.h>
 #include <string.h>
@@ -21,7 +22,7 @@ static const double RIDGE = 1e-6;
 
 struct fc_capture_model {
     fc_complex terms[TERMS][PIECE];
-    double complex normal[TERMS][TERMS + 1]; ///< The upper triangle, and the right-hand side.
+    double complex normal[TERMS][TERMS];
 };
 
 fc_capture_model* fc_capture_model_create(fc_pool* pool)
@@ -57,32 +58,19 @@ static void write_tone(fc_capture_model* self, fc_phasor tone, size_t first, siz
     fc_simd(fc_rotate)(out, -1, tone, out, count);
 }
 
-static void add_to_normal_equations(fc_capture_model* self, const fc_complex* wanted, size_t count)
+static void add_to_normal_equations(fc_capture_model* self,
+                                    const fc_complex* wanted,
+                                    size_t count,
+                                    double complex* right_side)
 {
-    for (size_t row = 0; row < TERMS; row++)
-        for (size_t column = row; column <= TERMS; column++) {
-            const fc_complex* other = column < TERMS ? self->terms[column] : wanted;
-            const fc_correlation sums = fc_correlation_of(other, self->terms[row], count);
-            self->normal[row][column] += fc_cross_of(sums);
+    for (size_t row = 0; row < TERMS; row++) {
+        const fc_complex* own = self->terms[row];
+        right_side[row] += fc_cross_of(fc_correlation_of(wanted, own, count));
+        for (size_t column = row; column < TERMS; column++) {
+            self->normal[row][column] +=
+                fc_cross_of(fc_correlation_of(self->terms[column], own, count));
+            self->normal[column][row] = conj(self->normal[row][column]);
         }
-}
-
-/// Gaussian elimination, which needs no pivoting on a positive definite matrix.
-static void solve(double complex normal[TERMS][TERMS + 1], double complex* weights)
-{
-    for (size_t row = 0; row < TERMS; row++)
-        normal[row][row] = creal(normal[row][row]) * (1 + RIDGE) + 1e-30;
-    for (size_t pivot = 0; pivot < TERMS; pivot++)
-        for (size_t row = pivot + 1; row < TERMS; row++) {
-            const double complex factor = conj(normal[pivot][row]) / creal(normal[pivot][pivot]);
-            for (size_t column = row; column <= TERMS; column++)
-                normal[row][column] -= factor * normal[pivot][column];
-        }
-    for (size_t row = TERMS; row-- > 0;) {
-        double complex rest = normal[row][TERMS];
-        for (size_t column = row + 1; column < TERMS; column++)
-            rest -= normal[row][column] * weights[column];
-        weights[row] = rest / creal(normal[row][row]);
     }
 }
 
@@ -93,15 +81,18 @@ fc_complex fc_capture_model_fit(fc_capture_model* model,
                                 fc_complex* modeled)
 {
     const float scale = 1 / sqrtf(fc_simd(fc_peak_power)(sent.samples, sent.count) + 1e-12F);
+    double complex weights[TERMS] = { 0 };
     memset(model->normal, 0, sizeof model->normal);
     for (size_t at = 0; at < sent.count; at += PIECE) {
         const size_t count = fc_min(PIECE, sent.count - at);
         write_terms(model, sent.samples + at, scale, count);
         write_tone(model, tone, at, count);
-        add_to_normal_equations(model, received + at, count);
+        add_to_normal_equations(model, received + at, count, weights);
     }
-    double complex weights[TERMS];
-    solve(model->normal, weights);
+
+    for (size_t row = 0; row < TERMS; row++)
+        model->normal[row][row] = creal(model->normal[row][row]) * (1 + RIDGE) + 1e-30;
+    fc_solve(model->normal[0], weights, TERMS); // The ridge keeps it from being singular.
 
     const fc_complex dc = (fc_complex)weights[TONE];
     memset(modeled, 0, sent.count * sizeof *modeled);
