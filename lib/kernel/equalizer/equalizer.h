@@ -3,8 +3,12 @@
 // A new equalizer is one file, and a line in equalizer.c.
 #pragma once
 
-#include "equalizer/timing.h"
+#include "dsp/fft.h"
 #include "waveform/waveform.h"
+
+/// Which of a channel's delays a receiver is timed to.
+typedef enum { FC_TIMING_AUTO, FC_FIRST_PATH, FC_STRONGEST_PATH, FC_MEAN_DELAY } fc_timing;
+const char* fc_timing_name(size_t index);
 
 /// What is in a carrier's output besides its point.
 typedef struct {
@@ -65,19 +69,21 @@ void fc_equalizer_adapt(fc_equalizer* equalizer,
                         uint64_t channel_id,
                         float noise_power);
 
-/// The delay, in samples, at which the equalizer reads a symbol.
+/// The delay, in samples, at which the equalizer reads a symbol. The middle of a cyclic prefix is
+/// put at the timing's delay, as far as the first path stays within the prefix.
 size_t fc_equalizer_delay(const fc_equalizer* equalizer, fbmcclip_taps taps);
 
 fc_equalizer* fc_ofdm_one_tap_create(fc_pool* pool, const fc_waveform_config* config);
 fc_equalizer* fc_smt_one_tap_create(fc_pool* pool, const fc_waveform_config* config);
 fc_equalizer* fc_three_tap_create(fc_pool* pool, const fc_waveform_config* config);
-fc_equalizer* fc_three_tap_mmse_create(fc_pool* pool, const fc_waveform_config* config);
-fc_equalizer* fc_spreading_phase_create(fc_pool* pool, const fc_waveform_config* config);
-fc_equalizer* fc_spreading_mmse_create(fc_pool* pool, const fc_waveform_config* config);
+fc_equalizer* fc_spreading_create(fc_pool* pool, const fc_waveform_config* config);
 fc_equalizer* fc_scfdma_one_tap_create(fc_pool* pool, const fc_waveform_config* config);
 fc_equalizer* fc_tdma_one_tap_create(fc_pool* pool, const fc_waveform_config* config);
 
 // For the equalizers themselves:
+
+/// Writes the taps into fft->in, with the one at `delay` first and the earlier ones at the end.
+void fc_place_taps(const fc_fft* fft, fbmcclip_taps taps, size_t delay);
 
 /// A carrier whose power gain is below this lies in a null: 100 dB under the channel's mean.
 float fc_null_depth(fbmcclip_taps taps);

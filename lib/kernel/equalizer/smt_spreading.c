@@ -69,7 +69,7 @@ execute(fc_equalizer* equalizer, const fc_complex* samples, uint64_t index, fc_c
         points, self->halves[0], self->halves[1], (unsigned)bands->carriers);
 }
 
-static fc_equalizer* create(fc_pool* pool, const fc_waveform_config* config, bool mmse)
+fc_equalizer* fc_spreading_create(fc_pool* pool, const fc_waveform_config* config)
 {
     const fc_smt_bands* bands = fc_smt_bands_create(pool, config);
     fc_equalizer* one_tap = fc_smt_one_tap_on(pool, bands);
@@ -78,7 +78,7 @@ static fc_equalizer* create(fc_pool* pool, const fc_waveform_config* config, boo
     const size_t stride = fc_round_up(bands->width, FC_BAND_STEP);
     const size_t padded = fc_round_up(config->carriers, FC_MAX_WIDTH);
     const spreading self = {
-        .base = { design, execute, one_tap->impairments, .uses_noise_power = mmse },
+        .base = { design, execute, one_tap->impairments },
         .bands = bands,
         .wrap = fc_smt_wrap_create(pool, bands),
         .one_tap = one_tap,
@@ -87,14 +87,4 @@ static fc_equalizer* create(fc_pool* pool, const fc_waveform_config* config, boo
         .halves = { FC_NEW(pool, float, padded), FC_NEW(pool, float, padded) },
     };
     return FC_KEEP(pool, self);
-}
-
-fc_equalizer* fc_spreading_phase_create(fc_pool* pool, const fc_waveform_config* config)
-{
-    return create(pool, config, false);
-}
-
-fc_equalizer* fc_spreading_mmse_create(fc_pool* pool, const fc_waveform_config* config)
-{
-    return create(pool, config, true);
 }

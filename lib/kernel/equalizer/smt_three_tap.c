@@ -84,7 +84,7 @@ execute(fc_equalizer* equalizer, const fc_complex* samples, uint64_t index, fc_c
     fc_simd(fc_filter_halves)(self->halves, self->taps, TAPS, points, carriers);
 }
 
-static fc_equalizer* create(fc_pool* pool, const fc_waveform_config* config, bool mmse)
+fc_equalizer* fc_three_tap_create(fc_pool* pool, const fc_waveform_config* config)
 {
     const fc_smt_bands* bands = fc_smt_bands_create(pool, config);
     if (!bands)
@@ -94,8 +94,7 @@ static fc_equalizer* create(fc_pool* pool, const fc_waveform_config* config, boo
         .base = { design,
                   execute,
                   FC_NEW(pool, fc_impairment, config->carriers),
-                  .margin = bank.size / 2,
-                  .uses_noise_power = mmse },
+                  .margin = bank.size / 2 },
         .bands = bands,
         .fft = fc_fft_create(pool, 2 * bank.size, FC_FORWARD),
         .phasors = FC_NEW(pool, fc_complex, bands->width),
@@ -110,14 +109,4 @@ static fc_equalizer* create(fc_pool* pool, const fc_waveform_config* config, boo
         self.phasors[bin] = (fc_complex)cexp(I * FC_PI * offset / (double)bank.overlap);
     }
     return FC_KEEP(pool, self);
-}
-
-fc_equalizer* fc_three_tap_create(fc_pool* pool, const fc_waveform_config* config)
-{
-    return create(pool, config, false);
-}
-
-fc_equalizer* fc_three_tap_mmse_create(fc_pool* pool, const fc_waveform_config* config)
-{
-    return create(pool, config, true);
 }
