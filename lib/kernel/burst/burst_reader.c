@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "burst/burst_reader.h"
 
-#include "burst/header_reader.h"
 #include "link/levels.h"
 #include "sync/acquisition.h"
 #include "sync/detector.h"
@@ -11,13 +10,21 @@
 /// Samples by which a frame's own symbols may still move its timing.
 enum { RETIMING = 4 };
 
+/// Stands in for the clipping's distortion, whose level only the header can tell.
+static const float DISTORTION = 0.05F;
+
 struct fc_burst_reader {
     fc_burst_format format;
     const fc_model* model;
     fc_detector* detector;
     fc_acquisition* acquisition;
     fc_tracker* tracker;
-    fc_header_reader* header;
+    struct {
+        fc_front_end* front_end;
+        fc_feeder* feeder;
+        fc_frame* frame;
+        fc_header_code* code;
+    } header;
     fc_payload_reader* payload;
     uint8_t* bytes;
 
@@ -44,7 +51,12 @@ fc_burst_reader* fc_burst_reader_create(fc_pool* pool,
     self->detector = fc_detector_create(pool, preamble);
     self->acquisition = fc_acquisition_create(pool, preamble);
     self->tracker = fc_tracker_create(pool, preamble, taps, longest);
-    self->header = fc_header_reader_create(pool, &self->format, config, taps);
+    fc_equalizer* equalizer =
+        fc_equalizer_create(pool, config->equalizer, &config->model->config.waveform);
+    self->header.front_end = fc_front_end_create(pool, config->model, format.header, equalizer, 1);
+    self->header.feeder = fc_feeder_create(pool, format.header, self->header.front_end, taps);
+    self->header.frame = fc_frames_create(pool, format.header, 0, 1);
+    self->header.code = fc_header_code_create(pool, format.header.points);
     self->payload =
         fc_payload_reader_create(pool, &self->format, *config, levels, self->tracker, taps);
     self->bytes = FC_NEW(pool, uint8_t, format.most_bytes + format.frame_bytes);
@@ -135,6 +147,29 @@ static double snr_db_of(const fc_burst_reader* self, fc_acquired found, fc_bussg
     return 10 * log10(gain * (fc_norm(sent.gain) + sent.distortion) / found.noise_power);
 }
 
+/// Returns the points that were sent, or NULL if the CRC fails. The levels need only be a guess.
+static const fc_complex* read_header(fc_burst_reader* self, fc_header* header)
+{
+    const size_t count = self->format.header.points;
+    fc_frame* frame = self->header.frame;
+    fc_front_end_reset(self->header.front_end);
+    if (!fc_feeder_start(self->header.feeder,
+                         &self->reception,
+                         2 * (int64_t)self->format.preamble.chirp,
+                         self->format.header.symbols))
+        return NULL;
+    fc_front_end_take_frame(self->header.front_end, frame);
+
+    float* precisions = frame->variances;
+    fc_simd(fc_frame_precisions)(frame, (fc_received_powers){ 1, 1, DISTORTION }, precisions);
+    for (size_t i = 0; i < count; i++)
+        frame->observed[i] *= precisions[i];
+    if (!fc_header_decode(self->header.code, frame->observed, header))
+        return NULL;
+    fc_header_encode(self->header.code, *header, frame->guess);
+    return frame->guess;
+}
+
 static const fbmcclip_packet*
 open_burst(fc_burst_reader* self, fc_excerpt stream, fc_burst_settings settings)
 {
@@ -146,7 +181,7 @@ open_burst(fc_burst_reader* self, fc_excerpt stream, fc_burst_settings settings)
         return NULL;
     self->reception = (fc_reception){ self->tracker, stream, found.noise_power };
     set_levels(self, levels);
-    const fc_complex* points = fc_header_read(self->header, &self->reception, &header);
+    const fc_complex* points = read_header(self, &header);
     if (!points)
         return NULL;
 

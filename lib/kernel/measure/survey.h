@@ -2,7 +2,7 @@
 // For measuring recordings, whose samples may have any value that a float can.
 #pragma once
 
-#include "base/base.h"
+#include "dsp/array_resampler.h"
 
 /// The mean power of each of `blocks` blocks of `size` samples. Doubles hold any float's square.
 void fc_block_powers(const fc_complex* samples, size_t size, size_t blocks, double* powers);
@@ -20,3 +20,15 @@ typedef struct {
 
 /// In place, on the samples from number `first` on. Those past the fade's length become 0.
 void fc_apply_fade(fc_fade fade, uint64_t first, fc_complex* samples, size_t count);
+
+// For a capture that has been lined up with what was sent:
+
+typedef struct {
+    size_t first, end;
+} fc_matching_span;
+
+/// The run of samples in which `received` holds `gain` times what was sent, rather than none of it.
+fc_matching_span fc_find_matching_span(fc_samples sent, const fc_complex* received, double gain);
+
+/// out = x |x|^2, where x is `in` over its peak: the distortion with the narrowest spectrum.
+void fc_third_order(fc_samples in, fc_complex* out);

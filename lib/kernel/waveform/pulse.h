@@ -4,9 +4,19 @@
 
 #include "base/pool.h"
 #include "base/status.h"
-#include "waveform/pulse_shapes.h"
+
+#define FC_MAX_OVERLAP 16
+
+typedef struct {
+    fbmcclip_pulse shape;
+    size_t overlap; ///< Its length in symbols.
+    double roll_off;
+} fc_pulse_config;
 
 const char* fc_pulse_name(size_t index);
+
+/// At a time in symbol periods, and at any scale.
+double fc_root_raised_cosine(double time, const fc_pulse_config* config);
 
 /// Checks the user's taps, if there are any, on their own.
 fbmcclip_status fc_pulse_check_taps(fbmcclip_pulse pulse);

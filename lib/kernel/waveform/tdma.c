@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/tdma.h"
 
-#include "waveform/pulse_shapes.h"
-
 #include <math.h>
 #include <string.h>
 

@@ -6,7 +6,6 @@
 #include <pybind11/numpy.h>
 
 extern "C" {
-#include "measure/comparison.h"
 #include "measure/cross_spectrum.h"
 #include "measure/rails.h"
 #include "measure/survey.h"
