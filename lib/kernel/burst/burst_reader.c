@@ -18,7 +18,6 @@ struct fc_burst_reader {
     const fc_model* model;
     fc_detector* detector;
     fc_acquisition* acquisition;
-    fc_tracker* tracker;
     struct {
         fc_front_end* front_end;
         fc_feeder* feeder;
@@ -50,15 +49,16 @@ fc_burst_reader* fc_burst_reader_create(fc_pool* pool,
     const size_t longest = fc_max(format.frame.samples, fc_burst_frame_start(&format, 0));
     self->detector = fc_detector_create(pool, preamble);
     self->acquisition = fc_acquisition_create(pool, preamble);
-    self->tracker = fc_tracker_create(pool, preamble, taps, longest);
+    self->reception = (fc_reception){ fc_tracker_create(pool, preamble, taps, longest), taps };
     fc_equalizer* equalizer =
         fc_equalizer_create(pool, config->equalizer, &config->model->config.waveform);
     self->header.front_end = fc_front_end_create(pool, config->model, format.header, equalizer, 1);
-    self->header.feeder = fc_feeder_create(pool, format.header, self->header.front_end, taps);
+    self->header.feeder =
+        fc_feeder_create(pool, &self->reception, format.header, self->header.front_end);
     self->header.frame = fc_frames_create(pool, format.header, 0, 1);
     self->header.code = fc_header_code_create(pool, format.header.points);
     self->payload =
-        fc_payload_reader_create(pool, &self->format, *config, levels, self->tracker, taps);
+        fc_payload_reader_create(pool, &self->format, *config, levels, &self->reception);
     self->bytes = FC_NEW(pool, uint8_t, format.most_bytes + format.frame_bytes);
     if (fc_pool_failed(pool))
         return NULL;
@@ -95,7 +95,7 @@ size_t fc_burst_reader_span(const fc_burst_reader* reader)
 
 static int64_t position_at(const fc_burst_reader* self, size_t time)
 {
-    return fc_position_at(&self->tracker->alignment, (double)time);
+    return fc_position_at(&self->reception.tracker->alignment, (double)time);
 }
 
 fc_interval fc_burst_reader_needs(const fc_burst_reader* reader)
@@ -129,7 +129,7 @@ static void set_levels(fc_burst_reader* self, fc_levels levels)
 
 static const fbmcclip_packet* finish(fc_burst_reader* self, fbmcclip_verdict verdict, size_t time)
 {
-    const fc_burst_alignment* alignment = &self->tracker->alignment;
+    const fc_burst_alignment* alignment = &self->reception.tracker->alignment;
     const double stretching = 1 + fc_trend_slope(&alignment->delay);
     fbmcclip_packet* packet = &self->packet;
     packet->verdict = verdict;
@@ -154,7 +154,6 @@ static const fc_complex* read_header(fc_burst_reader* self, fc_header* header)
     fc_frame* frame = self->header.frame;
     fc_front_end_reset(self->header.front_end);
     if (!fc_feeder_start(self->header.feeder,
-                         &self->reception,
                          2 * (int64_t)self->format.preamble.chirp,
                          self->format.header.symbols))
         return NULL;
@@ -170,16 +169,16 @@ static const fc_complex* read_header(fc_burst_reader* self, fc_header* header)
     return frame->guess;
 }
 
-static const fbmcclip_packet*
-open_burst(fc_burst_reader* self, fc_excerpt stream, fc_burst_settings settings)
+static const fbmcclip_packet* open_burst(fc_burst_reader* self, fc_burst_settings settings)
 {
     fc_levels levels = settings.levels;
     fc_acquired found;
     fc_header header;
     self->stage = SEARCHING;
-    if (!fc_acquire(self->acquisition, self->tracker, stream, self->peak, &found))
+    if (!fc_acquire(
+            self->acquisition, self->reception.tracker, self->reception.stream, self->peak, &found))
         return NULL;
-    self->reception = (fc_reception){ self->tracker, stream, found.noise_power };
+    self->reception.noise_power = found.noise_power;
     set_levels(self, levels);
     const fc_complex* points = read_header(self, &header);
     if (!points)
@@ -193,12 +192,8 @@ open_burst(fc_burst_reader* self, fc_excerpt stream, fc_burst_settings settings)
         fc_levels_set(&levels, FC_CLIP_DB, clip_db).code != FBMCCLIP_OK)
         return NULL;
     set_levels(self, levels);
-    const fc_bussgang sent = fc_payload_start(self->payload,
-                                              &self->reception,
-                                              fc_acquisition_preamble(self->acquisition),
-                                              header,
-                                              points,
-                                              settings);
+    const fc_bussgang sent = fc_payload_start(
+        self->payload, fc_acquisition_preamble(self->acquisition), header, points, settings);
     self->packet.count = header.length;
     self->packet.sequence = header.sequence;
     self->packet.clip_db = clip_db;
@@ -210,14 +205,11 @@ open_burst(fc_burst_reader* self, fc_excerpt stream, fc_burst_settings settings)
 
 // The search goes on from a damaged frame, and not from the end that the header gave: the burst may
 // have been cut off, or run over by a stronger one.
-static const fbmcclip_packet* read_frame(fc_burst_reader* self, fc_excerpt stream)
+static const fbmcclip_packet* read_frame(fc_burst_reader* self)
 {
     const fc_burst_format* format = &self->format;
-    self->reception.stream = stream;
-    if (!fc_payload_read(self->payload,
-                         &self->reception,
-                         self->bytes + self->frame * format->frame_bytes,
-                         &self->packet))
+    if (!fc_payload_read(
+            self->payload, self->bytes + self->frame * format->frame_bytes, &self->packet))
         return finish(self, FBMCCLIP_DAMAGED, fc_burst_frame_start(format, self->frame));
     if (++self->frame < fc_burst_frames(format, self->packet.count))
         return NULL;
@@ -227,10 +219,11 @@ static const fbmcclip_packet* read_frame(fc_burst_reader* self, fc_excerpt strea
 const fbmcclip_packet*
 fc_burst_reader_step(fc_burst_reader* reader, fc_excerpt stream, fc_burst_settings settings)
 {
+    reader->reception.stream = stream;
     if (reader->stage == AT_PEAK)
-        return open_burst(reader, stream, settings);
+        return open_burst(reader, settings);
     if (reader->stage == IN_PAYLOAD)
-        return read_frame(reader, stream);
+        return read_frame(reader);
     if (fc_detector_step(reader->detector, stream, &reader->peak))
         reader->stage = AT_PEAK;
     return NULL;

@@ -5,9 +5,10 @@
 #include "repair/front_end.h"
 #include "sync/tracker.h"
 
-/// A burst as the synchronizer knows it.
+/// A burst as the synchronizer knows it. The burst's reader keeps it up to date for its parts.
 typedef struct {
-    const fc_tracker* tracker;
+    fc_tracker* tracker;
+    size_t most_taps; ///< Of its channel.
     fc_excerpt stream;
     float noise_power;
     fc_levels levels;
@@ -17,18 +18,17 @@ typedef struct {
 typedef struct fc_feeder fc_feeder;
 
 /// NULL if the front end is.
-fc_feeder*
-fc_feeder_create(fc_pool* pool, fc_frame_shape shape, fc_front_end* front_end, size_t most_taps);
+fc_feeder* fc_feeder_create(fc_pool* pool,
+                            const fc_reception* reception,
+                            fc_frame_shape shape,
+                            fc_front_end* front_end);
 
 /// Samples past the end of a frame that it reads.
 size_t fc_feeder_reach(const fc_feeder* feeder);
 
 /// Has the front end take the frame at this time of the burst as its symbols from `symbol` on.
 /// Returns false if the estimate is no channel.
-bool fc_feeder_start(fc_feeder* feeder,
-                     const fc_reception* reception,
-                     int64_t time,
-                     uint64_t symbol);
+bool fc_feeder_start(fc_feeder* feeder, int64_t time, uint64_t symbol);
 
 /// Feeds it the frame after the last.
-void fc_feeder_continue(fc_feeder* feeder, const fc_reception* reception);
+void fc_feeder_continue(fc_feeder* feeder);

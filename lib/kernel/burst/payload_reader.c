@@ -26,7 +26,7 @@ struct fc_payload_reader {
     const fc_model* model;
     size_t info_bits;
     fc_loop* loop;
-    fc_tracker* tracker;
+    const fc_reception* reception;
     fc_feeder* feeder;
     fc_replica* replica;
     fc_encoder* encoder;
@@ -39,6 +39,7 @@ struct fc_payload_reader {
     size_t frame;  ///< and the one at hand.
     uint32_t crc;  ///< Of all before it.
     uint32_t corrections;
+    fc_burst_alignment before; ///< Without what was tried on the frame at hand.
     fc_burst_settings settings;
 };
 
@@ -56,8 +57,7 @@ fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
                                             const fc_burst_format* format,
                                             fc_repair_config config,
                                             fc_levels levels,
-                                            fc_tracker* tracker,
-                                            size_t most_taps)
+                                            const fc_reception* reception)
 {
     fc_payload_reader* self = FC_NEW(pool, fc_payload_reader, 1);
     config.siso.check = (fc_outer_check){ crc_holds, self };
@@ -71,9 +71,10 @@ fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
         .model = config.model,
         .info_bits = code->info_bits,
         .loop = loop,
-        .tracker = tracker,
-        .feeder = fc_feeder_create(pool, format->frame, fc_loop_front_end(loop), most_taps),
-        .replica = fc_replica_create(pool, &config.model->config.waveform, most_taps, most_symbols),
+        .reception = reception,
+        .feeder = fc_feeder_create(pool, reception, format->frame, fc_loop_front_end(loop)),
+        .replica = fc_replica_create(
+            pool, &config.model->config.waveform, reception->most_taps, most_symbols),
         .encoder = fc_encoder_create(pool, code),
         .bits = FC_NEW(pool, uint8_t, code->info_bits),
         .bytes = FC_NEW(pool, uint8_t, format->frame_bytes + FC_CRC_BYTES),
@@ -91,24 +92,21 @@ size_t fc_payload_span(const fc_payload_reader* reader)
            fc_payload_reach(reader);
 }
 
-static void follow(fc_payload_reader* self,
-                   const fc_burst_alignment* before,
-                   fc_excerpt stream,
-                   const fc_complex* points,
-                   size_t symbols)
+static void follow(fc_payload_reader* self, const fc_complex* points, size_t symbols)
 {
-    fc_tracker_follow(self->tracker, before, stream, fc_replica_of(self->replica, points, symbols));
+    const fc_known known = fc_replica_of(self->replica, points, symbols);
+    fc_tracker_follow(self->reception->tracker, &self->before, self->reception->stream, known);
     fc_replica_advance(self->replica);
 }
 
 fc_bussgang fc_payload_start(fc_payload_reader* reader,
-                             const fc_reception* reception,
                              fc_known preamble,
                              fc_header header,
                              const fc_complex* points,
                              fc_burst_settings settings)
 {
     const fc_burst_format* format = reader->format;
+    const fc_reception* reception = reader->reception;
     reader->settings = settings;
     fc_loop* loop = reader->loop;
     reader->frames = fc_burst_frames(reader->format, header.length);
@@ -127,9 +125,9 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
 
     const fc_bussgang sent = fc_loop_calibrate(loop, reception->levels);
     const fc_complex gain = sent.gain / fc_derotation(reader->model, reception->levels);
-    const fc_burst_alignment before = reader->tracker->alignment;
+    reader->before = reception->tracker->alignment;
     fc_replica_start(reader->replica, preamble, gain / reception->preamble_gain);
-    follow(reader, &before, reception->stream, points, format->header.symbols);
+    follow(reader, points, format->header.symbols);
     return sent;
 }
 
@@ -147,33 +145,31 @@ static bool has_frame(const fc_payload_reader* self)
     return fc_loop_window(self->loop)->arrived > fc_loop_window(self->loop)->current;
 }
 
-static bool attempt_uncorrected(fc_payload_reader* self, const fc_reception* reception)
+static bool attempt_uncorrected(fc_payload_reader* self)
 {
     fc_loop* loop = self->loop;
     const int64_t time = (int64_t)fc_burst_frame_start(self->format, self->frame);
     const bool expects_corrections = self->corrections > 0; // As the last attempt made some.
     self->corrections = 0;
     fc_loop_rewind(loop);
-    if (!fc_feeder_start(self->feeder,
-                         reception,
-                         time,
-                         fc_loop_window(loop)->current * self->format->frame.symbols))
+    if (!fc_feeder_start(
+            self->feeder, time, fc_loop_window(loop)->current * self->format->frame.symbols))
         return false;
     fc_loop_admit(loop);
     return run(self, 0, 0, expects_corrections).is_done;
 }
 
-static bool attempt(fc_payload_reader* self, const fc_reception* reception)
+static bool attempt(fc_payload_reader* self)
 {
     fc_loop* loop = self->loop;
-    if (attempt_uncorrected(self, reception))
+    if (attempt_uncorrected(self))
         return true;
     if (!has_frame(self))
         return false;
     for (size_t next = self->frame + 1;
          next < self->frames && !fc_window_is_full(fc_loop_window(loop));
          next++) {
-        fc_feeder_continue(self->feeder, reception);
+        fc_feeder_continue(self->feeder);
         fc_loop_admit(loop);
     }
     const fc_outcome outcome = run(self, 1, SIZE_MAX, true);
@@ -181,52 +177,44 @@ static bool attempt(fc_payload_reader* self, const fc_reception* reception)
     return outcome.is_done;
 }
 
-static bool attempt_realigned(fc_payload_reader* self,
-                              const fc_reception* reception,
-                              const fc_burst_alignment* before)
+static bool attempt_realigned(fc_payload_reader* self)
 {
     for (int i = 0; i < REALIGNMENTS && has_frame(self); i++) {
         const fc_complex* points = fc_loop_guess(self->loop, self->settings.passes.method);
         const fc_known guess = fc_replica_of(self->replica, points, self->format->frame.symbols);
-        fc_tracker_try(self->tracker, before, reception->stream, guess);
-        if (attempt(self, reception))
+        fc_tracker_try(self->reception->tracker, &self->before, self->reception->stream, guess);
+        if (attempt(self))
             return true;
     }
     return false;
 }
 
-static bool attempt_other_phases(fc_payload_reader* self,
-                                 const fc_reception* reception,
-                                 const fc_burst_alignment* before)
+static bool attempt_other_phases(fc_payload_reader* self)
 {
     const fc_burst_format* format = self->format;
+    fc_burst_alignment* alignment = &self->reception->tracker->alignment;
     const double middle = (double)fc_burst_frame_start(self->format, self->frame) +
                           (double)(format->frame.samples + format->frame.tail) / 2;
     // The preamble alone is too short to rule out a walk of the phase.
     const double deviation =
-        fmax(fc_phase_deviation(before, middle), self->frame == 0 ? FIRST_DEVIATION : 0);
+        fmax(fc_phase_deviation(&self->before, middle), self->frame == 0 ? FIRST_DEVIATION : 0);
     const double reach = TRIED_DEVIATIONS * deviation;
     for (int step = 1; step <= MOST_PHASE_STEPS && step * PHASE_STEP < reach; step++)
         for (int side = -1; side <= 1; side += 2) {
-            self->tracker->alignment = *before;
-            fc_trend_tilt(&self->tracker->alignment.phase, middle, side * step * PHASE_STEP);
-            if (attempt_uncorrected(self, reception))
+            *alignment = self->before;
+            fc_trend_tilt(&alignment->phase, middle, side * step * PHASE_STEP);
+            if (attempt_uncorrected(self))
                 return true;
         }
-    self->tracker->alignment = *before;
+    *alignment = self->before;
     return false;
 }
 
-bool fc_payload_read(fc_payload_reader* reader,
-                     const fc_reception* reception,
-                     uint8_t* bytes,
-                     fbmcclip_packet* packet)
+bool fc_payload_read(fc_payload_reader* reader, uint8_t* bytes, fbmcclip_packet* packet)
 {
     const fc_burst_format* format = reader->format;
-    const fc_burst_alignment before = reader->tracker->alignment;
-    const bool holds = attempt(reader, reception) ||
-                       attempt_realigned(reader, reception, &before) ||
-                       attempt_other_phases(reader, reception, &before);
+    reader->before = reader->reception->tracker->alignment;
+    const bool holds = attempt(reader) || attempt_realigned(reader) || attempt_other_phases(reader);
     packet->iterations = (uint32_t)fc_max(packet->iterations, reader->corrections);
     packet->symbols = fc_loop_latest(reader->loop).corrected.points;
     if (!holds)
@@ -244,8 +232,8 @@ bool fc_payload_read(fc_payload_reader* reader,
         run(reader, 1, 1, true);
     fc_loop_accept(reader->loop,
                    reader->settings.passes.method,
-                   (fc_symbol){ reader->points, reception->levels });
-    follow(reader, &before, reception->stream, reader->points, format->frame.symbols);
+                   (fc_symbol){ reader->points, reader->reception->levels });
+    follow(reader, reader->points, format->frame.symbols);
     reader->frame++;
     return true;
 }

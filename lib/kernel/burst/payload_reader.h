@@ -19,13 +19,11 @@ typedef struct {
 
 typedef struct fc_payload_reader fc_payload_reader;
 
-/// NULL if the tracker is.
 fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
                                             const fc_burst_format* format,
                                             fc_repair_config config,
                                             fc_levels levels,
-                                            fc_tracker* tracker,
-                                            size_t most_taps);
+                                            const fc_reception* reception);
 
 /// Samples from the start of a frame on that its decoding may read.
 size_t fc_payload_span(const fc_payload_reader* reader);
@@ -35,7 +33,6 @@ size_t fc_payload_reach(const fc_payload_reader* reader);
 
 /// Starts behind a header that had these points. Returns what the transmitter does to the payload.
 fc_bussgang fc_payload_start(fc_payload_reader* reader,
-                             const fc_reception* reception,
                              fc_known preamble,
                              fc_header header,
                              const fc_complex* points,
@@ -43,7 +40,4 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
 
 /// Decodes the next frame, and writes its `frame_bytes` bytes. Returns whether its CRC holds. It
 /// gives the packet its points, and raises its `iterations` to the corrections that it made.
-bool fc_payload_read(fc_payload_reader* reader,
-                     const fc_reception* reception,
-                     uint8_t* bytes,
-                     fbmcclip_packet* packet);
+bool fc_payload_read(fc_payload_reader* reader, uint8_t* bytes, fbmcclip_packet* packet);
