@@ -23,9 +23,6 @@ constexpr size_t PATIENCE = 4;
 
 amplifier_learner::settings checked(const amplifier_learner::settings& wanted)
 {
-    const auto check_count = [](const char* name, int64_t value, double least, double most) {
-        check(fc_check_range(name, static_cast<double>(value), least, most));
-    };
     check(fc_check_range("sample_rate", wanted.sample_rate, 0, 1e12));
     check_count("window_samples", wanted.window_samples, 2 * FC_LEAST_FIT_SAMPLES, 1 << 20);
     check_count("max_delay_samples", wanted.max_delay_samples, 0, 1 << 22);

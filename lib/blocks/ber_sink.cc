@@ -29,9 +29,6 @@ size_t most_lead(const fbmcclip_link* link)
 
 ber_sink::settings checked(const fbmcclip_link* link, ber_sink::settings settings)
 {
-    const auto check_count = [](const char* name, int64_t value, double least, double most) {
-        check(fc_check_range(name, static_cast<double>(value), least, most));
-    };
     settings.frame_bits = settings.frame_bits.value_or(link ? link->code.info_bits : 1024);
     check_count("frame_bits", *settings.frame_bits, 1, FC_MAX_FRAME_SIZE);
     check_count("min_errors", settings.min_errors, 0, 1e15);

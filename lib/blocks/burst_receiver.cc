@@ -32,23 +32,13 @@ fbmcclip_receiver_config checked(const fbmcclip_link* link, fbmcclip_receiver_co
 
 pmt::pmt_t metadata_of(const fbmcclip_packet& packet)
 {
-    static const std::array keys{ pmt::mp("sequence"),         pmt::mp("position"),
-                                  pmt::mp("snr_db"),           pmt::mp("frequency_offset_hz"),
-                                  pmt::mp("clock_offset_ppm"), pmt::mp("clip_db"),
-                                  pmt::mp("iterations") };
-    const std::array<pmt::pmt_t, keys.size()> values{
-        pmt::from_long(packet.sequence),
-        pmt::from_uint64(std::max<int64_t>(packet.position, 0)),
-        pmt::from_double(packet.snr_db),
-        pmt::from_double(packet.frequency_offset_hz),
-        pmt::from_double(packet.clock_offset_ppm),
-        pmt::from_double(packet.clip_db),
-        pmt::from_long(packet.iterations)
-    };
-    pmt::pmt_t metadata = pmt::make_dict();
-    for (size_t i = 0; i < keys.size(); i++)
-        metadata = pmt::dict_add(metadata, keys[i], values[i]);
-    return metadata;
+    return tags::dict_of({ { "sequence", pmt::from_long(packet.sequence) },
+                           { "position", pmt::from_uint64(std::max<int64_t>(packet.position, 0)) },
+                           { "snr_db", pmt::from_double(packet.snr_db) },
+                           { "frequency_offset_hz", pmt::from_double(packet.frequency_offset_hz) },
+                           { "clock_offset_ppm", pmt::from_double(packet.clock_offset_ppm) },
+                           { "clip_db", pmt::from_double(packet.clip_db) },
+                           { "iterations", pmt::from_long(packet.iterations) } });
 }
 
 stream_clock clock_for(const fbmcclip_link* link)
@@ -74,11 +64,7 @@ public:
         message_port_register_out(d_symbols);
     }
 
-    fbmcclip_burst_counts counts() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_counts;
-    }
+    fbmcclip_burst_counts counts() const override { return d_counts.get(); }
 
     void set_method(const std::string& method) override
     {
@@ -151,11 +137,7 @@ private:
 
     bool shows_symbols() { return !pmt::is_null(message_subscribers(d_symbols)); }
 
-    void read_counts()
-    {
-        const std::lock_guard lock(d_mutex);
-        d_counts = fbmcclip_burst_receiver_counts(d_kernel.get());
-    }
+    void read_counts() { d_counts.set(fbmcclip_burst_receiver_counts(d_kernel.get())); }
 
     void publish(const fbmcclip_packet& packet)
     {
@@ -182,8 +164,7 @@ private:
     const owned<fbmcclip_burst_receiver> d_kernel;
     stream_clock d_clock;
     const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_symbols = pmt::mp("symbols");
-    mutable std::mutex d_mutex;
-    fbmcclip_burst_counts d_counts{};
+    live<fbmcclip_burst_counts> d_counts{ {} };
     bool d_warned_of_version = false;
 };
 

@@ -26,19 +26,6 @@ constexpr std::array SET_LEVEL{ fbmcclip_burst_transmitter_set_clip_db,
                                 fbmcclip_burst_transmitter_set_bound,
                                 fbmcclip_burst_transmitter_set_input_backoff_db };
 
-fbmcclip_optional checked_scale(std::optional<double> full_scale)
-{
-    const fbmcclip_optional scale{ full_scale.has_value(), full_scale.value_or(0) };
-    check(fc_check_full_scale(scale));
-    return scale;
-}
-
-size_t checked_gap(int64_t gap_samples)
-{
-    check(fc_check_range("gap_samples", static_cast<double>(gap_samples), 0, 1e9));
-    return static_cast<size_t>(gap_samples);
-}
-
 /// PMT_NIL if the PDU has none.
 pmt::pmt_t tx_time_of(const pmt::pmt_t& pdu)
 {
@@ -56,8 +43,8 @@ class burst_transmitter_impl : public burst_transmitter, public link_follower
 {
 public:
     burst_transmitter_impl(const link::sptr& link,
-                           fbmcclip_optional full_scale,
-                           size_t gap_samples,
+                           std::optional<double> full_scale,
+                           int64_t gap_samples,
                            const std::string& length_tag_key)
         : gr::block("burst_transmitter",
                     io_signature::make(0, 0, 0),
@@ -67,13 +54,13 @@ public:
           d_kernel(create_owned(fbmcclip_burst_transmitter_create,
                                 fbmcclip_burst_transmitter_destroy,
                                 d_link,
-                                full_scale)),
+                                to_kernel(full_scale))),
           d_pool(created(fc_pool_create()), fc_pool_destroy),
           d_samples(created(FC_NEW(d_pool.get(), gr_complex, longest_burst()))),
           d_length_key(length_tag_key.empty() ? pmt::PMT_NIL : pmt::intern(length_tag_key)),
-          d_full_scale(full_scale),
-          d_gap(gap_samples)
+          d_full_scale(to_kernel(full_scale))
     {
+        burst_transmitter_impl::set_gap_samples(gap_samples);
         message_port_register_in(pmt::mp("pdus"));
         set_msg_handler(pmt::mp("pdus"), [this](const pmt::pmt_t& message) { enqueue(message); });
     }
@@ -81,9 +68,14 @@ public:
     packet_counts counts() const override { return { d_queued, d_sent, d_refused }; }
     void set_full_scale(std::optional<double> full_scale) override
     {
-        d_full_scale.set(checked_scale(full_scale));
+        check(fc_check_full_scale(to_kernel(full_scale)));
+        d_full_scale.set(to_kernel(full_scale));
     }
-    void set_gap_samples(int64_t gap_samples) override { d_gap = checked_gap(gap_samples); }
+    void set_gap_samples(int64_t gap_samples) override
+    {
+        check_count("gap_samples", gap_samples, 0, 1e9);
+        d_gap = gap_samples;
+    }
 
     /// A burst whose signal a stop or an unlock has cut off is sent again, from its start. One that
     /// had come to its silence only gets the rest of that.
@@ -194,7 +186,7 @@ private:
     gr_complex* const d_samples; ///< Room for the longest burst, which costs only as it is used.
     const pmt::pmt_t d_length_key;
     live<fbmcclip_optional> d_full_scale;
-    std::atomic<size_t> d_gap;
+    std::atomic<size_t> d_gap = 0;
 
     std::deque<waiting_packet> d_queue; ///< Messages are handled in the thread of the work.
     size_t d_queued_bytes = 0;
@@ -214,7 +206,7 @@ burst_transmitter::sptr burst_transmitter::make(const link::sptr& link,
                                                 const std::string& length_tag_key)
 {
     return gnuradio::make_block_sptr<burst_transmitter_impl>(
-        link, checked_scale(full_scale), checked_gap(gap_samples), length_tag_key);
+        link, full_scale, gap_samples, length_tag_key);
 }
 
 } // namespace gr::fbmcclip

@@ -2,6 +2,7 @@
 #include "model_message.h"
 
 #include "kernel_support.h"
+#include "tags.h"
 
 extern "C" {
 #include "amplifier/model_rows.h"
@@ -13,17 +14,12 @@ namespace gr::fbmcclip
 pmt::pmt_t message_of(const fbmcclip_amplifier_model& model)
 {
     const fc_model_rows rows = fc_rows_of(&model);
-    pmt::pmt_t message = pmt::make_dict();
-    const auto add = [&](const char* key, const pmt::pmt_t& value) {
-        message = pmt::dict_add(message, pmt::intern(key), value);
-    };
-    add("sample_rate", pmt::from_double(model.sample_rate));
-    add("max_input", pmt::from_double(model.max_input));
-    add("rms_input", pmt::from_double(model.rms_input));
-    add("band", pmt::init_f64vector(2, { model.band_low, model.band_high }));
-    add("taps", pmt::init_f64vector(rows.tap_numbers, rows.taps));
-    add("terms", pmt::init_f64vector(rows.term_numbers, rows.terms));
-    return message;
+    return tags::dict_of({ { "sample_rate", pmt::from_double(model.sample_rate) },
+                           { "max_input", pmt::from_double(model.max_input) },
+                           { "rms_input", pmt::from_double(model.rms_input) },
+                           { "band", pmt::init_f64vector(2, { model.band_low, model.band_high }) },
+                           { "taps", pmt::init_f64vector(rows.tap_numbers, rows.taps) },
+                           { "terms", pmt::init_f64vector(rows.term_numbers, rows.terms) } });
 }
 
 fbmcclip_amplifier_model model_of(const pmt::pmt_t& message)

@@ -88,7 +88,7 @@ rcfbd::make(const link::sptr& link, const settings& settings, const std::string&
     const fc_model_config& model = kernel_of(link)->model;
     check(fc_rcfbd_check(&model.reduction, model.predistorts));
     check(fc_check_reference_power(settings.reference_power.value_or(1)));
-    check(fc_check_range("skip_symbols", static_cast<double>(settings.skip_symbols), 0, 1e6));
+    check_count("skip_symbols", settings.skip_symbols, 0, 1e6);
     return gnuradio::make_block_sptr<rcfbd_impl>(link, settings, length_tag_key);
 }
 

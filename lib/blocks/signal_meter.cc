@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "stream_block.h"
+#include "tags.h"
 
 #include <gnuradio/fbmcclip/signal_meter.h>
 
@@ -36,34 +37,23 @@ public:
         message_port_register_out(d_port);
     }
 
-    double papr_db() const override { return last().papr_db; }
-    double aclr_db() const override { return last().aclr_db; }
-    double evm_percent() const override { return last().evm_percent; }
+    double papr_db() const override { return d_last.get().papr_db; }
+    double aclr_db() const override { return d_last.get().aclr_db; }
+    double evm_percent() const override { return d_last.get().evm_percent; }
 
 private:
-    fc_readings last() const
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_last;
-    }
-
-    void keep(const fc_readings& readings)
-    {
-        const std::lock_guard lock(d_mutex);
-        d_last = readings;
-    }
-
     size_t publish(const buffers& io, const fc_readings& readings)
     {
-        keep(readings);
+        d_last.set(readings);
         const std::array values{ readings.papr_db, readings.aclr_db, readings.evm_percent };
-        pmt::pmt_t message = pmt::make_dict();
-        for (size_t port = 0; port < values.size(); port++) {
+        for (size_t port = 0; port < values.size(); port++)
             if (float* out = io.out<float>(port))
                 *out = static_cast<float>(values[port]);
-            message = pmt::dict_add(message, d_keys[port], pmt::from_double(values[port]));
-        }
-        message_port_pub(d_port, message);
+        message_port_pub(
+            d_port,
+            tags::dict_of({ { "papr_db", pmt::from_double(readings.papr_db) },
+                            { "aclr_db", pmt::from_double(readings.aclr_db) },
+                            { "evm_percent", pmt::from_double(readings.evm_percent) } }));
         return 1;
     }
 
@@ -83,20 +73,15 @@ private:
 
     void restart() override
     {
-        keep(UNKNOWN);
+        d_last.set(UNKNOWN);
         resume();
     }
 
     void resume() override { fc_signal_meter_reset(d_meter); }
 
     const pmt::pmt_t d_port = pmt::intern("readings");
-    const std::array<pmt::pmt_t, 3> d_keys{ pmt::intern("papr_db"),
-                                            pmt::intern("aclr_db"),
-                                            pmt::intern("evm_percent") };
     fc_signal_meter* const d_meter;
-
-    mutable std::mutex d_mutex; ///< Guards what follows.
-    fc_readings d_last = UNKNOWN;
+    live<fc_readings> d_last{ UNKNOWN };
 };
 
 } // namespace
@@ -107,9 +92,9 @@ signal_meter::sptr signal_meter::make(double bandwidth,
                                       double sample_rate,
                                       int64_t window_samples)
 {
-    fc_signal_meter_config config{ bandwidth, {}, center, sample_rate, window_samples };
-    config.spacing.given = spacing.has_value();
-    config.spacing.value = spacing.value_or(0);
+    const fc_signal_meter_config config{
+        bandwidth, to_kernel(spacing), center, sample_rate, window_samples
+    };
     check(fc_signal_meter_check(&config));
     return gnuradio::make_block_sptr<signal_meter_impl>(config);
 }

@@ -36,6 +36,14 @@ const pmt::pmt_t& level(size_t index)
     return keys.at(index);
 }
 
+pmt::pmt_t dict_of(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries)
+{
+    pmt::pmt_t dict = pmt::make_dict();
+    for (const auto& [key, value] : entries)
+        dict = pmt::dict_add(dict, pmt::intern(key), value);
+    return dict;
+}
+
 double number_in(const pmt::pmt_t& value)
 {
     if (pmt::is_uint64(value))

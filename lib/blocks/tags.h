@@ -21,6 +21,8 @@ const pmt::pmt_t& tx_time();
 const pmt::pmt_t& rx_time();
 const pmt::pmt_t& rx_rate();
 
+pmt::pmt_t dict_of(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries);
+
 /// NaN, which every range check refuses, if the value is no real number.
 double number_in(const pmt::pmt_t& value);
 
