@@ -30,6 +30,7 @@ public:
           stream_block(link, shape_of(kernel_of(link)), length_tag_key),
           d_kernel(created(fc_refilter_create(pool(), &link->kernel()->model)))
     {
+        use_level(FC_CLIP_DB);
     }
 
 private:
@@ -46,11 +47,7 @@ private:
 
     void restart() override { fc_refilter_reset(d_kernel); }
 
-    void begin_frame() override { announce(d_used, d_levels); }
-
     fc_refilter* const d_kernel;
-    const std::vector<fc_level> d_used{ FC_CLIP_DB };
-    fc_levels d_levels{};
 };
 
 } // namespace

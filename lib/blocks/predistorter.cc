@@ -27,11 +27,12 @@ public:
         : gr::block("predistorter", ports<gr_complex>(), ports<gr_complex>()),
           stream_block(link, shape_of(link->kernel()), length_tag_key),
           d_kernel(created(fc_predistorter_create(
-              pool(), created(fc_model_create(pool(), &link->kernel()->model))))),
-          d_levels(fc_levels_of(link->kernel()))
+              pool(), created(fc_model_create(pool(), &link->kernel()->model)))))
     {
+        d_levels = fc_levels_of(link->kernel());
+        use_level(FC_INPUT_BACKOFF_DB);
         if (link->kernel()->model.reduction.type->distorts)
-            d_used.push_back(FC_CLIP_DB);
+            use_level(FC_CLIP_DB);
     }
 
 private:
@@ -42,11 +43,7 @@ private:
         return count;
     }
 
-    void begin_frame() override { announce(d_used, d_levels); }
-
     fc_reducer* const d_kernel;
-    std::vector<fc_level> d_used{ FC_INPUT_BACKOFF_DB };
-    fc_levels d_levels;
 };
 
 } // namespace

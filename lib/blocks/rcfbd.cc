@@ -41,6 +41,8 @@ public:
           d_skipped(own.skip_symbols),
           d_reference_power(own.reference_power.value_or(fc_vector_rcfbd_energy(d_kernel)))
     {
+        use_level(FC_CLIP_DB);
+        use_level(FC_BOUND);
         buffer_frames_of(link->kernel()->frame.symbols);
     }
 
@@ -66,7 +68,6 @@ private:
 
     void begin_frame() override
     {
-        announce(d_used, d_levels);
         d_reference_power.pick_up(false,
                                   [&](double power) { d_energy = static_cast<float>(power); });
     }
@@ -74,8 +75,6 @@ private:
     fc_vector_rcfbd* const d_kernel;
     const size_t d_size;
     const uint64_t d_skipped;
-    const std::vector<fc_level> d_used{ FC_CLIP_DB, FC_BOUND };
-    fc_levels d_levels{};
     live<double> d_reference_power;
     float d_energy = 0;
 };

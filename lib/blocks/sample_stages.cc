@@ -34,14 +34,12 @@ public:
     }
 
 protected:
-    sample_block(const link::sptr& link,
-                 std::vector<fc_level> used,
-                 const std::string& length_tag_key)
+    sample_block(const link::sptr& link, fc_level used, const std::string& length_tag_key)
         : stream_block(link, shape_of(optional_kernel(link)), length_tag_key),
-          d_used(std::move(used)),
           d_reference_power(link ? link->kernel()->frame.power : 1)
     {
         check(fc_simd_check());
+        use_level(used);
         if (link) // These kernels are so cheap that they need long runs to outweigh a wake-up.
             buffer_frames_of(std::max<size_t>(link->frame_samples(), 1 << 15));
     }
@@ -64,13 +62,10 @@ private:
 
     void begin_frame() override
     {
-        announce(d_used, d_levels);
         d_reference_power.pick_up(
             false, [&](double power) { d_kernel.rms = static_cast<float>(std::sqrt(power)); });
     }
 
-    const std::vector<fc_level> d_used;
-    fc_levels d_levels{};
     live<double> d_reference_power;
 };
 
@@ -79,7 +74,7 @@ class clipper_impl : public sample_block<clipper>
 public:
     clipper_impl(const link::sptr& link, const std::string& length_tag_key)
         : gr::block("clipper", ports<gr_complex>(), ports<gr_complex>()),
-          sample_block(link, { FC_CLIP_DB }, length_tag_key)
+          sample_block(link, FC_CLIP_DB, length_tag_key)
     {
         const fc_geometry unframed{ shape_of(nullptr).batch, 0, 1 };
         d_kernel = fc_cascade_on(link ? fc_geometry_of(&link->kernel()->model.waveform) : unframed);
@@ -94,7 +89,7 @@ class sspa_impl : public sample_block<sspa>
 public:
     sspa_impl(const link::sptr& link, const std::string& length_tag_key)
         : gr::block("sspa", ports<gr_complex>(), ports<gr_complex>()),
-          sample_block(link, { FC_INPUT_BACKOFF_DB }, length_tag_key)
+          sample_block(link, FC_INPUT_BACKOFF_DB, length_tag_key)
     {
         const fc_model* model = created(fc_model_without_inverse(pool(), kernel_of(link)->model));
         d_kernel = fc_cascade_on(fc_geometry_of(&model->config.waveform));

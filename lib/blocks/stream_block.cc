@@ -149,8 +149,11 @@ size_t stream_block::take(const gr_vector_const_void_star& inputs, size_t taken,
         d_logger->warn("skipping items that no {} tag covers", pmt::symbol_to_string(d_length_key));
 
     const size_t frame = d_shape.frame > 0 ? d_shape.frame : d_shape.piece();
-    if (d_length > 0 && d_position % frame == 0)
+    if (d_length > 0 && d_position % frame == 0) {
+        if (!d_used.empty())
+            announce_levels();
         begin_frame();
+    }
     for (; d_next_tag != later; ++d_next_tag) {
         read_tag(*d_next_tag);
         if (d_length > 0 && !pmt::eq(d_next_tag->key, d_length_key))
@@ -221,17 +224,17 @@ void stream_block::write_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
     forward(tag);
 }
 
-template <typename Kernel>
-size_t stream_block::run(const void* items, const void* side_items, Kernel kernel)
+/// Without items, it flushes.
+size_t stream_block::run(const void* items, const void* side_items, size_t count)
 {
     const size_t used = std::min(std::max<size_t>(d_connected, 1), d_outlets.size());
     buffers io{ { items, side_items }, {} };
     for (size_t port = 0; port < used; port++)
         io.outputs[port] = d_outlets[port].target();
-    const size_t count = kernel(io);
+    const size_t written = items ? process(io, count) : flush(io);
     for (size_t port = 0; port < d_outlets.size(); port++)
-        d_outlets[port].commit(count * d_shape.outputs[port].unit / d_shape.outputs[0].unit);
-    return count;
+        d_outlets[port].commit(written * d_shape.outputs[port].unit / d_shape.outputs[0].unit);
+    return written;
 }
 
 /// Takes some of the items: as many as one call to the kernel can.
@@ -241,13 +244,13 @@ void stream_block::feed(const void* items, const void* side_items, size_t count)
     const size_t gathered = d_position % unit;
     if (gathered == 0 && count >= unit) {
         count -= count % unit;
-        run(items, side_items, [&](const buffers& io) { return process(io, count); });
+        run(items, side_items, count);
     } else {
         const size_t item_size = d_unit.size() / unit;
         count = std::min(count, unit - gathered);
         std::memcpy(d_unit.data() + gathered * item_size, items, count * item_size);
         if (gathered + count == unit)
-            run(d_unit.data(), nullptr, [&](const buffers& io) { return process(io, unit); });
+            run(d_unit.data(), nullptr, unit);
     }
     d_position += count;
 }
@@ -262,7 +265,7 @@ void stream_block::end_burst()
     if (used > d_position) {
         const size_t missing = (used - d_position) * (d_unit.size() / input.unit);
         std::fill_n(d_unit.rbegin(), missing, 0);
-        run(d_unit.data(), nullptr, [&](const buffers& io) { return process(io, input.unit); });
+        run(d_unit.data(), nullptr, input.unit);
     } else if (used < d_position && d_shape.rest == leftover::dropped_with_warning) {
         d_logger->warn(
             "dropped the last {} items: the input must end after a multiple of {}, plus {}",
@@ -275,7 +278,7 @@ void stream_block::end_burst()
 
 void stream_block::flush_once()
 {
-    if (run(nullptr, nullptr, [&](const buffers& io) { return flush(io); }) > 0)
+    if (run(nullptr, nullptr, 0) > 0)
         return;
     // Only now is it known which items of a continuous stream were its tail.
     const bool ends_in_tail = d_length == ENDLESS && d_shape.is_in_tail(d_position - 1, d_position);
@@ -285,18 +288,17 @@ void stream_block::flush_once()
     d_flushing = false;
 }
 
-bool stream_block::announce_if_new(fc_level level, double value)
+void stream_block::announce_levels()
 {
-    const bool is_new = std::exchange(d_announced[level], value) != value || d_position == 0;
-    if (is_new)
-        write_tag(tags::level(level), pmt::from_double(value));
-    return is_new;
-}
-
-void stream_block::announce(const std::vector<fc_level>& used, fc_levels& levels)
-{
-    announce(used,
-             [&](fc_level level, double value) { return fc_levels_set(&levels, level, value); });
+    levels().pick_up(d_position == 0, [&](const live_levels& all) {
+        for (const fc_level level : d_used) {
+            const double value = all[level].value;
+            if (std::exchange(d_announced[level], value) != value || d_position == 0) {
+                write_tag(tags::level(level), pmt::from_double(value));
+                check(set_level(level, value));
+            }
+        }
+    });
 }
 
 bool stream_block::accepted(const fbmcclip_status& status)

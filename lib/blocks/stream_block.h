@@ -75,20 +75,15 @@ protected:
     /// Tags the output that matches the next input item.
     void write_tag(const pmt::pmt_t& key, const pmt::pmt_t& value);
 
-    /// In begin_frame(): hands each new value of these levels to `apply`, and tags it. Each burst
+    /// In the constructor: follows this level, frame by frame, and tags each new value. Each burst
     /// starts with such tags.
-    template <typename Apply>
-    void announce(const std::vector<fc_level>& used, Apply apply)
-    {
-        levels().pick_up(d_position == 0, [&](const live_levels& all) {
-            for (const fc_level level : used)
-                if (announce_if_new(level, all[level].value))
-                    check(apply(level, all[level].value));
-        });
-    }
+    void use_level(fc_level level) { d_used.push_back(level); }
 
-    /// The same for a kernel that takes its levels with each call.
-    void announce(const std::vector<fc_level>& used, fc_levels& levels);
+    /// Takes a new value of such a level. By default it goes into `d_levels`.
+    virtual fbmcclip_status set_level(fc_level level, double value)
+    {
+        return fc_levels_set(&d_levels, level, value);
+    }
 
     /// Logs why a tag was refused, if it was, and returns whether it was accepted.
     bool accepted(const fbmcclip_status& status);
@@ -104,6 +99,8 @@ protected:
     /// Owns the kernel's parts.
     fc_pool* pool() const { return d_pool.get(); }
 
+    fc_levels d_levels{};
+
 private:
     using tag_iterator = std::vector<tag_t>::const_iterator;
     static constexpr uint64_t ENDLESS = UINT64_MAX;
@@ -115,9 +112,8 @@ private:
     void feed(const void* items, const void* side_items, size_t count);
     void end_burst();
     void flush_once();
-    bool announce_if_new(fc_level level, double value);
-    template <typename Kernel>
-    size_t run(const void* items, const void* side_items, Kernel kernel);
+    void announce_levels();
+    size_t run(const void* items, const void* side_items, size_t count);
     bool drain();
     bool has_ended(size_t taken);
     size_t ratio_of(size_t port) const { return port == 0 ? 1 : d_shape.side_ratio; }
@@ -136,6 +132,7 @@ private:
     uint64_t d_length = 0; ///< Of the burst; 0 between bursts.
     bool d_flushing = false;
     bool d_warned_of_gap = false;
+    std::vector<fc_level> d_used;
     std::array<double, FC_LEVEL_COUNT> d_announced{};
 };
 

@@ -21,18 +21,6 @@ constexpr std::array SET_LEVEL{ fbmcclip_transmitter_set_clip_db,
                                 fbmcclip_transmitter_set_bound,
                                 fbmcclip_transmitter_set_input_backoff_db };
 
-std::vector<fc_level> levels_used_by(const fbmcclip_link* link)
-{
-    std::vector<fc_level> used;
-    if (link->model.reduction.type->distorts)
-        used.push_back(FC_CLIP_DB);
-    if (link->model.reduction.type->bounds_points)
-        used.push_back(FC_BOUND);
-    if (link->model.predistorts || link->model.linearizes)
-        used.push_back(FC_INPUT_BACKOFF_DB);
-    return used;
-}
-
 class transmitter_impl : public transmitter, public stream_block
 {
 public:
@@ -40,9 +28,15 @@ public:
         : gr::block("transmitter", ports<uint8_t>(), ports<gr_complex>()),
           stream_block(link, shape_of(kernel_of(link)), length_tag_key),
           d_kernel(create_owned(
-              fbmcclip_transmitter_create, fbmcclip_transmitter_destroy, link->kernel())),
-          d_used(levels_used_by(link->kernel()))
+              fbmcclip_transmitter_create, fbmcclip_transmitter_destroy, link->kernel()))
     {
+        const fc_model_config& model = link->kernel()->model;
+        if (model.reduction.type->distorts)
+            use_level(FC_CLIP_DB);
+        if (model.reduction.type->bounds_points)
+            use_level(FC_BOUND);
+        if (model.predistorts || model.linearizes)
+            use_level(FC_INPUT_BACKOFF_DB);
         buffer_frames_of(link->frame_samples());
     }
 
@@ -59,15 +53,12 @@ private:
 
     void restart() override { fbmcclip_transmitter_reset(d_kernel.get()); }
 
-    void begin_frame() override
+    fbmcclip_status set_level(fc_level level, double value) override
     {
-        announce(d_used, [&](fc_level level, double value) {
-            return SET_LEVEL[level](d_kernel.get(), value);
-        });
+        return SET_LEVEL[level](d_kernel.get(), value);
     }
 
     const owned<fbmcclip_transmitter> d_kernel;
-    const std::vector<fc_level> d_used;
 };
 
 } // namespace

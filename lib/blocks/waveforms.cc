@@ -113,47 +113,21 @@ auto make_for(const fc_waveform_type& waveform,
 
 } // namespace
 
-ofdm_synthesis::sptr ofdm_synthesis::make(const link::sptr& link, const std::string& length_tag_key)
-{
-    return make_for<synthesis<ofdm_synthesis>>(fc_ofdm, "ofdm_synthesis", link, length_tag_key);
-}
+#define DEFINE_MAKE(waveform, side)                                                    \
+    waveform##_##side::sptr waveform##_##side::make(const link::sptr& link,            \
+                                                    const std::string& length_tag_key) \
+    {                                                                                  \
+        return make_for<side<waveform##_##side>>(                                      \
+            fc_##waveform, #waveform "_" #side, link, length_tag_key);                 \
+    }
 
-ofdm_analysis::sptr ofdm_analysis::make(const link::sptr& link, const std::string& length_tag_key)
-{
-    return make_for<analysis<ofdm_analysis>>(fc_ofdm, "ofdm_analysis", link, length_tag_key);
-}
-
-smt_synthesis::sptr smt_synthesis::make(const link::sptr& link, const std::string& length_tag_key)
-{
-    return make_for<synthesis<smt_synthesis>>(fc_smt, "smt_synthesis", link, length_tag_key);
-}
-
-smt_analysis::sptr smt_analysis::make(const link::sptr& link, const std::string& length_tag_key)
-{
-    return make_for<analysis<smt_analysis>>(fc_smt, "smt_analysis", link, length_tag_key);
-}
-
-scfdma_synthesis::sptr scfdma_synthesis::make(const link::sptr& link,
-                                              const std::string& length_tag_key)
-{
-    return make_for<synthesis<scfdma_synthesis>>(
-        fc_scfdma, "scfdma_synthesis", link, length_tag_key);
-}
-
-scfdma_analysis::sptr scfdma_analysis::make(const link::sptr& link,
-                                            const std::string& length_tag_key)
-{
-    return make_for<analysis<scfdma_analysis>>(fc_scfdma, "scfdma_analysis", link, length_tag_key);
-}
-
-tdma_synthesis::sptr tdma_synthesis::make(const link::sptr& link, const std::string& length_tag_key)
-{
-    return make_for<synthesis<tdma_synthesis>>(fc_tdma, "tdma_synthesis", link, length_tag_key);
-}
-
-tdma_analysis::sptr tdma_analysis::make(const link::sptr& link, const std::string& length_tag_key)
-{
-    return make_for<analysis<tdma_analysis>>(fc_tdma, "tdma_analysis", link, length_tag_key);
-}
+DEFINE_MAKE(ofdm, synthesis)
+DEFINE_MAKE(ofdm, analysis)
+DEFINE_MAKE(smt, synthesis)
+DEFINE_MAKE(smt, analysis)
+DEFINE_MAKE(scfdma, synthesis)
+DEFINE_MAKE(scfdma, analysis)
+DEFINE_MAKE(tdma, synthesis)
+DEFINE_MAKE(tdma, analysis)
 
 } // namespace gr::fbmcclip
