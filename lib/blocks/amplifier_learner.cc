@@ -5,10 +5,6 @@
 
 #include <gnuradio/fbmcclip/amplifier_learner.h>
 
-extern "C" {
-#include "measure/learner.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -6,11 +6,6 @@
 
 #include <gnuradio/fbmcclip/burst_receiver.h>
 
-extern "C" {
-#include "burst/burst_receiver.h"
-#include "burst/format.h"
-}
-
 namespace gr::fbmcclip
 {
 namespace

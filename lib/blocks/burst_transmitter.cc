@@ -9,10 +9,6 @@
 
 #include <deque>
 
-extern "C" {
-#include "burst/format.h"
-}
-
 namespace gr::fbmcclip
 {
 namespace

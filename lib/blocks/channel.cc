@@ -5,10 +5,6 @@
 
 #include <gnuradio/fbmcclip/channel.h>
 
-extern "C" {
-#include "link/channel_settings.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -3,10 +3,6 @@
 
 #include <gnuradio/fbmcclip/clip_filter.h>
 
-extern "C" {
-#include "model/refilter.h"
-}
-
 namespace gr::fbmcclip
 {
 

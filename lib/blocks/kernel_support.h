@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// C++ manners for the C kernels: exceptions and ownership.
+// The kernel as C++ sees it: its headers with C linkage, exceptions, and ownership.
 #pragma once
 
 #include <gnuradio/fbmcclip/link.h>
@@ -8,7 +8,32 @@
 #include <stdexcept>
 
 extern "C" {
+#include "amplifier/model_rows.h"
+#include "base/version.h"
+#include "burst/burst_receiver.h"
+#include "burst/format.h"
+#include "dsp/clipper.h"
+#include "linearization/fit.h"
+#include "link/channel_settings.h"
+#include "link/levels.h"
 #include "link/link.h"
+#include "link/receiver_settings.h"
+#include "measure/cross_spectrum.h"
+#include "measure/exit_chart.h"
+#include "measure/fft_time.h"
+#include "measure/learner.h"
+#include "measure/peak_meter.h"
+#include "measure/rails.h"
+#include "measure/signal_meter.h"
+#include "measure/survey.h"
+#include "model/modulator.h"
+#include "model/predistorter.h"
+#include "model/refilter.h"
+#include "reduction/rcfbd.h"
+#include "reduction/vector_rcfbd.h"
+#include "simd/denormals.h"
+#include "sync/capture.h"
+#include "waveform/analyzer.h"
 }
 
 namespace gr::fbmcclip

@@ -8,10 +8,6 @@
 
 #include <array>
 
-extern "C" {
-#include "link/levels.h"
-}
-
 namespace gr::fbmcclip
 {
 

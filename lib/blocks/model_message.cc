@@ -4,10 +4,6 @@
 #include "kernel_support.h"
 #include "tags.h"
 
-extern "C" {
-#include "amplifier/model_rows.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -5,10 +5,6 @@
 
 #include <cmath>
 
-extern "C" {
-#include "measure/peak_meter.h"
-}
-
 namespace gr::fbmcclip
 {
 

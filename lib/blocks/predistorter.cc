@@ -3,10 +3,6 @@
 
 #include <gnuradio/fbmcclip/predistorter.h>
 
-extern "C" {
-#include "model/predistorter.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -3,11 +3,6 @@
 
 #include <gnuradio/fbmcclip/rcfbd.h>
 
-extern "C" {
-#include "reduction/rcfbd.h"
-#include "reduction/vector_rcfbd.h"
-}
-
 namespace gr::fbmcclip
 {
 

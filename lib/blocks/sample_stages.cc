@@ -5,10 +5,6 @@
 #include <gnuradio/fbmcclip/clipper.h>
 #include <gnuradio/fbmcclip/sspa.h>
 
-extern "C" {
-#include "dsp/clipper.h"
-}
-
 namespace gr::fbmcclip
 {
 

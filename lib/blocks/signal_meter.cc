@@ -6,10 +6,6 @@
 
 #include <cmath>
 
-extern "C" {
-#include "measure/signal_meter.h"
-}
-
 namespace gr::fbmcclip
 {
 

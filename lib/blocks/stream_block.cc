@@ -7,10 +7,6 @@
 
 #include <cstring>
 
-extern "C" {
-#include "simd/denormals.h"
-}
-
 namespace gr::fbmcclip
 {
 

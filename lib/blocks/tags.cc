@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tags.h"
 
+#include "kernel_support.h"
+
 #include <array>
 #include <cmath>
-
-extern "C" {
-#include "link/levels.h"
-}
 
 namespace gr::fbmcclip::tags
 {

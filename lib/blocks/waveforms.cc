@@ -11,11 +11,6 @@
 #include <gnuradio/fbmcclip/tdma_analysis.h>
 #include <gnuradio/fbmcclip/tdma_synthesis.h>
 
-extern "C" {
-#include "model/modulator.h"
-#include "waveform/analyzer.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "amplifier_model.h"
-
+// A fitted model as a Python value.
 #include "kernel_support.h"
-
-extern "C" {
-#include "amplifier/model_rows.h"
-}
+#include "values.h"
 
 namespace gr::fbmcclip::python
 {

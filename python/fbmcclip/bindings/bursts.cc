@@ -5,10 +5,6 @@
 #include <gnuradio/fbmcclip/burst_receiver.h>
 #include <gnuradio/fbmcclip/burst_transmitter.h>
 
-extern "C" {
-#include "link/receiver_settings.h"
-}
-
 namespace gr::fbmcclip::python
 {
 

@@ -5,13 +5,6 @@
 
 #include <pybind11/numpy.h>
 
-extern "C" {
-#include "measure/cross_spectrum.h"
-#include "measure/rails.h"
-#include "measure/survey.h"
-#include "sync/capture.h"
-}
-
 namespace gr::fbmcclip::python
 {
 

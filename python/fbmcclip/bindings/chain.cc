@@ -6,11 +6,6 @@
 #include <gnuradio/fbmcclip/receiver.h>
 #include <gnuradio/fbmcclip/transmitter.h>
 
-extern "C" {
-#include "link/channel_settings.h"
-#include "link/receiver_settings.h"
-}
-
 namespace gr::fbmcclip::python
 {
 

@@ -2,13 +2,6 @@
 // What the lab measures in C. None of it is public.
 #include "bindings.h"
 
-extern "C" {
-#include "link/channel_settings.h"
-#include "link/receiver_settings.h"
-#include "measure/exit_chart.h"
-#include "measure/fft_time.h"
-}
-
 namespace gr::fbmcclip::python
 {
 

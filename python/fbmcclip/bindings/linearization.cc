@@ -1,15 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The blocks that straighten an amplifier, and the arithmetic of `fbmcclip fit`.
-#include "amplifier_model.h"
 #include "bindings.h"
 
 #include <gnuradio/fbmcclip/amplifier_learner.h>
 #include <gnuradio/fbmcclip/linearizer.h>
 #include <pybind11/numpy.h>
-
-extern "C" {
-#include "linearization/fit.h"
-}
 
 namespace gr::fbmcclip::python
 {

@@ -1,13 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The module, and the link.
-#include "amplifier_model.h"
 #include "bindings.h"
-
-extern "C" {
-#include "base/version.h"
-#include "link/channel_settings.h"
-#include "link/receiver_settings.h"
-}
 
 namespace gr::fbmcclip::python
 {

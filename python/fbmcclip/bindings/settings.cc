@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "settings.h"
 
-#include "amplifier_model.h"
-
 namespace gr::fbmcclip::python
 {
 

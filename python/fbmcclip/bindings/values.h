@@ -42,6 +42,15 @@ bool is_amplifier_file(py::handle value);
 std::vector<fbmcclip_amplifier_row> to_amplifier_rows(py::handle value,
                                                       const std::string& accepted);
 
+/// A fitted model in Python: a dict with the keys of its file, and nothing but numbers and lists.
+py::dict dict_of(const fbmcclip_amplifier_model& model);
+
+/// The values are left for a link to check.
+fbmcclip_amplifier_model to_amplifier_model(const py::dict& values);
+
+/// Gives a warning if the link's amplifier has memory, and was fitted at another rate.
+link::sptr with_rate_checked(link::sptr own);
+
 // For these, None is no value.
 std::optional<double> to_optional_real(const char* setting, py::handle value);
 std::string to_key(py::handle value);
