@@ -5,11 +5,12 @@ import numpy as np
 from gnuradio import blocks
 
 from ..fbmcclip_python import burst_receiver, link
+from ..lab.ends import samples_of, through
 from ..lab.progress import no_progress
 from ..lab.timing import LOOPED_SAMPLES, Speed, time_block
 from ..measurements.modem import radio
 from ..measurements.modem.losses import PACKET_BYTES
-from ..measurements.modem.packets import loaded, noise_power, random_packets, samples_of, through
+from ..measurements.modem.packets import loaded, noise_power, random_packets
 
 LOOPED_PACKETS = 40
 

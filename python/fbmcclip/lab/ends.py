@@ -15,6 +15,8 @@ import pmt
 from gnuradio import gr
 
 from ..recordings.datatypes import Samples
+from .flowgraph import run
+from .progress import Progress, no_progress
 
 WORK_DONE = -1
 
@@ -92,6 +94,31 @@ class PacketSink(gr.basic_block, Guarded):  # type: ignore[misc]
         """The news that a flowgraph is done can overtake its last messages."""
         while not self.empty_p(self.port):
             self.handle(self.delete_head_nowait(self.port))
+
+
+def stream(
+    *chain: gr.block, done: Callable[[], float] = lambda: 0, progress: Progress = no_progress
+) -> None:
+    """Runs blocks in a row, and raises what one of its ends has kept."""
+    graph = gr.top_block()
+    graph.connect(*chain)
+    try:
+        run(graph, done, progress)
+    finally:
+        graph.disconnect_all()  # A block may be used again.
+    for block in chain:
+        if isinstance(block, Guarded):
+            block.check()
+
+
+def samples_of(*chain: gr.block) -> Samples:
+    pieces: list[Samples] = [np.empty(0, np.complex64)]
+    stream(*chain, SampleSink(lambda piece: pieces.append(piece.copy())))
+    return np.concatenate(pieces)
+
+
+def through(samples: Samples, *chain: gr.block) -> Samples:
+    return samples_of(SampleSource([samples]), *chain)
 
 
 def post(transmitter: gr.block, packets: Iterable[bytes]) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..fbmcclip_python import encoder, link as Link, mapper, papr_probe, receiver, sspa
 from ..lab.checks import Levels, check_amplifier, levels_of
+from ..lab.ends import through
 from ..lab.estimate import Estimate
 from ..lab.flowgraph import random_bits, random_signal, run, sending_blocks
 from ..lab.interval import share_interval
@@ -177,11 +178,8 @@ def warping_curves(link: Link, input_backoff_db: Levels) -> list[tuple[Curve, Cu
 def run_amplifier(_: Run, sent: Link) -> Parts:
     levels_db = np.linspace(-15, 10, 101)
     saturation = np.sqrt(sent.reference_power * 10 ** (sent.input_backoff_db / 10))
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    drive = blocks.vector_source_c((saturation * 10 ** (levels_db / 20)).tolist())
-    graph.connect(drive, sspa(sent), sink)
-    run(graph)
-    out = np.array(sink.data()) / saturation
+    drive = (saturation * 10 ** (levels_db / 20)).astype(np.complex64)
+    out = through(drive, sspa(sent)).astype(complex) / saturation
     curves = {"amplitude": 20 * np.log10(np.abs(out)), "phase": np.angle(out, deg=True)}
     return {name: columns_of(zip(levels_db, map(Estimate.exact, y))) for name, y in curves.items()}
 

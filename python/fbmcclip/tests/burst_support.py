@@ -3,8 +3,9 @@
 
 import numpy as np
 from gnuradio import fbmcclip
+from gnuradio.fbmcclip.lab.ends import through
 from gnuradio.fbmcclip.measurements.modem import radio
-from gnuradio.fbmcclip.measurements.modem.packets import loaded, noise_power, through
+from gnuradio.fbmcclip.measurements.modem.packets import loaded, noise_power
 from support import Flowgraph
 
 OFDM, SMT = fbmcclip.link("modem-ofdm"), fbmcclip.link("modem-smt")

@@ -6,7 +6,7 @@ import pmt
 import pytest
 from burst_support import LINKS, MODEMS, bursts, data_of, noisy
 from gnuradio import blocks, fbmcclip, gr
-from gnuradio.fbmcclip.lab.ends import SampleSource, end, post
+from gnuradio.fbmcclip.lab.ends import SampleSource, end, post, samples_of, through
 from gnuradio.fbmcclip.measurements.modem import radio
 from gnuradio.fbmcclip.measurements.modem.packets import (
     Inbox,
@@ -15,8 +15,6 @@ from gnuradio.fbmcclip.measurements.modem.packets import (
     packets_of,
     random_packets,
     receive,
-    samples_of,
-    through,
 )
 from support import Flowgraph, db, mean_power, wait_until
 

@@ -6,7 +6,8 @@ import pmt
 import pytest
 from gnuradio import blocks, fbmcclip
 from gnuradio.fbmcclip.fbmcclip_python import _fit_amplifier
-from gnuradio.fbmcclip.measurements.modem.packets import loaded, receive, samples_of
+from gnuradio.fbmcclip.lab.ends import samples_of
+from gnuradio.fbmcclip.measurements.modem.packets import loaded, receive
 from numpy.testing import assert_allclose
 
 from amplifier_support import (

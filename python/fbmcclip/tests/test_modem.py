@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 from burst_support import LINKS, MODEMS, OFDM, SMT, bursts, data_of, noisy
 from gnuradio.fbmcclip.experiment import reproduce
+from gnuradio.fbmcclip.lab.ends import through
 from gnuradio.fbmcclip.measurements.modem import comparison, limits, losses, radio
 from gnuradio.fbmcclip.measurements.modem.packets import (
     noise_power,
     payload_power,
     random_packets,
     receive,
-    through,
 )
 from gnuradio.fbmcclip.reproduce.command import find_paper
 from support import db, mean_power, random_noise

@@ -10,16 +10,15 @@ import numpy as np
 from gnuradio import gr
 
 from ...fbmcclip_python import link, papr_probe, sspa
-from ...lab.ends import SampleSource
+from ...lab.ends import SampleSource, samples_of, stream, through
 from ...lab.estimate import Estimate
-from ...lab.flowgraph import run
 from ...lab.units import decibels
 from ...recordings.datatypes import Samples
 from ..backoff.bisection import least_that
 from ..recorded.leakage import Band
 from . import gnuradio_ofdm, radio
 from .losses import PACKET_BYTES, modem_threshold, threshold
-from .packets import loaded, payload_power, random_packets, receive, samples_of, through
+from .packets import loaded, payload_power, random_packets, receive
 
 Figures = dict[str, Estimate]
 
@@ -82,10 +81,8 @@ def their_signal(fft_size: int, bits: int, count: int, seed: int) -> Signal:
 
 def papr_db(signal: Signal) -> float:
     """The peak that one stretch of 256 samples in a hundred exceeds, over the payload's power."""
-    graph, probe = gr.top_block(), papr_probe(symbol_samples=256 * ANALOG, interpolation=1)
-    source = SampleSource([signal.samples[:EXCERPT]])
-    graph.connect(source, radio.interpolator(ANALOG), probe)
-    run(graph)
+    probe = papr_probe(symbol_samples=256 * ANALOG, interpolation=1)
+    stream(SampleSource([signal.samples[:EXCERPT]]), radio.interpolator(ANALOG), probe)
     return probe.papr_db(0.01) + 10 * math.log10(probe.mean_power())
 
 

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, digital, gr
 
-from ...lab.ends import SampleSource
-from ...lab.flowgraph import quiet_logs, run
+from ...lab.ends import SampleSource, samples_of, stream
+from ...lab.flowgraph import quiet_logs
 from ...recordings.datatypes import Samples
-from .packets import samples_of
 
 LENGTH_KEY = "packet_length"
 BUFFER_BYTES = 2**20
@@ -69,9 +68,9 @@ def send(fft_size: int, bits: int, packets: Sequence[bytes]) -> Samples:
 
 def bytes_received(fft_size: int, bits: int, samples: Samples, *chain: gr.block) -> int:
     """Of the packets whose CRC holds. Silence follows the samples, or the last would be lost."""
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    sink = blocks.vector_sink_b()
     source = SampleSource([samples, np.zeros(2**16, np.complex64)])
     with quiet_logs():  # It logs each header that it cannot read.
-        graph.connect(source, *chain, Receiver(**settings_for(fft_size, bits)), sink)
-    run(graph)
+        receiver = Receiver(**settings_for(fft_size, bits))
+    stream(source, *chain, receiver, sink)
     return len(sink.data())

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...fbmcclip_python import link
+from ...lab.ends import through
 from ...lab.estimate import Estimate
 from ...recordings.datatypes import Samples
 from . import radio
 from .losses import bursts_of, threshold
-from .packets import noise_power, receive, through
+from .packets import noise_power, receive
 
 SNR_DB = 15
 ECHO_GAIN = 0.5

@@ -7,22 +7,13 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ...fbmcclip_python import ber_sink, burst_receiver, channel, link, receiver, transmitter
-from ...lab.ends import SampleSource
+from ...lab.ends import SampleSource, samples_of, through
 from ...lab.estimate import Estimate, crossing
 from ...lab.flowgraph import random_bits, run
 from ...lab.interval import ber_interval
 from ...recordings.datatypes import Samples
 from . import radio
-from .packets import (
-    loaded,
-    noise_power,
-    packets_of,
-    payload_power,
-    random_packets,
-    receive,
-    samples_of,
-    through,
-)
+from .packets import loaded, noise_power, packets_of, payload_power, random_packets, receive
 
 PACKET_BYTES = 1500
 LOSS = 0.1

@@ -9,7 +9,7 @@ import pmt
 from gnuradio import gr
 
 from ...fbmcclip_python import burst_receiver, burst_transmitter, link
-from ...lab.ends import PacketSink, SampleSink, SampleSource, end, post
+from ...lab.ends import PacketSink, SampleSource, end, post
 from ...lab.flowgraph import relative_power, run
 from ...recordings.datatypes import Samples
 
@@ -44,19 +44,6 @@ def loaded(sent: link, packets: Iterable[bytes], **settings: Any) -> burst_trans
     post(transmitter, packets)
     end(transmitter)
     return transmitter
-
-
-def samples_of(*chain: gr.block) -> Samples:
-    pieces: list[Samples] = [np.empty(0, np.complex64)]
-    graph, sink = gr.top_block(), SampleSink(lambda piece: pieces.append(piece.copy()))
-    graph.connect(*chain, sink)
-    run(graph)
-    sink.check()
-    return np.concatenate(pieces)
-
-
-def through(samples: Samples, *chain: gr.block) -> Samples:
-    return samples_of(SampleSource([samples]), *chain)
 
 
 def packets_of(*chain: gr.block) -> list[Packet]:

@@ -87,12 +87,6 @@ def flow(pieces: Iterable[Samples], stages: Sequence[tuple[list[gr.block], list[
     check()
 
 
-def through(samples: Samples, chain: list[gr.block]) -> Samples:
-    pieces: list[Samples] = []
-    flow([samples], [(chain, [lambda piece: pieces.append(piece.copy())])])
-    return np.concatenate(pieces)
-
-
 @dataclass(frozen=True)
 class Chain:
     channels: Channels

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
+from ...lab.ends import through
 from ...lab.progress import Progress
 from ...recordings.datatypes import Samples
 from ..backoff.bisection import least_that
-from .chain import Chain, Recipe, through
+from .chain import Chain, Recipe
 from .limits import Limits
 from .tally import BurstPower, Figures
 
@@ -64,21 +65,21 @@ class Search:
         evm_percent = limits.evm_percent and limits.evm_percent * (1 - margin.evm_share)
         self.limits = replace(limits, evm_percent=evm_percent)
         self.leakage_limits = replace(limits, evm_percent=None)
-        self.reference = through(excerpt, chain.interpolating())
+        self.reference = through(excerpt, *chain.interpolating())
         self.tried: list[Trial] = []
 
     def trials_of(self, recipe: Recipe) -> Callable[[float], Trial]:
         """By their level."""
         chain, power = self.chain, BurstPower(self.chain.squelch)
         assert chain.amplifier
-        cut = through(self.reference, chain.cutting(recipe))
+        cut = through(self.reference, *chain.cutting(recipe))
         power.add(self.reference, cut)
         saturating_gain = chain.amplifier.saturation / math.sqrt(power.mean())
 
         @cache
         def trial_at(level_db: float) -> Trial:
             driven = replace(recipe, gain=saturating_gain * 10 ** (-level_db / 20))
-            amplified = through(cut, chain.driving(driven) + chain.amplifying())
+            amplified = through(cut, *chain.driving(driven), *chain.amplifying())
             self.tried.append(Trial(driven, chain.figures_of(self.reference, amplified)))
             return self.tried[-1]
 

@@ -2,11 +2,10 @@
 """The levels and peaks of a recording, in two passes over it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from gnuradio import gr
 
 from ...fbmcclip_python import (
     _block_powers,
@@ -15,8 +14,7 @@ from ...fbmcclip_python import (
     _scale_finite,
     papr_probe,
 )
-from ...lab.ends import SampleSource
-from ...lab.flowgraph import run
+from ...lab.ends import SampleSource, stream
 from ...lab.progress import Progress, no_progress, part_of
 from ...lab.units import decibels
 from ...recordings.datatypes import Samples
@@ -52,15 +50,6 @@ class Bursts:
     peaks: Peaks
 
 
-def stream(
-    pieces: Iterable[Samples], chain: list[gr.block], done: Callable[[], float], progress: Progress
-) -> None:
-    graph, source = gr.top_block(), SampleSource(pieces)
-    graph.connect(source, *chain)
-    run(graph, done, progress)
-    source.check()
-
-
 class Meter:
     """Surveys the recording when it is made. `squelch_db` may be changed after that."""
 
@@ -86,6 +75,11 @@ class Meter:
         for piece in pieces:
             self.samples_read += len(piece)
             yield piece
+
+    def feed(self, pieces: Iterable[Samples], chain: Iterable[object], number: int) -> None:
+        """Runs the pass of this number through some blocks."""
+        progress = part_of(self.progress, number, 3)
+        stream(SampleSource(pieces), *chain, done=self.done, progress=progress)
 
     def surveyed(self) -> Survey:
         survey, datatype = Survey(), self.recording.metadata.datatype
@@ -128,7 +122,7 @@ class Meter:
                 yield from gate.passed(pieces, length)
             yield np.zeros(-gate.count % symbol_samples, np.complex64)  # Ends the last symbol.
 
-        stream(passed(), [probe], self.done, part_of(self.progress, 1, 3))
+        self.feed(passed(), [probe], 1)
         if not gate.loud.total:
             raise ValueError("nothing in it is above the squelch; lower --squelch-db")
 

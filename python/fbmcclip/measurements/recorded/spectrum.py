@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...fbmcclip_python import _block_powers
-from ...lab.progress import part_of
 from ...lab.units import decibels
 from ...recordings.datatypes import Samples
 from ..signals.periodogram import (
@@ -23,7 +22,7 @@ from ..signals.periodogram import (
 from . import leakage
 from .activity import BLOCK, windows
 from .leakage import Band
-from .measure import MIN_SAMPLES, Meter, stream
+from .measure import MIN_SAMPLES, Meter
 
 HOPS = 4  # In a segment. The window is narrow, so with fewer some samples would hardly count.
 USUAL_BINS = 2**12
@@ -113,7 +112,7 @@ class Analyzer:
                 samples += count and (count - 1) * hop + WEIGHED_SHARE * size
 
         periodogram = Periodogram(size)
-        stream(segments(), periodogram.chain, self.meter.done, part_of(self.meter.progress, 2, 3))
+        self.meter.feed(segments(), periodogram.chain, 2)
         return Average(periodogram.mean(), samples)
 
     def overview(self) -> Average:

@@ -11,7 +11,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ...fbmcclip_python import burst_receiver, burst_transmitter, link
-from ...lab.ends import PacketSink, SampleSink, SampleSource, end, post
+from ...lab.ends import PacketSink, SampleSink, SampleSource, end, post, stream
 from ...lab.flowgraph import Settings, run
 from ...lab.progress import Progress, no_progress
 from ...recordings.assembly import Assembly
@@ -48,11 +48,8 @@ class Feeder:
 def transmit(
     feeder: Feeder, count: int, take: Callable[[Samples], None], progress: Progress = no_progress
 ) -> None:
-    graph, sink = gr.top_block(), SampleSink(take)
-    graph.connect(feeder.to, sink)
     feeder.feed()
-    run(graph, lambda: feeder.feed() / count, progress)
-    sink.check()
+    stream(feeder.to, SampleSink(take), done=lambda: feeder.feed() / count, progress=progress)
 
 
 @dataclass(frozen=True)
