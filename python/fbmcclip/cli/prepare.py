@@ -17,7 +17,7 @@ from ..measurements.preparation.source import Signal, piped_signal, recorded_sig
 from ..measurements.preparation.tally import WINDOW_SAMPLES, Squelch
 from ..measurements.recorded.activity import BLOCK
 from ..measurements.recorded.leakage import SPACING_PER_WIDTH
-from ..recordings.datatypes import Samples, datatype_of
+from ..recordings.datatypes import Samples
 from ..recordings.metadata import MAX_HZ
 from ..recordings.mistaken import wrong_type
 from ..recordings.pipe import Pipe, open_standard_input
@@ -127,8 +127,6 @@ def source_of(path: Path, flags: dict[str, Any]) -> tuple[Recording | Pipe, floa
 
 def writer_of(out: Path, rate: float | None, datatype: str | None) -> Writer:
     try:
-        if datatype:
-            datatype_of(datatype)  # Refuses a wrong one.
         return Writer(out, rate, datatype)
     except ValueError as error:
         raise ValueError(str(error).replace("--datatype", "--out-datatype")) from None

@@ -12,7 +12,7 @@ from ..files.text_file import output_name
 from ..lab.checks import check_count, check_seed
 from ..lab.units import decibels
 from ..measurements.recorded.fitting import LEAST_SAMPLES, folding_notes
-from ..recordings.datatypes import Samples, datatype_of
+from ..recordings.datatypes import Samples
 from ..recordings.metadata import MAX_HZ
 from ..recordings.target import check_target
 from ..recordings.writer import Writer
@@ -53,8 +53,6 @@ def probe(out: Path, **flags: Any) -> None:
     load, never an antenna. OUT is named as for send.
     """
     streams.claimed("output", "OUT", "samples")(out)
-    if flags["datatype"]:
-        datatype_of(flags["datatype"])  # Refuses a wrong one.
     shared.number_of(flags, "recording_rate", 1e-9, MAX_HZ)
     rate = float(flags["recording_rate"])
     shared.number_of(flags, "bandwidth", LEAST_WIDTH * rate, rate)

@@ -11,7 +11,7 @@ from ..files.text_file import check_regular, errors_at, is_standard, output_name
 from ..lab.checks import check_count
 from ..measurements.recorded.transfer import Feeder, transmit
 from ..recordings import framing
-from ..recordings.datatypes import Datatype, datatype_of
+from ..recordings.datatypes import Datatype
 from ..recordings.source import Cursor, standard_input
 from ..recordings.target import check_target
 from ..recordings.writer import Writer
@@ -59,8 +59,6 @@ def send(file: Path, out: Path, **flags: Any) -> None:
     """
     streams.claimed("input", "FILE")(file)
     streams.claimed("output", "OUT", "samples")(out)
-    if flags["datatype"]:
-        datatype_of(flags["datatype"])  # Refuses a wrong one.
     sent, header = shared.modem_link(flags), framing.HEADER_BYTES
     packet_bytes = check_count("packet_bytes", flags["packet_bytes"], header + 1, MAX_PACKET_BYTES)
     writer = Writer(out, sent, flags["datatype"])

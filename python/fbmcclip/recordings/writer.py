@@ -34,6 +34,8 @@ class Writer:
         self, path: Path | str, link_or_rate: Link | float | None, datatype: str | None = None
     ) -> None:
         path = names.path_of(path)
+        if datatype:
+            datatype_of(datatype)  # Refuses a wrong one, which is no fault of the path.
         self.link = link_or_rate if isinstance(link_or_rate, Link) else None
         self.rate, self.samples = rate_of(link_or_rate), 0
         self.is_sigmf = names.is_pair(path) or names.is_archive(path)

@@ -11,7 +11,6 @@ import numpy as np
 
 from ...fbmcclip_python import _block_powers, _cross_spectrum
 from ...recordings.datatypes import Samples
-from ..recorded.activity import Mean
 from ..signals.periodogram import Density
 from .channels import Channels, worst_ratio_db
 
@@ -33,30 +32,29 @@ class Squelch:
     threshold: float
     block: int
 
-    def in_bursts(self, reference: Samples, samples: Samples) -> tuple[Mean, int]:
-        """The power without the blocks at a burst's ends, and the samples with them."""
-        count = len(reference) // self.block
-        own, powers = (
-            _block_powers(each[: count * self.block].reshape(count, self.block))
-            for each in (reference, samples)
-        )
-        loud = np.pad(own > self.threshold, 1, "edge")
-        inner = loud[:-2] & loud[1:-1] & loud[2:]
-        among = inner if inner.any() else loud[1:-1]
-        return Mean(float(powers[among].sum()), int(among.sum())), self.block * loud[1:-1].sum()
-
 
 class BurstPower:
+    """The power without the blocks at a burst's ends, and the samples with them."""
+
     def __init__(self, squelch: Squelch) -> None:
-        self.squelch, self.sum, self.samples = squelch, Mean(), 0
+        self.squelch, self.total, self.blocks, self.samples = squelch, 0.0, 0, 0
 
     def add(self, reference: Samples, samples: Samples) -> None:
-        mean, count = self.squelch.in_bursts(reference, samples)
-        self.sum = Mean(self.sum.total + mean.total, self.sum.count + mean.count)
-        self.samples += int(count)
+        block = self.squelch.block
+        count = len(reference) // block
+        own, powers = (
+            _block_powers(each[: count * block].reshape(count, block))
+            for each in (reference, samples)
+        )
+        loud = np.pad(own > self.squelch.threshold, 1, "edge")
+        inner = loud[:-2] & loud[1:-1] & loud[2:]
+        among = inner if inner.any() else loud[1:-1]
+        self.total += float(powers[among].sum())
+        self.blocks += int(among.sum())
+        self.samples += block * int(loud[1:-1].sum())
 
     def mean(self) -> float:
-        return self.sum.total / max(self.sum.count, 1)
+        return self.total / max(self.blocks, 1)
 
 
 class Tally:
