@@ -9,7 +9,7 @@ import click
 from ..fbmcclip_python import MAX_PACKET_BYTES, burst_transmitter
 from ..files.text_file import check_regular, errors_at, is_standard, output_name
 from ..lab.checks import check_count
-from ..measurements.recorded.transfer import Feeder, transmit
+from ..measurements.recorded.transfer import transmit
 from ..recordings import framing
 from ..recordings.datatypes import Datatype
 from ..recordings.source import Cursor, standard_input
@@ -72,7 +72,7 @@ def send(file: Path, out: Path, **flags: Any) -> None:
         count = framing.packet_count(transfer, packet_bytes)
         packets = framing.packets_of(source, transfer, packet_bytes)
         with output.progress_bar("Sending") as progress:
-            transmit(Feeder(transmitter, packets, packet_bytes), count, append, progress)
+            transmit(transmitter, packets, packet_bytes, count, append, progress)
 
     rate = sent.sample_rate * sent.oversampling
     if flags["as_json"]:

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What all plots share: colors, axes and saving. No window opens: a figure is only saved."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,8 +11,10 @@ import numpy as np
 from .saved import save_bytes
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes as Axes
+    from matplotlib.figure import Figure as Figure
+else:  # So that the plots can name them without loading Matplotlib.
+    Axes = Figure = Any
 
 Data = TypeVar("Data")
 

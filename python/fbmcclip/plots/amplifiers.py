@@ -1,21 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The plot of a fitted amplifier: AM/AM, AM/PM and the spectra, on the samples it was scored on."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..lab import figures
+from ..lab.figures import Axes
 from ..lab.units import in_units
 from ..measurements.recorded.comparison import SMOOTH_BINS, spectra_of
 from ..measurements.recorded.fitting import Fit, Score
 from ..recordings.datatypes import Samples
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 CLOUD_POINTS = 20_000
 PHASE_FROM = 0.15  # Of the largest input. The phase of smaller ones does not set the axis.

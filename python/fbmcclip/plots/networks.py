@@ -1,20 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Plots of interference, and of what it does to decisions."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..lab.figures import as_text, colors_for, finish, new_figure, save
+from ..lab.figures import Axes, as_text, colors_for, finish, new_figure, save
 from ..measurements.sfn.fading import NoiseToInterference, SymbolErrorRates
 from ..measurements.sfn.interference import Interference
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def draw_nir(axes: Axes, curves: Mapping[str, Sequence[NoiseToInterference]], title: str) -> None:

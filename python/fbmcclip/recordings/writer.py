@@ -17,12 +17,6 @@ from .datatypes import Samples, datatype_of
 Append = Callable[[Samples], None]
 
 
-def rate_of(link_or_rate: Link | float | None) -> float | None:
-    if isinstance(link_or_rate, Link):
-        return float(link_or_rate.sample_rate * link_or_rate.oversampling)
-    return link_or_rate
-
-
 class Writer:
     """`paths` are the files that it will make, the one with the samples first.
 
@@ -36,8 +30,11 @@ class Writer:
         path = names.path_of(path)
         if datatype:
             datatype_of(datatype)  # Refuses a wrong one, which is no fault of the path.
-        self.link = link_or_rate if isinstance(link_or_rate, Link) else None
-        self.rate, self.samples = rate_of(link_or_rate), 0
+        self.link, self.samples = None, 0
+        if isinstance(link_or_rate, Link):
+            self.link = link_or_rate
+            link_or_rate = float(self.link.sample_rate * self.link.oversampling)
+        self.rate = link_or_rate
         self.is_sigmf = names.is_pair(path) or names.is_archive(path)
         self.paths = [path]
         if self.is_sigmf:
@@ -87,6 +84,11 @@ class Writer:
         def described() -> bytes:
             return metadata.compose(self.datatype, self.rate, self.link, digest.hexdigest())
 
+        def header(size: int) -> bytes:
+            if names.is_archive(path):
+                return archive.opening(path.stem, described(), size)
+            return wav.header(self.datatype, self.wav_rate(), size) if names.is_wav(path) else b""
+
         def append(samples: Samples) -> None:
             stored = self.datatype.encode(samples)
             data.file.write(stored)
@@ -95,19 +97,13 @@ class Writer:
                 digest.update(stored)
 
         with draft_of(path) as data:
-            if names.is_archive(path):
-                data.file.write(archive.opening(path.stem, described(), 0))
-            if names.is_wav(path):
-                data.file.write(wav.header(self.datatype, self.wav_rate(), 0))
+            data.file.write(header(0))
             yield append
             size = self.samples * self.datatype.size
-            if names.is_wav(path):
-                data.file.seek(0)
-                data.file.write(wav.header(self.datatype, self.wav_rate(), size))
             if names.is_archive(path):
                 data.file.write(archive.closing(size))
-                data.file.seek(0)
-                data.file.write(archive.opening(path.stem, described(), size))
+            data.file.seek(0)
+            data.file.write(header(size))
             if not names.is_pair(path):
                 data.publish(overwrite)
                 return

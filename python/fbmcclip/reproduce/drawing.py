@@ -1,26 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A figure or a table as a picture, and as rows for a spreadsheet."""
 
-from __future__ import annotations
-
 import csv
 import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..lab import figures
+from ..lab.figures import Axes
 from ..lab.quantities import Curve, Results
 from .paper import Figure, Table
 from .wording import in_words
-
-if TYPE_CHECKING:
-    import matplotlib.figure
-    from matplotlib.axes import Axes
 
 PALETTE = [f"tab:{name}" for name in "red blue green orange purple brown cyan pink olive".split()]
 DASHES = ["-", "--", ":", "-."]
@@ -71,7 +66,7 @@ def draw_curve(axes: Axes, curve: Curve, results: Results, style: dict[str, Any]
         axes.plot(x, y, drawstyle="steps-pre" if curve.look == "steps" else "default", **unmarked)
 
 
-def draw_figure(figure: Figure, results: Results) -> matplotlib.figure.Figure:
+def draw_figure(figure: Figure, results: Results) -> figures.Figure:
     count, styles = len(figure.panels), styles_of(figure)
     across = 2 if count == 4 else min(count, 3)
     down = math.ceil(count / across)
@@ -96,7 +91,7 @@ def draw_figure(figure: Figure, results: Results) -> matplotlib.figure.Figure:
 
 
 def add_legend_below(
-    picture: matplotlib.figure.Figure,
+    picture: figures.Figure,
     drawn: Sequence[Axes],
     labels: Iterable[str],
     columns: int,
@@ -120,7 +115,7 @@ def cells_of(table: Table, results: Results) -> tuple[list[str], dict[str, list[
     }
 
 
-def draw_table(table: Table, results: Results) -> matplotlib.figure.Figure:
+def draw_table(table: Table, results: Results) -> figures.Figure:
     names, rows = cells_of(table, results)
     lines = [["", *names], *([row, *map("\n".join, cells)] for row, cells in rows.items())]
     lengths = [[max(map(len, cell.split("\n"))) for cell in line] for line in lines]

@@ -41,8 +41,8 @@ def packets(data, step=1000):
 
 def record(payloads):
     with Writer(Path("x.cf32"), LINK).open(overwrite=True) as append:
-        feeder = transfer.Feeder(fbmcclip.burst_transmitter(LINK), iter(payloads), 1500)
-        transfer.transmit(feeder, len(payloads), append)
+        transmitter = fbmcclip.burst_transmitter(LINK)
+        transfer.transmit(transmitter, iter(payloads), 1500, len(payloads), append)
 
 
 def send(out, data=DATA):
@@ -248,9 +248,9 @@ def test_a_full_disk_ends_the_flowgraph():
     def fail(_):
         raise OSError("full")
 
-    feeder = transfer.Feeder(fbmcclip.burst_transmitter(LINK), iter(2000 * [DATA]), len(DATA))
+    transmitter = fbmcclip.burst_transmitter(LINK)
     with pytest.raises(OSError, match="full"):
-        transfer.transmit(feeder, 2000, fail)
+        transfer.transmit(transmitter, iter(2000 * [DATA]), len(DATA), 2000, fail)
 
 
 def test_a_slow_disk_holds_the_recording_back_and_loses_no_packet(monkeypatch):

@@ -11,7 +11,7 @@ from ...fbmcclip_python import _block_powers, _scale_finite
 from ...lab.progress import Progress
 from ...recordings.datatypes import Samples
 from ...recordings.recording import PIECE_SAMPLES, Recording
-from ..recorded.activity import BLOCK, RAMP_DB, Levels, windows
+from ..recorded.activity import BLOCK, RAMP_DB, Levels, finite, windows
 from ..recorded.excerpts import loudest_excerpt
 from ..recorded.measure import MIN_SAMPLES, Meter
 
@@ -53,8 +53,7 @@ def piped_signal(pieces: Iterator[Samples], excerpt_samples: int) -> Signal:
             held.append(piece)
         if sum(map(len, held)) >= excerpt_samples:
             break
-    excerpt = np.concatenate(held)[:excerpt_samples]
-    _scale_finite(excerpt, 1)
+    excerpt = finite(np.concatenate(held)[:excerpt_samples])
     if not excerpt.any():
         raise ValueError("it holds only silence, or its samples are of another type")
     if len(excerpt) < MIN_SAMPLES:

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from ...fbmcclip_python import _block_powers, _fade
+from ...fbmcclip_python import _block_powers, _fade, _scale_finite
 from ...lab.units import decibels
 from ...recordings.datatypes import Samples
 
@@ -24,6 +24,12 @@ RAMP_DB = 20  # Between digital silence and a burst, what is this far down count
 FADE = 32  # Samples: as far as the probe's interpolation reaches.
 
 Powers = NDArray[np.float64]
+
+
+def finite(samples: Samples, gain: float = 1) -> Samples:
+    """Scales them in place. A sample that is not finite becomes 0."""
+    _scale_finite(samples, gain)
+    return samples
 
 
 def windows(pieces: Iterable[Samples], size: int, hop: int) -> Iterator[Samples]:

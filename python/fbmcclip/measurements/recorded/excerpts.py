@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...fbmcclip_python import _block_powers, _scale_finite
+from ...fbmcclip_python import _block_powers
 from ...recordings.datatypes import Samples
 from ...recordings.recording import Recording
 from ...recordings.source import Extent
-from .activity import windows
+from .activity import finite, windows
 
 STEPS = 64  # Places to start from, in an excerpt's length.
 LOUDER = 1.05  # An excerpt must beat an earlier one by this, so a steady signal gives its start.
@@ -35,18 +35,11 @@ def samples_between(recording: Recording, start: int, end: int) -> Samples:
             offset, size = first * recording.stride, (last - first) * recording.stride
             parts.append(Extent(extent.source, extent.start + offset, size))
         position += count
-    samples = np.concatenate(list(recording.read(parts)))
-    _scale_finite(samples, 1)
-    return samples
+    return finite(np.concatenate(list(recording.read(parts))))
 
 
 def loudest_excerpt(recording: Recording, most_samples: int) -> Excerpt:
     """It lies within one stretch."""
-
-    def finite(piece: Samples) -> Samples:
-        _scale_finite(piece, 1)
-        return piece
-
     block = max(most_samples // STEPS, 1)
     most, start, end, position = -1.0, 0, 0, 0
     for stretch in recording.stretches:

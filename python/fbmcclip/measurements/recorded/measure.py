@@ -20,7 +20,7 @@ from ...lab.units import decibels
 from ...recordings.datatypes import Samples
 from ...recordings.recording import Recording
 from ..signals.papr import PROBABILITIES, Peaks
-from .activity import BLOCK, Gate, Levels, windows
+from .activity import BLOCK, Gate, Levels, finite, windows
 
 LEAST_POWER = 1e-60  # The gain that would bring less to 1 is near the largest float.
 
@@ -101,14 +101,11 @@ class Meter:
         return survey
 
     def stretches(self) -> Stretches:
-        def scaled(piece: Samples) -> Samples:
-            _scale_finite(piece, 10 ** (self.gain_db / 20))
-            return piece
-
+        gain = 10 ** (self.gain_db / 20)
         self.samples_read = 0
         for stretch in self.recording.stretches:
             pieces = self.counted(self.recording.read(stretch))
-            yield self.recording.length_of(stretch), map(scaled, pieces)
+            yield self.recording.length_of(stretch), (finite(piece, gain) for piece in pieces)
 
     def threshold(self) -> float:
         return -1 if self.squelch_db is None else 10 ** ((self.squelch_db + self.gain_db) / 10)

@@ -24,32 +24,31 @@ QUEUE_BYTES = 2**20
 QUEUE_PACKETS = 1024
 
 
-class Feeder:
-    """Keeps a transmitter's queue filled, and tells it when that was all."""
+def transmit(
+    transmitter: burst_transmitter,
+    packets: Iterator[bytes],
+    packet_bytes: int,
+    count: int,
+    take: Callable[[Samples], None],
+    progress: Progress = no_progress,
+) -> None:
+    """Keeps the transmitter's queue filled, and tells it when that was all."""
+    room, posted = min(QUEUE_PACKETS, QUEUE_BYTES // packet_bytes), 0
 
-    def __init__(self, to: burst_transmitter, packets: Iterator[bytes], packet_bytes: int) -> None:
-        self.to, self.packets = to, packets
-        self.room = min(QUEUE_PACKETS, QUEUE_BYTES // packet_bytes)
-        self.posted = 0
-
-    def feed(self) -> int:
-        """Returns how many packets have been sent."""
-        counts = self.to.counts()
+    def feed() -> float:
+        nonlocal posted
+        counts = transmitter.counts()
         if counts["refused"]:
             raise ValueError("packet_bytes must be lower, as the link cannot send so many at once")
-        packets = list(islice(self.packets, self.room - (self.posted - counts["sent"])))
-        post(self.to, packets)
-        self.posted += len(packets)
-        if self.posted == counts["sent"]:
-            end(self.to)
-        return counts["sent"]
+        more = list(islice(packets, room - (posted - counts["sent"])))
+        post(transmitter, more)
+        posted += len(more)
+        if posted == counts["sent"]:
+            end(transmitter)
+        return counts["sent"] / count
 
-
-def transmit(
-    feeder: Feeder, count: int, take: Callable[[Samples], None], progress: Progress = no_progress
-) -> None:
-    feeder.feed()
-    stream(feeder.to, SampleSink(take), done=lambda: feeder.feed() / count, progress=progress)
+    feed()
+    stream(transmitter, SampleSink(take), done=feed, progress=progress)
 
 
 @dataclass(frozen=True)
