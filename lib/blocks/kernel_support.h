@@ -23,7 +23,6 @@ extern "C" {
 #include "measure/fft_time.h"
 #include "measure/learner.h"
 #include "measure/peak_meter.h"
-#include "measure/rails.h"
 #include "measure/signal_meter.h"
 #include "measure/survey.h"
 #include "model/modulator.h"

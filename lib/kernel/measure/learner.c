@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "measure/learner.h"
 
-#include "measure/rails.h"
+#include "measure/survey.h"
 
 #include <math.h>
 
