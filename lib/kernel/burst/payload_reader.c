@@ -39,7 +39,6 @@ struct fc_payload_reader {
     size_t frame;  ///< and the one at hand.
     uint32_t crc;  ///< Of all before it.
     uint32_t corrections;
-    fc_burst_alignment before; ///< Without what was tried on the frame at hand.
     fc_burst_settings settings;
 };
 
@@ -95,7 +94,7 @@ size_t fc_payload_span(const fc_payload_reader* reader)
 static void follow(fc_payload_reader* self, const fc_complex* points, size_t symbols)
 {
     const fc_known known = fc_replica_of(self->replica, points, symbols);
-    fc_tracker_follow(self->reception->tracker, &self->before, self->reception->stream, known);
+    fc_tracker_follow(self->reception->tracker, self->reception->stream, known);
     fc_replica_advance(self->replica);
 }
 
@@ -125,7 +124,6 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
 
     const fc_bussgang sent = fc_loop_calibrate(loop, reception->levels);
     const fc_complex gain = sent.gain / fc_derotation(reader->model, reception->levels);
-    reader->before = reception->tracker->alignment;
     fc_replica_start(reader->replica, preamble, gain / reception->preamble_gain);
     follow(reader, points, format->header.symbols);
     return sent;
@@ -182,7 +180,7 @@ static bool attempt_realigned(fc_payload_reader* self)
     for (int i = 0; i < REALIGNMENTS && has_frame(self); i++) {
         const fc_complex* points = fc_loop_guess(self->loop, self->settings.passes.method);
         const fc_known guess = fc_replica_of(self->replica, points, self->format->frame.symbols);
-        fc_tracker_try(self->reception->tracker, &self->before, self->reception->stream, guess);
+        fc_tracker_try(self->reception->tracker, self->reception->stream, guess);
         if (attempt(self))
             return true;
     }
@@ -192,28 +190,27 @@ static bool attempt_realigned(fc_payload_reader* self)
 static bool attempt_other_phases(fc_payload_reader* self)
 {
     const fc_burst_format* format = self->format;
-    fc_burst_alignment* alignment = &self->reception->tracker->alignment;
+    fc_tracker* tracker = self->reception->tracker;
     const double middle = (double)fc_burst_frame_start(self->format, self->frame) +
                           (double)(format->frame.samples + format->frame.tail) / 2;
     // The preamble alone is too short to rule out a walk of the phase.
     const double deviation =
-        fmax(fc_phase_deviation(&self->before, middle), self->frame == 0 ? FIRST_DEVIATION : 0);
+        fmax(fc_phase_deviation(tracker, middle), self->frame == 0 ? FIRST_DEVIATION : 0);
     const double reach = TRIED_DEVIATIONS * deviation;
     for (int step = 1; step <= MOST_PHASE_STEPS && step * PHASE_STEP < reach; step++)
         for (int side = -1; side <= 1; side += 2) {
-            *alignment = self->before;
-            fc_trend_tilt(&alignment->phase, middle, side * step * PHASE_STEP);
+            tracker->alignment = tracker->certain;
+            fc_trend_tilt(&tracker->alignment.phase, middle, side * step * PHASE_STEP);
             if (attempt_uncorrected(self))
                 return true;
         }
-    *alignment = self->before;
+    tracker->alignment = tracker->certain;
     return false;
 }
 
 bool fc_payload_read(fc_payload_reader* reader, uint8_t* bytes, fbmcclip_packet* packet)
 {
     const fc_burst_format* format = reader->format;
-    reader->before = reader->reception->tracker->alignment;
     const bool holds = attempt(reader) || attempt_realigned(reader) || attempt_other_phases(reader);
     packet->iterations = (uint32_t)fc_max(packet->iterations, reader->corrections);
     packet->symbols = fc_loop_latest(reader->loop).corrected.points;

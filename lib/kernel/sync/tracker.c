@@ -149,7 +149,7 @@ static void learn(fc_tracker* self, fc_known known, double kept, fc_burst_alignm
     const fc_complex sum = fc_simd(fc_rotate)(self->residual, 0, back, self->scratch, known.count);
     self->dc_samples = kept * self->dc_samples + (double)known.count;
     next.dc += sum / (float)self->dc_samples;
-    self->alignment = next;
+    self->alignment = self->certain = next;
 }
 
 // Within a chirp, a delay and a frequency offset look alike. So the delay is not measured there,
@@ -173,36 +173,29 @@ static double kept_after(const fc_tracker* self, fc_known known, double memory)
     return exp(-(double)known.count / (double)self->config->period / memory);
 }
 
-static fc_burst_alignment
-moved_on(fc_tracker* self, fc_burst_alignment next, fc_excerpt stream, fc_known known)
+static fc_burst_alignment moved_on(fc_tracker* self, fc_excerpt stream, fc_known known)
 {
+    fc_burst_alignment next = self->certain;
     fc_trend_forget(&next.phase, fmax(kept_after(self, known, PHASE_MEMORY), 1e-3));
     fc_trend_forget(&next.delay, fmax(kept_after(self, known, CLOCK_MEMORY), 1e-3));
     compare(self, stream, known, true, &next);
     return next;
 }
 
-void fc_tracker_follow(fc_tracker* tracker,
-                       const fc_burst_alignment* before,
-                       fc_excerpt stream,
-                       fc_known symbols)
+void fc_tracker_follow(fc_tracker* tracker, fc_excerpt stream, fc_known symbols)
 {
-    learn(tracker,
-          symbols,
-          kept_after(tracker, symbols, CHANNEL_MEMORY),
-          moved_on(tracker, *before, stream, symbols));
+    const double kept = kept_after(tracker, symbols, CHANNEL_MEMORY);
+    learn(tracker, symbols, kept, moved_on(tracker, stream, symbols));
 }
 
-void fc_tracker_try(fc_tracker* tracker,
-                    const fc_burst_alignment* before,
-                    fc_excerpt stream,
-                    fc_known guess)
+void fc_tracker_try(fc_tracker* tracker, fc_excerpt stream, fc_known guess)
 {
-    tracker->alignment = moved_on(tracker, *before, stream, guess);
+    tracker->alignment = moved_on(tracker, stream, guess);
 }
 
-double fc_phase_deviation(const fc_burst_alignment* alignment, double time)
+double fc_phase_deviation(const fc_tracker* tracker, double time)
 {
-    const double ahead = time - alignment->phase.time;
-    return sqrt(rate_of(alignment->walk) * fabs(ahead) + ahead * ahead / alignment->phase.spread);
+    const fc_trend phase = tracker->certain.phase;
+    const double ahead = time - phase.time;
+    return sqrt(rate_of(tracker->certain.walk) * fabs(ahead) + ahead * ahead / phase.spread);
 }

@@ -27,7 +27,8 @@ typedef struct {
     fc_aligner* aligner;
     fc_channel_fit* channel;
     fc_burst_alignment alignment;
-    double dc_samples; ///< How many its estimate rests on.
+    fc_burst_alignment certain; ///< The same without any guess at the next stretch.
+    double dc_samples;          ///< How many its estimate rests on.
 
     /// Of the last comparison:
     fc_complex* predicted;
@@ -44,18 +45,11 @@ fc_tracker* fc_tracker_create(fc_pool* pool,
 /// Fits everything anew to the preamble, starting from what it holds. A few passes converge.
 void fc_tracker_train(fc_tracker* tracker, fc_excerpt stream, fc_known preamble);
 
-/// Takes phase and timing from a guess at the next stretch, in place of any earlier guess. `before`
-/// is the alignment without those.
-void fc_tracker_try(fc_tracker* tracker,
-                    const fc_burst_alignment* before,
-                    fc_excerpt stream,
-                    fc_known guess);
+/// Takes phase and timing from a guess at the next stretch, in place of any earlier guess.
+void fc_tracker_try(fc_tracker* tracker, fc_excerpt stream, fc_known guess);
 
 /// The same for symbols that are certain, from which it learns the channel and the DC too.
-void fc_tracker_follow(fc_tracker* tracker,
-                       const fc_burst_alignment* before,
-                       fc_excerpt stream,
-                       fc_known symbols);
+void fc_tracker_follow(fc_tracker* tracker, fc_excerpt stream, fc_known symbols);
 
 /// The standard deviation of the phase that it predicts for a later time, in radians.
-double fc_phase_deviation(const fc_burst_alignment* alignment, double time);
+double fc_phase_deviation(const fc_tracker* tracker, double time);
