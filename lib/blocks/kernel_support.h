@@ -9,7 +9,6 @@
 
 extern "C" {
 #include "amplifier/model_rows.h"
-#include "base/version.h"
 #include "burst/burst_receiver.h"
 #include "burst/format.h"
 #include "dsp/clipper.h"

@@ -9,21 +9,6 @@
 namespace gr::fbmcclip::tags
 {
 
-#define DEFINE_KEY(name)                                  \
-    const pmt::pmt_t& name()                              \
-    {                                                     \
-        static const pmt::pmt_t key = pmt::intern(#name); \
-        return key;                                       \
-    }
-
-DEFINE_KEY(channel_taps)
-DEFINE_KEY(noise_power)
-DEFINE_KEY(tx_sob)
-DEFINE_KEY(tx_eob)
-DEFINE_KEY(tx_time)
-DEFINE_KEY(rx_time)
-DEFINE_KEY(rx_rate)
-
 const pmt::pmt_t& level(size_t index)
 {
     static const std::array<pmt::pmt_t, FC_LEVEL_COUNT> keys{

@@ -10,16 +10,24 @@
 namespace gr::fbmcclip::tags
 {
 
-const pmt::pmt_t& channel_taps();
-const pmt::pmt_t& noise_power();
-const pmt::pmt_t& level(size_t index); ///< By fc_level.
+#define DEFINE_KEY(name)                                  \
+    inline const pmt::pmt_t& name()                       \
+    {                                                     \
+        static const pmt::pmt_t key = pmt::intern(#name); \
+        return key;                                       \
+    }
+
+DEFINE_KEY(channel_taps)
+DEFINE_KEY(noise_power)
 
 // Those of the radios' drivers:
-const pmt::pmt_t& tx_sob();
-const pmt::pmt_t& tx_eob();
-const pmt::pmt_t& tx_time();
-const pmt::pmt_t& rx_time();
-const pmt::pmt_t& rx_rate();
+DEFINE_KEY(tx_sob)
+DEFINE_KEY(tx_eob)
+DEFINE_KEY(tx_time)
+DEFINE_KEY(rx_time)
+DEFINE_KEY(rx_rate)
+
+const pmt::pmt_t& level(size_t index); ///< By fc_level.
 
 pmt::pmt_t dict_of(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries);
 

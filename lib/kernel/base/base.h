@@ -15,6 +15,11 @@ typedef fbmcclip_complex fc_complex;
 #define FC_UNROLL _Pragma("GCC unroll 16")
 #endif
 
+/// Of the libraries that are loaded, which may be newer than those of the build. FFTW's has the
+/// instruction sets that it was built for, as in "3.3.10-sse2-avx".
+const char* fc_volk_version(void);
+const char* fc_fftw_version(void);
+
 /// A size to divide by. Validation has made sure that none is 0.
 static inline size_t fc_divisor(size_t size)
 {

@@ -1,6 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "base/version.h"
-
 #include "base/base.h"
 
 #include <fftw3.h>

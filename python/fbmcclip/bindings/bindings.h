@@ -112,7 +112,6 @@ void bind_stages(py::module_& module);
 void bind_amplifier(py::module_& module);
 void bind_linearization(py::module_& module);
 void bind_probes(py::module_& module);
-void bind_crest_reducer(py::module_& module);
 void bind_lab(py::module_& module);
 void bind_capture(py::module_& module);
 void bind_trial(py::module_& module);

@@ -84,8 +84,14 @@ public:
         d_receiver.set_all(receiver);
     }
 
-    exit_point decoder(double deviation) const { return measure(fc_exit_decoder, deviation); }
-    exit_point detector(double deviation) const { return measure(fc_exit_detector, deviation); }
+    /// Of one half of the loop.
+    template <auto half>
+    exit_point measure(double deviation) const
+    {
+        fc_exit_point point{};
+        check_measurement(half(&d_setup, deviation, &point));
+        return { point.into_decoder, point.from_decoder };
+    }
 
     std::vector<exit_point> trajectory() const
     {
@@ -99,13 +105,6 @@ public:
     }
 
 private:
-    exit_point measure(decltype(fc_exit_decoder)* half, double deviation) const
-    {
-        fc_exit_point point{};
-        check_measurement(half(&d_setup, deviation, &point));
-        return { point.into_decoder, point.from_decoder };
-    }
-
     const link::sptr d_link;
     fc_exit_setup d_setup;
     config_editor d_channel;
@@ -121,8 +120,8 @@ void bind_lab(py::module_& module)
     module.def("_fft_time", fft_time, py::arg("size") = 1024);
     py::class_<exit_meter>(module, "_exit_meter")
         .def(py::init<link::sptr, const py::dict&, const py::dict&, size_t>())
-        .def("decoder", &exit_meter::decoder, without_gil())
-        .def("detector", &exit_meter::detector, without_gil())
+        .def("decoder", &exit_meter::measure<fc_exit_decoder>, without_gil())
+        .def("detector", &exit_meter::measure<fc_exit_detector>, without_gil())
         .def("trajectory", &exit_meter::trajectory, without_gil());
 }
 

@@ -162,7 +162,6 @@ PYBIND11_MODULE(fbmcclip_python, module)
     bind_amplifier(module);
     bind_linearization(module);
     bind_probes(module);
-    bind_crest_reducer(module);
     bind_lab(module);
     bind_capture(module);
     bind_trial(module);
