@@ -5,10 +5,10 @@
 
 #include <math.h>
 #include <string.h>
+#include <volk/volk.h>
 
 // In samples of the lower rate. By Kaiser's formulas: 77 dB, with a transition 0.05 wide.
 enum { REACH = 48, PHASES = 128 };
-static const double BETA = 7.5;
 
 /// Rates this close count as one, so only what lies at the very edge of the band can alias.
 static const double SAME_RATE = 0.005;
@@ -47,7 +47,7 @@ fc_array_resampler* fc_array_resampler_create(fc_pool* pool, double step)
     for (size_t phase = 0; phase <= phases; phase++)
         for (size_t k = 0; k < 2 * reach; k++) {
             const double time = (double)k - (double)(reach - 1) - (double)phase / (double)phases;
-            const double window = fc_kaiser_of(BETA, time / (double)reach);
+            const double window = fc_deep_kaiser(time / (double)reach);
             *tap++ = (float)(width * fc_sinc(width * time) * window);
         }
     return FC_KEEP(pool, self);
@@ -83,10 +83,7 @@ static void resample_piece(fc_array_resampler* self,
     const double whole = floor(grid.start), fraction = grid.start - whole;
     const size_t length = (size_t)(fraction + grid.step * (double)grid.count) + 2 * self->reach;
     read_mixed(in, (int64_t)whole - (int64_t)(self->reach - 1), self->mixed, length);
-    for (size_t i = 0; i < length; i++) {
-        self->real[i] = crealf(self->mixed[i]);
-        self->imaginary[i] = cimagf(self->mixed[i]);
-    }
+    volk_32fc_deinterleave_32f_x2(self->real, self->imaginary, self->mixed, (unsigned)length);
     for (size_t i = 0; i < grid.count; i++) {
         const double position = fraction + grid.step * (double)i;
         const size_t first = (size_t)position;

@@ -4,6 +4,7 @@
 #include "amplifier/models.h"
 #include "base/settings.h"
 #include "dsp/correlation.h"
+#include "dsp/filters.h"
 
 #include <math.h>
 #include <string.h>
@@ -40,20 +41,16 @@ static fbmcclip_status check_count(size_t count)
     return fc_ok();
 }
 
-static double energy_of(const fc_complex* samples, size_t count)
-{
-    return fc_correlation_of(samples, samples, count).energy_a;
-}
-
 /// Returns how many samples it added.
 static size_t
 add_blocks(fc_pairs pairs, fc_regression* fitted, fc_regression* held_out, double* rms)
 {
-    const double least = SILENCE * energy_of(pairs.sent, pairs.count) * BLOCK / (double)pairs.count;
+    const double total = fc_correlation_of(pairs.sent, pairs.sent, pairs.count).energy_a;
+    const double least = SILENCE * total * BLOCK / (double)pairs.count;
     size_t blocks = 0;
     double energy = 0;
     for (size_t at = FC_LOOKBACK; at + BLOCK + FC_LOOKAHEAD <= pairs.count; at += BLOCK) {
-        const double own = energy_of(pairs.sent + at, BLOCK);
+        const double own = fc_energy(pairs.sent + at, BLOCK);
         if (own > least) {
             fc_regression_add(
                 blocks++ % 4 == 1 ? held_out : fitted, pairs.sent + at, pairs.received + at);

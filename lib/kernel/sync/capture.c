@@ -138,11 +138,7 @@ static void compare(refiner* self)
     self->drift = fc_slip_of(self->received, reference, drift);
 
     // The model's taps take up any delay, so that is measured against the sent samples.
-    fc_correlation sums = { 0 };
-    for (size_t at = 0; at < sent.count; at += FC_MATCHED_BLOCK) {
-        const size_t count = fc_min(FC_MATCHED_BLOCK, sent.count - at);
-        fc_simd(fc_correlate)(self->received + at, sent.samples + at, count, &sums);
-    }
+    const fc_correlation sums = fc_correlation_of(self->received, sent.samples, sent.count);
     const double complex cross = fc_cross_of(sums);
     const bool is_silent = !(sums.energy_a * sums.energy_b > 0);
     now->gain = is_silent ? 0 : (fc_complex)(cross / sums.energy_b);
