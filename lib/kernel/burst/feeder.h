@@ -5,7 +5,7 @@
 #include "repair/front_end.h"
 #include "sync/tracker.h"
 
-/// A burst as the synchronizer knows it. The receiver keeps it up to date for its parts.
+/// A burst as the synchronizer knows it. The burst's reader keeps it up to date for its parts.
 typedef struct {
     fc_tracker* tracker;
     size_t most_taps; ///< Of its channel.
