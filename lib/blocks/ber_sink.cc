@@ -6,10 +6,6 @@
 
 #include <cmath>
 
-extern "C" {
-#include "measure/error_counter.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -5,12 +5,6 @@
 #include <gnuradio/fbmcclip/decoder.h>
 #include <gnuradio/fbmcclip/encoder.h>
 
-extern "C" {
-#include "coding/decoder.h"
-#include "coding/encoder.h"
-#include "link/receiver_settings.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -3,10 +3,6 @@
 
 #include <gnuradio/fbmcclip/crest_reducer.h>
 
-extern "C" {
-#include "reduction/crest/plan.h"
-}
-
 namespace gr::fbmcclip
 {
 
@@ -57,9 +53,7 @@ public:
 
     void set_reference_power(std::optional<double> power) override
     {
-        retarget([&](fc_crest_target& own) {
-            own.reference_power = { power.has_value(), power.value_or(0) };
-        });
+        retarget([&](fc_crest_target& own) { own.reference_power = to_kernel(power); });
     }
 
     size_t latency() const override { return fbmcclip_crest_reducer_latency(d_kernel.get()); }

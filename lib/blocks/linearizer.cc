@@ -7,10 +7,6 @@
 
 #include <cmath>
 
-extern "C" {
-#include "linearization/linearizer.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -6,10 +6,6 @@
 #include <gnuradio/fbmcclip/llr_demapper.h>
 #include <gnuradio/fbmcclip/mapper.h>
 
-extern "C" {
-#include "mapping/stream_demapper.h"
-}
-
 namespace gr::fbmcclip
 {
 

@@ -6,10 +6,6 @@
 
 #include <gnuradio/fbmcclip/receiver.h>
 
-extern "C" {
-#include "chain/receiver.h"
-}
-
 namespace gr::fbmcclip
 {
 
@@ -65,8 +61,7 @@ public:
 
     void set_noise_power(std::optional<double> noise_power) override
     {
-        change(&fbmcclip_receiver_config::noise_power,
-               { noise_power.has_value(), noise_power.value_or(0) });
+        change(&fbmcclip_receiver_config::noise_power, to_kernel(noise_power));
     }
 
     void set_channel_taps(const std::vector<gr_complex>& taps) override

@@ -126,7 +126,7 @@ const fc_interleaver* fc_interleaver_create(fc_pool* pool,
                                             const fc_code* code,
                                             size_t stride)
 {
-    fc_pool* scratch = fc_pool_create();
+    FC_SCRATCH_POOL(scratch);
     const size_t groups = code->slots / FC_TILE + config->label_bits;
     draft self = {
         .config = config,
@@ -137,10 +137,7 @@ const fc_interleaver* fc_interleaver_create(fc_pool* pool,
         .loose_slots = FC_NEW(scratch, uint8_t, groups),
         .tiled_on_air = FC_NEW(scratch, bool, groups),
     };
-    const fc_interleaver* made =
-        fc_pool_failed(scratch) ? fc_pool_fail(pool) : draw(pool, &self, stride);
-    fc_pool_destroy(scratch);
-    return made;
+    return fc_pool_failed(scratch) ? fc_pool_fail(pool) : draw(pool, &self, stride);
 }
 
 void fc_interleave_bits(const fc_interleaver* interleaver,

@@ -33,11 +33,10 @@ fbmcclip_status fc_relative_power(const fc_model_config* config, fc_levels level
     *ratio = 1;
     if (!config->distorts)
         return fc_ok();
-    fc_pool* pool = fc_pool_create();
+    FC_SCRATCH_POOL(pool);
     const fc_model* model = fc_model_create(pool, config);
     const double plain = model ? burst_energy(pool, model, levels, true) : -1;
     const double sent = model ? burst_energy(pool, model, levels, false) : -1;
-    fc_pool_destroy(pool);
     *ratio = sent / plain;
     return plain < 0 || sent < 0 ? fc_no_memory() : fc_ok();
 }

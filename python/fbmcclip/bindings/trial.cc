@@ -5,12 +5,6 @@
 
 #include <pybind11/numpy.h>
 
-extern "C" {
-#include "link/channel_settings.h"
-#include "link/receiver_settings.h"
-#include "measure/frame_trial.h"
-}
-
 namespace gr::fbmcclip::python
 {
 
