@@ -41,6 +41,16 @@ FC_INLINE fc_vec fc_splat(float value) { return value - (fc_vec){ 0 }; }
 FC_INLINE fc_vec fc_load(const void* from) { return *(const fc_loose_vec*)from; }
 FC_INLINE void fc_store(void* to, fc_vec value) { *(fc_loose_vec*)to = value; }
 
+/// For a vector with several uses. GCC would load it anew for each, though a load that spans two
+/// cache lines takes twice as long as the arithmetic.
+FC_INLINE fc_vec fc_in_register(fc_vec value)
+{
+#ifdef __x86_64__
+    __asm__("" : "+v"(value));
+#endif
+    return value;
+}
+
 FC_INLINE fc_ivec fc_lanes_below(size_t count)
 {
     return (fc_ivec){ FC_LANES((int32_t)) } < (int32_t)count;
