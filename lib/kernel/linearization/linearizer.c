@@ -30,6 +30,15 @@ fade(linearizer_stage* self, const fc_complex* in, float saturation, fc_complex*
     self->fading -= count;
 }
 
+/// An inverse without memory reads the input where it lies. Only its ends pass through the context.
+static void run_static(
+    linearizer_stage* self, const fc_complex* in, float saturation, fc_complex* out, size_t count)
+{
+    run(self->now, fc_context_add(&self->context, in, FC_LOOKAHEAD), saturation, out, FC_LOOKAHEAD);
+    run(self->now, in, saturation, out + FC_LOOKAHEAD, count - FC_LOOKAHEAD);
+    fc_context_add(&self->context, in + count - FC_CONTEXT, FC_CONTEXT);
+}
+
 static void execute(fc_stage* stage,
                     const fc_complex* in,
                     fc_levels levels,
@@ -39,6 +48,11 @@ static void execute(fc_stage* stage,
 {
     linearizer_stage* self = (linearizer_stage*)stage;
     const float saturation = rms * levels.saturation_ratio;
+    const bool is_static = !self->now.inverse->has_memory && self->fading == 0;
+    if (stage->delay > 0 && is_static && in != out && count >= FC_CONTEXT) {
+        run_static(self, in, saturation, out, count);
+        return;
+    }
     for (size_t at = 0; at < count; at += FC_CONTEXT_PIECE) {
         const size_t piece = fc_min(count - at, FC_CONTEXT_PIECE);
         const fc_complex* late =
