@@ -21,9 +21,11 @@ CPPUNIT_TEST_FIXTURE(crest, peaks_are_the_highest_within_their_spacing)
 {
     for (const size_t spacing : { 1, 4, 19 })
         for (const size_t count : { 64, 192 }) {
-            const size_t margin = fc_peak_margin(spacing);
+            const fc_peak_search search = fc_peak_search_create(pool, count, spacing);
+            const size_t margin = search.margin;
             const complex_vector samples = random_noise(count + 2 * margin);
-            std::vector<uint32_t> expected, places(FC_MAX_PEAKS);
+            std::vector<uint32_t> expected;
+            float_vector tops;
             const auto weaker = [](fc_complex a, fc_complex b) {
                 return std::norm(a) < std::norm(b);
             };
@@ -33,17 +35,55 @@ CPPUNIT_TEST_FIXTURE(crest, peaks_are_the_highest_within_their_spacing)
                 const fc_peak_top top =
                     fc_peak_top_of(std::norm(middle[-1]), power, std::norm(middle[1]));
                 if (top.power > 0.7F &&
-                    std::max_element(middle - spacing, middle + spacing + 1, weaker) == middle)
+                    std::max_element(middle - spacing, middle + spacing + 1, weaker) == middle) {
                     expected.push_back(i);
+                    tops.push_back(top.power);
+                }
             }
-            float_vector powers(fc_peak_search_size(count, spacing));
-            const fc_peak_search search{ count, spacing, powers.data() };
-            places.resize(fc_simd(fc_find_peaks)(&search, &samples[margin], 0.7F, places.data()));
-            CPPUNIT_ASSERT(expected == places);
+            fc_peak_list peaks{};
+            fc_simd(fc_find_peaks)(&search, &samples[margin], 0.7F, &peaks);
+            CPPUNIT_ASSERT(expected ==
+                           std::vector<uint32_t>(peaks.places, peaks.places + peaks.count));
+            CHECK_ALL_NEAR(tops, float_vector(peaks.tops, peaks.tops + peaks.count), 1e-5);
             const auto above =
-                std::count_if(powers.data(), &powers[count], [](float p) { return p > 1; });
-            CHECK_NEAR(above, fc_simd(fc_count_above)(powers.data(), count, 1), 0);
+                std::count_if(search.powers, search.powers + count, [](float p) { return p > 1; });
+            CHECK_NEAR(above, fc_simd(fc_count_above)(search.powers, count, 1), 0);
         }
+}
+
+CPPUNIT_TEST_FIXTURE(crest, of_equal_peaks_the_first_counts)
+{
+    for (const size_t spacing : { 3, 19 }) {
+        const fc_peak_search search = fc_peak_search_create(pool, 64, spacing);
+        complex_vector samples(search.count + 2 * search.margin);
+        for (const size_t place : { 15, 16, 18, 50 })
+            samples[search.margin + place] = 2;
+        fc_peak_list peaks{};
+        fc_simd(fc_find_peaks)(&search, &samples[search.margin], 1, &peaks);
+        const std::vector<uint32_t> expected{ 15, 50 };
+        CPPUNIT_ASSERT(expected == std::vector<uint32_t>(peaks.places, peaks.places + peaks.count));
+    }
+}
+
+CPPUNIT_TEST_FIXTURE(crest, a_pulse_is_the_same_at_any_alignment)
+{
+    fc_crest_plan plan{};
+    plan.bands[plan.band_count++] = { 0.1, 0.3 };
+    plan.skirt = 0.1;
+    const fc_crest_pulse* pulse = fc_crest_pulse_create(pool, &plan);
+    const size_t count = 128, reach = pulse->reach;
+    for (uint32_t place = 48; place < 64; place++) {
+        auto* samples = FC_NEW(pool, fc_complex, count);
+        samples[place] = { 0, 4 };
+        complex_vector expected(samples, samples + count);
+        for (size_t k = 0; k <= 2 * reach; k++)
+            expected[place - reach + k] += fc_complex(0, -3) * fc_crest_pulse_at(pulse, 0)[k];
+        const fc_peak_list peaks{ 2, 0, { 30, place }, { 0.9F, 16 } };
+        const fc_span changed = fc_simd(fc_cancel_peaks)(pulse, &peaks, 1, samples);
+        CHECK_ALL_NEAR(expected, complex_vector(samples, samples + count), 1e-5);
+        CPPUNIT_ASSERT_EQUAL(place - reach, static_cast<size_t>(changed.start));
+        CPPUNIT_ASSERT_EQUAL(place + reach + 1, static_cast<size_t>(changed.end));
+    }
 }
 
 CPPUNIT_TEST_FIXTURE(crest, limits_and_sums_equal_plain_code)
@@ -76,15 +116,20 @@ CPPUNIT_TEST_FIXTURE(crest, limits_and_sums_equal_plain_code)
 
 CPPUNIT_TEST_FIXTURE(crest, the_upsampler_keeps_a_tone_at_the_edge)
 {
-    const size_t factor = 3, count = 50, reach = fc_upsampler_reach(factor, 0.45);
-    const auto tone = [](double time) { return fc_complex(std::polar(1.0, 0.9 * FC_PI * time)); };
-    complex_vector in, expected, out(factor * count);
-    for (size_t i = 0; i < count + 2 * reach; i++)
-        in.push_back(tone(static_cast<double>(i) - static_cast<double>(reach)));
-    for (size_t i = 0; i < out.size(); i++)
-        expected.push_back(tone(static_cast<double>(i) / factor));
-    fc_upsampler_execute(fc_upsampler_create(pool, factor, reach, count), &in[reach], out.data());
-    CHECK_ALL_NEAR(expected, out, 1e-3);
+    for (const size_t factor : { 2, 3, 4, 5, 6, 7, 16 }) {
+        const size_t count = 50, reach = fc_upsampler_reach(factor, 0.45);
+        const auto tone = [](double time) {
+            return fc_complex(std::polar(1.0, 0.9 * FC_PI * time));
+        };
+        complex_vector in, expected, out(factor * count);
+        for (size_t i = 0; i < count + 2 * reach; i++)
+            in.push_back(tone(static_cast<double>(i) - static_cast<double>(reach)));
+        for (size_t i = 0; i < out.size(); i++)
+            expected.push_back(tone(static_cast<double>(i) / static_cast<double>(factor)));
+        fc_simd(fc_upsample)(
+            fc_upsampler_create(pool, factor, reach, count), &in[reach], out.data());
+        CHECK_ALL_NEAR(expected, out, 1e-3);
+    }
 }
 
 CPPUNIT_TEST_FIXTURE(crest, the_latency_is_fixed_and_the_cut_does_not_matter)

@@ -1,17 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/upsampler.h"
 
-#include "dsp/filters.h"
 #include "dsp/sinc.h"
 
 #include <math.h>
-#include <string.h>
-
-struct fc_upsampler {
-    size_t factor, reach, count;
-    float* taps; ///< 2 * reach for each phase.
-    fc_complex* phase;
-};
 
 size_t fc_upsampler_reach(size_t factor, double edge)
 {
@@ -22,35 +14,18 @@ size_t fc_upsampler_reach(size_t factor, double edge)
 
 fc_upsampler* fc_upsampler_create(fc_pool* pool, size_t factor, size_t reach, size_t count)
 {
-    const fc_upsampler self = { factor,
-                                reach,
-                                count,
-                                FC_NEW(pool, float, 2 * reach * factor + 1),
-                                FC_NEW(pool, fc_complex, count) };
+    const size_t phases = fc_round_up(factor / 2, FC_PHASES_AT_ONCE);
+    const fc_upsampler self = { factor, reach, count, FC_NEW(pool, fc_folded_tap, phases * reach) };
+    float* taps = FC_NEW(pool, float, 2 * reach);
     if (fc_pool_failed(pool))
         return NULL;
-    for (size_t phase = 1; phase < factor; phase++)
-        fc_fractional_delay(
-            fc_deep_kaiser, reach, (double)phase / (double)factor, self.taps + 2 * reach * phase);
+    for (size_t phase = 1; phase <= factor / 2; phase++) {
+        fc_fractional_delay(fc_deep_kaiser, reach, (double)phase / (double)factor, taps);
+        for (size_t k = 0; k < reach; k++) {
+            const float early = taps[k], late = taps[2 * reach - 1 - k];
+            self.taps[(phase - 1) * reach + k] =
+                (fc_folded_tap){ (early + late) / 2, (early - late) / 2 };
+        }
+    }
     return FC_KEEP(pool, self);
-}
-
-void fc_upsampler_execute(fc_upsampler* upsampler, const fc_complex* in, fc_complex* out)
-{
-    const size_t factor = upsampler->factor, count = upsampler->count, taps = 2 * upsampler->reach;
-    if (factor == 1) {
-        memcpy(out, in, count * sizeof *in);
-        return;
-    }
-    for (size_t phase = 0; phase < factor; phase++) {
-        if (phase > 0)
-            fc_simd(fc_real_filter)(in + 1 - upsampler->reach,
-                                    upsampler->taps + taps * phase,
-                                    taps,
-                                    upsampler->phase,
-                                    count);
-        const fc_complex* values = phase > 0 ? upsampler->phase : in;
-        for (size_t i = 0; i < count; i++)
-            memcpy(out + i * factor + phase, values + i, sizeof *out); // As one word.
-    }
 }

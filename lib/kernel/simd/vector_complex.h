@@ -56,6 +56,14 @@ FC_INLINE void fc_store_parts(fc_complex* to, fc_vec real, fc_vec imaginary, siz
     fc_store_twice(to, fc_zip_low(real, imaginary), fc_zip_high(real, imaginary), n);
 }
 
+/// Complex numbers from `a` and `b` in turn.
+FC_INLINE fc_columns fc_zip_pairs(fc_vec a, fc_vec b)
+{
+#define FC_LOW_PAIRS(i) ((i) / 4 * 2 + (i) % 2 + (i) % 4 / 2 * FC_WIDTH)
+#define FC_HIGH_PAIRS(i) (FC_LOW_PAIRS(i) + FC_PAIRS)
+    return (fc_columns){ FC_SHUFFLE(a, b, FC_LOW_PAIRS), FC_SHUFFLE(a, b, FC_HIGH_PAIRS) };
+}
+
 /// Loads `n` floats, one for each complex number, into both lanes of its pair.
 FC_INLINE fc_vec fc_load_doubled(const float* from, size_t n)
 {

@@ -1,25 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "reduction/crest/canceller.h"
 
-#include "reduction/crest/peaks.h"
-#include "simd/arrays.h"
-
 #include <math.h>
 #include <string.h>
 
 enum { STAGES = 6 };
 
-static const float TOLERANCE = 1.005F; // In power. A smaller excess is not worth a pulse.
-static const float CEILING = 1.0593F;  // 0.5 dB. What the stages leave above it is clipped.
+static const float CEILING = 1.0593F; // 0.5 dB. What the stages leave above it is clipped.
 
 typedef struct {
     float level;
     size_t stages; ///< That are to search it. One more follows each that puts a pulse into it.
+    const fc_peak_list* known; ///< Spares the first stage its search.
 } segment_state;
 
 struct fc_canceller {
     const fc_crest_pulse* pulse;
     fc_peak_search search;
+    fc_peak_list peaks;
     size_t lag;      ///< Segments from one stage to the next: as far as a pulse reaches.
     size_t delay;    ///< Segments.
     size_t capacity; ///< Segments. Those in work move to the front when the end is reached.
@@ -33,13 +31,12 @@ fc_canceller_create(fc_pool* pool, const fc_crest_plan* plan, const fc_crest_pul
 {
     if (!pulse)
         return NULL;
-    fc_canceller self = { .pulse = pulse, .search = { plan->segment, plan->peak_spacing, NULL } };
+    fc_canceller self = { .pulse = pulse };
     self.lag = fc_divide_up(pulse->reach, plan->segment);
     self.delay = (STAGES + 1) * self.lag;
     self.capacity = 4 * self.delay;
-    self.search.powers =
-        FC_NEW(pool, float, fc_peak_search_size(plan->segment, plan->peak_spacing));
-    self.samples = FC_NEW(pool, fc_complex, self.capacity * plan->segment);
+    self.search = fc_peak_search_create(pool, plan->segment, plan->peak_spacing);
+    self.samples = FC_NEW(pool, fc_complex, self.capacity * plan->segment + FC_PULSE_PADDING);
     self.states = FC_NEW(pool, segment_state, self.capacity);
     return FC_KEEP(pool, self);
 }
@@ -55,32 +52,30 @@ void fc_canceller_reset(fc_canceller* canceller)
 
 static void run_stage(fc_canceller* self, size_t stage, size_t index)
 {
-    const float level = self->states[index].level;
-    if (stage >= self->states[index].stages || isinf(level))
+    segment_state* state = self->states + index;
+    if (stage >= state->stages || isinf(state->level))
         return;
-    const size_t size = self->search.count, reach = self->pulse->reach;
-    fc_complex* samples = self->samples + index * size;
-    uint32_t places[FC_MAX_PEAKS];
-    const size_t count =
-        fc_simd(fc_find_peaks)(&self->search, samples, TOLERANCE * level * level, places);
-
-    for (size_t i = 0; i < count; i++) {
-        fc_complex* peak = samples + places[i]; // It is measured anew, after the pulses before it.
-        const float power = fc_norm(*peak);
-        const fc_peak_top top = fc_peak_top_of(fc_norm(peak[-1]), power, fc_norm(peak[1]));
-        if (!(top.power > TOLERANCE * level * level && power > 0))
-            continue;
-        const fc_complex height = *peak * ((level - sqrtf(top.power)) / sqrtf(power));
-        fc_simd(fc_add_scaled)(
-            fc_crest_pulse_at(self->pulse, top.offset), height, peak - reach, 2 * reach + 1);
-        const uint32_t place = (uint32_t)(index * size) + places[i];
-        const uint32_t last = (place + (uint32_t)reach) / (uint32_t)size;
-        for (uint32_t near = (place - (uint32_t)reach) / (uint32_t)size; near <= last; near++)
-            self->states[near].stages = fc_max(self->states[near].stages, stage + 2);
+    const ptrdiff_t size = (ptrdiff_t)self->search.count, lag = (ptrdiff_t)self->lag;
+    fc_complex* samples = self->samples + index * self->search.count;
+    const float least = fc_least_to_cut(state->level);
+    const fc_peak_list* peaks = stage == 0 ? state->known : NULL;
+    if (!peaks || peaks->least > least) {
+        fc_simd(fc_find_peaks)(&self->search, samples, least, &self->peaks);
+        peaks = &self->peaks;
+    }
+    if (peaks->count == 0)
+        return;
+    const fc_span changed = fc_simd(fc_cancel_peaks)(self->pulse, peaks, state->level, samples);
+    for (ptrdiff_t near = -lag; near <= lag; near++) {
+        const bool is_changed = (changed.start < (near + 1) * size) & (changed.end > near * size);
+        state[near].stages = fc_max(state[near].stages, is_changed * (stage + 2));
     }
 }
 
-const fc_complex* fc_canceller_push(fc_canceller* canceller, const fc_complex* segment, float level)
+const fc_complex* fc_canceller_push(fc_canceller* canceller,
+                                    const fc_complex* segment,
+                                    float level,
+                                    const fc_peak_list* peaks)
 {
     const size_t size = canceller->search.count, bytes = size * sizeof(fc_complex);
     if (canceller->next == canceller->capacity) {
@@ -95,7 +90,7 @@ const fc_complex* fc_canceller_push(fc_canceller* canceller, const fc_complex* s
         memcpy(canceller->samples + newest * size, segment, bytes);
     else
         memset(canceller->samples + newest * size, 0, bytes);
-    canceller->states[newest] = (segment_state){ level, 1 };
+    canceller->states[newest] = (segment_state){ level, 1, peaks };
 
     for (size_t stage = 0; stage < STAGES; stage++)
         run_stage(canceller, stage, newest - (stage + 1) * canceller->lag);

@@ -12,7 +12,7 @@ struct fbmcclip_crest_reducer {
     fc_pool* pool;
     fc_crest_plan plan;
     fc_crest_target target;
-    fc_upsampler* upsampler;
+    fc_upsampler* upsampler; ///< NULL if the input has the fine rate.
     fc_lookahead* lookahead;
     size_t reach;   ///< The upsampler's.
     size_t latency; ///< Input samples.
@@ -51,7 +51,8 @@ fbmcclip_status fbmcclip_crest_reducer_create(const fbmcclip_crest_reducer_confi
                  segment = self.plan.input_segment;
     self.pool = fc_pool_create();
     self.reach = fc_upsampler_reach(factor, self.plan.edge);
-    self.upsampler = fc_upsampler_create(self.pool, factor, self.reach, segment);
+    self.upsampler =
+        factor > 1 ? fc_upsampler_create(self.pool, factor, self.reach, segment) : NULL;
     // At the end, what the input holds enters at once, and one segment more.
     self.lookahead =
         fc_lookahead_create(self.pool, &self.plan, fc_divide_up(self.reach, segment) + 2);
@@ -59,6 +60,7 @@ fbmcclip_status fbmcclip_crest_reducer_create(const fbmcclip_crest_reducer_confi
     *reducer = FC_KEEP(self.pool, self);
     if (*reducer) {
         (*reducer)->latency = fc_lookahead_depth(self.lookahead) * segment + self.reach;
+        fc_lookahead_aim(self.lookahead, self.target);
         fbmcclip_crest_reducer_reset(*reducer);
     }
     return fc_pool_settle(self.pool, *reducer);
@@ -89,11 +91,18 @@ void fbmcclip_crest_reducer_reset(fbmcclip_crest_reducer* reducer)
     start_burst(reducer);
 }
 
+/// Where the next input sample goes.
+static fc_complex* unfilled(fbmcclip_crest_reducer* self)
+{
+    return (self->upsampler ? self->input : fc_lookahead_slot(self->lookahead)) + self->filled;
+}
+
 static void enter_segment(fbmcclip_crest_reducer* self)
 {
-    fc_upsampler_execute(
-        self->upsampler, self->input + self->reach, fc_lookahead_slot(self->lookahead));
-    fc_lookahead_enter(self->lookahead, self->target);
+    if (self->upsampler)
+        fc_simd(fc_upsample)(
+            self->upsampler, self->input + self->reach, fc_lookahead_slot(self->lookahead));
+    fc_lookahead_enter(self->lookahead);
     self->segments++;
     self->filled = 2 * self->reach;
     memmove(self->input, self->input + self->plan.input_segment, self->filled * sizeof(fc_complex));
@@ -133,7 +142,7 @@ size_t fbmcclip_crest_reducer_execute(fbmcclip_crest_reducer* reducer,
     size_t written = 0;
     for (size_t at = 0, piece; at < count; at += piece) {
         piece = fc_min(count - at, input_size(reducer) - reducer->filled);
-        fc_simd(fc_copy_bounded)(in + at, reducer->input + reducer->filled, piece);
+        fc_simd(fc_copy_bounded)(in + at, unfilled(reducer), piece);
         reducer->filled += piece;
         reducer->taken += piece;
         // Giving first shows each segment the same future, however the stream is cut.
@@ -152,8 +161,7 @@ static void end_burst(fbmcclip_crest_reducer* self)
 {
     // The last of these is the first segment without a sample of the burst.
     while (self->segments * self->plan.input_segment < self->taken + self->plan.input_segment) {
-        memset(
-            self->input + self->filled, 0, (input_size(self) - self->filled) * sizeof(fc_complex));
+        memset(unfilled(self), 0, (input_size(self) - self->filled) * sizeof(fc_complex));
         enter_segment(self);
     }
     fc_lookahead_end(self->lookahead);
@@ -182,6 +190,7 @@ static fbmcclip_status set_target(fbmcclip_crest_reducer* self, fc_crest_target 
 {
     FC_TRY(fc_crest_target_check(target));
     self->target = target;
+    fc_lookahead_aim(self->lookahead, target);
     return fc_ok();
 }
 

@@ -24,10 +24,12 @@ static const float LEVEL_ROOM = 0.63F; // In power: a settled level moves by les
 
 static float ratio_between(float a, float b) { return a > b ? a / b : b / a; }
 
+static bool are_within(float ratio, float a, float b) { return a < ratio * b && b < ratio * a; }
+
 static bool suits(const fc_level_tracker* self, float loudness)
 {
-    return self->first_loudness > 0 && ratio_between(loudness, self->loudness) < LOUDNESS_RANGE &&
-           ratio_between(loudness, self->first_loudness) < DRIFT_RANGE;
+    return are_within(LOUDNESS_RANGE, loudness, self->loudness) &&
+           are_within(DRIFT_RANGE, loudness, self->first_loudness);
 }
 
 fc_level_tracker* fc_level_tracker_for(fc_level_tracker* trackers,
@@ -59,29 +61,11 @@ fc_level_tracker* fc_level_tracker_for(fc_level_tracker* trackers,
 // A float's exponent and the first four bits of its mantissa number the bins.
 enum { BIN_SHIFT = 19, FIRST_BIN = (127 - 4) << 4 };
 
-void fc_level_tracker_bin(const fc_level_tracker* tracker,
-                          const float* powers,
-                          const uint32_t* places,
-                          fc_segment_survey* survey)
+static size_t bin_of(float relative)
 {
-    const size_t count = survey->peak_count;
-    float before[FC_MAX_PEAKS], middle[FC_MAX_PEAKS], after[FC_MAX_PEAKS];
-    for (size_t i = 0; i < count; i++) {
-        const float* peak = powers + places[i];
-        before[i] = peak[-1];
-        middle[i] = peak[0];
-        after[i] = peak[1];
-    }
-    // Apart from the look-ups, so that the compiler makes vectors of it.
-    const float scale = 1 / tracker->first_loudness;
-    uint32_t bits[FC_MAX_PEAKS];
-    for (size_t i = 0; i < count; i++) {
-        const float relative = scale * fc_peak_top_of(before[i], middle[i], after[i]).power;
-        memcpy(bits + i, &relative, sizeof relative);
-    }
-    for (size_t i = 0; i < count; i++)
-        survey->bins[i] =
-            (uint8_t)fc_min(fc_max(bits[i] >> BIN_SHIFT, FIRST_BIN) - FIRST_BIN, FC_PEAK_BINS - 1);
+    uint32_t bits;
+    memcpy(&bits, &relative, sizeof bits);
+    return fc_min(fc_max(bits >> BIN_SHIFT, FIRST_BIN) - FIRST_BIN, FC_PEAK_BINS - 1);
 }
 
 /// In the middle of the bin.
@@ -93,18 +77,20 @@ static float power_of(const fc_level_tracker* self, size_t bin)
     return relative * self->first_loudness;
 }
 
+/// All but its peaks.
 static void count_in(fc_peak_census* census, const fc_segment_survey* survey, double weight)
 {
     census->segments += weight;
     census->energy += weight * survey->energy;
     census->active += weight * survey->active;
-    for (size_t i = 0; i < survey->peak_count; i++)
-        census->peaks[survey->bins[i]] += weight;
 }
 
 void fc_level_tracker_expect(fc_level_tracker* tracker, const fc_segment_survey* survey)
 {
+    const float scale = 1 / tracker->first_loudness;
     count_in(&tracker->ahead, survey, 1);
+    for (size_t i = 0; i < survey->peaks.count; i++)
+        tracker->ahead.peaks[bin_of(scale * survey->peaks.tops[i])]++;
 }
 
 /// Sums over the peaks above a level.
@@ -156,16 +142,15 @@ void fc_level_tracker_tally(const fc_level_tracker* tracker,
     // Then it is the tail of a pulse in a far louder neighbor.
     if (removal.removed > removal.signal + FC_SEGMENT_WIDTHS * tracker->loudness)
         return;
-    peak_sums above = { 0 };
-    float cut[FC_MAX_PEAKS] = { 0 };
-    size_t count = 0;
-    for (size_t i = 0; i < survey->peak_count; i++) { // A branch here could not be foreseen.
-        cut[count] = power_of(tracker, survey->bins[i]);
-        count += cut[count] > level * level;
+    const float scale = 1 / tracker->first_loudness;
+    float sum = 0, squares = 0; // Of the excess over the level, as the histogram has the peaks.
+    for (size_t i = 0; i < survey->peaks.count; i++) {
+        const float over = sqrtf(power_of(tracker, bin_of(scale * survey->peaks.tops[i]))) - level;
+        const float excess = (over + fabsf(over)) / 2; // A branch here could not be foreseen.
+        sum += excess;
+        squares += excess * excess;
     }
-    for (size_t i = 0; i < count; i++)
-        add_peaks(&above, cut[i], 1);
-    results->predicted += predicted_cost(tracker, above, level);
+    results->predicted += squares + (tracker->target.evm_percent.given ? 0 : 2 * level * sum);
     results->removal.signal += removal.signal;
     results->removal.removed += removal.removed;
     results->removal.cross += removal.cross;
@@ -194,6 +179,12 @@ void fc_level_tracker_finish(fc_level_tracker* tracker,
     if (tracker->ahead.segments == 0)
         tracker->ahead.energy = 0; // And not what rounding has left.
     count_in(&tracker->past, survey, 1);
+    const float scale = 1 / tracker->first_loudness;
+    for (size_t i = 0; i < survey->peaks.count; i++) {
+        const size_t bin = bin_of(scale * survey->peaks.tops[i]);
+        tracker->ahead.peaks[bin]--;
+        tracker->past.peaks[bin]++;
+    }
     tracker->unfaded++;
     if (aims_at(tracker, target))
         fc_level_tracker_tally(tracker, survey, level, removal, &tracker->real);
@@ -277,10 +268,14 @@ static double solve(const fc_level_tracker* self, double future, double evm)
     const double papr = pow(10, self->target.papr_db.value / 10),
                  lowest = sqrt(LOWEST_LEVEL * energy / active);
 
-    // From the top down, to where the slack is used up.
+    // From the top down, to where the slack is used up. An EVM's is whole above the highest peak.
+    size_t top = FC_PEAK_BINS - 1;
+    while (self->target.evm_percent.given && top > 0 &&
+           self->ahead.peaks[top] + self->past.peaks[top] == 0)
+        top--;
     peak_sums above = { 0 };
     double level = 0, slack = 0;
-    for (size_t bin = FC_PEAK_BINS; bin-- > 0;) {
+    for (size_t bin = top + 1; bin-- > 0;) {
         const double last_level = level, last_slack = slack;
         level = sqrtf(power_of(self, bin));
         const double cost = factor * predicted_cost(self, above, level);

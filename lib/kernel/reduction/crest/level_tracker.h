@@ -15,8 +15,7 @@
 typedef struct {
     double energy;
     double active; ///< Samples that are not silent.
-    size_t peak_count;
-    uint8_t bins[FC_MAX_PEAKS];
+    fc_peak_list peaks;
 } fc_segment_survey;
 
 /// The same of many segments.
@@ -58,12 +57,6 @@ fc_level_tracker* fc_level_tracker_for(fc_level_tracker* trackers,
 
 /// The power below which a segment's peaks will not be cut, and need no survey.
 float fc_level_tracker_lowest_peak(const fc_level_tracker* tracker, fc_crest_target target);
-
-/// Fills the survey's bins, for the peaks at these places among the powers.
-void fc_level_tracker_bin(const fc_level_tracker* tracker,
-                          const float* powers,
-                          const uint32_t* places,
-                          fc_segment_survey* survey);
 
 /// A segment comes into view.
 void fc_level_tracker_expect(fc_level_tracker* tracker, const fc_segment_survey* survey);

@@ -10,7 +10,7 @@
 #include <string.h>
 
 // Bursts, the noise between them and an overload each get a tracker of their own.
-enum { TRACKERS = 16, REHEARSALS = 3, UPDATES_IN_LOOKAHEAD = 32 };
+enum { TRACKERS = 16, REHEARSALS = 3, UPDATES_IN_LOOKAHEAD = 32, PREFETCHED_SAMPLES = 256 };
 
 static const float FAINTEST = 1e-30F; // A power.
 // These are over a segment's loudness, in power.
@@ -18,11 +18,12 @@ static const float SILENCE = 1e-3F;
 static const float HIGHEST_PEAK = 20; // A higher one is a glitch, which makes its segment loud.
 
 typedef struct {
+    fc_complex* samples; ///< In the ring.
     fc_crest_target target;
     float loudness; ///< Its own.
-    fc_segment_survey survey;
-    fc_level_tracker* tracker; ///< NULL for silence, and for a fixed level.
     float level;
+    fc_level_tracker* tracker; ///< NULL for silence, and for a fixed level.
+    fc_segment_survey survey;  ///< With a tracker.
 } segment_notes;
 
 struct fc_lookahead {
@@ -33,10 +34,14 @@ struct fc_lookahead {
     fc_canceller *canceller, *understudy; ///< The second one rehearses.
 
     fc_complex* ring; ///< Has a copy of the last slot before it, and one of the first behind it.
+    size_t slot;      ///< The next to be filled.
     segment_notes* notes;
+    size_t note_mask;                   ///< They are a power of two, which spares divisions.
     uint64_t entered, surveyed, pushed; ///< Segments of this burst.
     bool has_ended, is_landing;
 
+    fc_crest_target target;
+    float fixed_level; ///< Infinite without a reference power.
     fc_level_tracker *trackers, *current;
 };
 
@@ -52,34 +57,40 @@ fc_lookahead* fc_lookahead_create(fc_pool* pool, const fc_crest_plan* plan, size
     self.share_in_band = pulse->share_in_band;
     self.delay = fc_canceller_delay(self.canceller);
     self.slots = fc_lookahead_depth(&self) + extra;
-    self.search = (fc_peak_search){ self.size, plan->peak_spacing, NULL };
-    self.search.powers = FC_NEW(pool, float, fc_peak_search_size(self.size, plan->peak_spacing));
+    self.search = fc_peak_search_create(pool, self.size, plan->peak_spacing);
     fc_complex* ring = FC_NEW(pool, fc_complex, (self.slots + 2) * self.size);
     self.ring = ring ? ring + self.size : NULL;
-    self.notes = FC_NEW(pool, segment_notes, self.slots);
+    while (self.note_mask < self.slots - 1)
+        self.note_mask = 2 * self.note_mask + 1;
+    self.notes = FC_NEW(pool, segment_notes, self.note_mask + 1);
     self.trackers = FC_NEW(pool, fc_level_tracker, TRACKERS);
     return FC_KEEP(pool, self);
 }
 
-// A segment is surveyed when the next has entered.
+// A segment can be surveyed when the next has entered.
 size_t fc_lookahead_depth(const fc_lookahead* lookahead)
 {
     return lookahead->lookahead + lookahead->delay + 2;
 }
 
-static fc_complex* samples_of(const fc_lookahead* self, uint64_t index)
-{
-    return self->ring + index % fc_divisor(self->slots) * self->size;
-}
-
 static segment_notes* notes_of(const fc_lookahead* self, uint64_t index)
 {
-    return self->notes + index % fc_divisor(self->slots);
+    return self->notes + (index & self->note_mask);
 }
 
 fc_complex* fc_lookahead_slot(fc_lookahead* lookahead)
 {
-    return samples_of(lookahead, lookahead->entered);
+    return lookahead->ring + lookahead->slot * lookahead->size;
+}
+
+/// Notes leave the cache while they wait. These are the lines that a usual segment fills.
+static void prefetch(const segment_notes* notes)
+{
+    __builtin_prefetch(notes);
+    __builtin_prefetch(&notes->tracker);
+    __builtin_prefetch(notes->survey.peaks.places + 8);
+    __builtin_prefetch(notes->survey.peaks.tops);
+    __builtin_prefetch(notes->survey.peaks.tops + 12);
 }
 
 static float larger(float a, float b) { return a > b ? a : b; }
@@ -97,38 +108,47 @@ static void survey(fc_lookahead* self, uint64_t index)
         self->trackers, TRACKERS, self->current, loudness, self->share_in_band);
 
     fc_segment_survey* found = &notes->survey;
-    uint32_t places[FC_MAX_PEAKS];
-    found->peak_count = fc_simd(fc_find_peaks)(&self->search,
-                                               samples_of(self, index),
-                                               fc_level_tracker_lowest_peak(tracker, notes->target),
-                                               places);
-    const float* powers = self->search.powers + fc_peak_margin(self->search.spacing);
-    fc_level_tracker_bin(tracker, powers, places, found);
-    found->active = (double)fc_simd(fc_count_above)(powers, self->size, SILENCE * loudness);
+    const float lowest = fc_level_tracker_lowest_peak(tracker, notes->target);
+    fc_simd(fc_find_peaks)(&self->search, notes->samples, lowest, &found->peaks);
+    found->active =
+        (double)fc_simd(fc_count_above)(self->search.powers, self->size, SILENCE * loudness);
     fc_level_tracker_expect(tracker, found);
 }
 
-void fc_lookahead_enter(fc_lookahead* lookahead, fc_crest_target target)
+void fc_lookahead_aim(fc_lookahead* lookahead, fc_crest_target target)
 {
-    const fc_complex* samples = fc_lookahead_slot(lookahead);
-    const size_t size = lookahead->size, slot = lookahead->entered % fc_divisor(lookahead->slots);
+    lookahead->target = target;
+    lookahead->fixed_level = target.reference_power.given ? fc_fixed_level(target) : INFINITY;
+}
+
+void fc_lookahead_enter(fc_lookahead* lookahead)
+{
+    fc_complex* samples = fc_lookahead_slot(lookahead);
+    const size_t size = lookahead->size, slot = lookahead->slot;
     if (slot == 0)
         memcpy(lookahead->ring + lookahead->slots * size, samples, size * sizeof *samples);
     if (slot == lookahead->slots - 1)
         memcpy(lookahead->ring - size, samples, size * sizeof *samples);
+    lookahead->slot = slot + 1 < lookahead->slots ? slot + 1 : 0;
 
-    segment_notes* notes = lookahead->notes + slot;
+    segment_notes* notes = notes_of(lookahead, lookahead->entered);
+    prefetch(notes_of(lookahead, lookahead->entered + 1));
     const fc_loudness own = fc_simd(fc_loudness_of)(samples, size);
-    notes->target = target;
+    notes->samples = samples;
+    notes->target = lookahead->target;
+    notes->level = lookahead->fixed_level;
     notes->tracker = NULL;
     notes->survey.energy = own.energy;
     notes->loudness = larger(own.energy / (float)size, own.peak_power / HIGHEST_PEAK);
-    if (lookahead->entered++ > 0)
+    // A survey needs the next segment's loudness, and is faster if it need not wait for that sum.
+    if (++lookahead->entered > (lookahead->lookahead > 0 ? 2 : 1))
         survey(lookahead, lookahead->surveyed++);
 }
 
 void fc_lookahead_end(fc_lookahead* lookahead)
 {
+    if (lookahead->surveyed + 1 < lookahead->entered)
+        survey(lookahead, lookahead->surveyed++);
     lookahead->has_ended = true;
     // A burst that was seen whole before its first cut has its level already.
     lookahead->is_landing = lookahead->pushed > 0 && lookahead->lookahead > 0;
@@ -145,17 +165,19 @@ static void rehearse(fc_lookahead* self, fc_level_tracker* tracker)
     tracker->rehearsed = (fc_cut_results){ 0 };
     fc_canceller_reset(self->understudy);
     for (uint64_t index = self->pushed; index < end + self->delay; index++) {
-        const bool is_own = index < end && notes_of(self, index)->tracker == tracker;
-        const fc_complex* cut = fc_canceller_push(self->understudy,
-                                                  is_own ? samples_of(self, index) : NULL,
-                                                  is_own ? tracker->level : INFINITY);
+        const segment_notes* notes = notes_of(self, index);
+        const fc_complex* cut =
+            index < end && notes->tracker == tracker
+                ? fc_canceller_push(
+                      self->understudy, notes->samples, tracker->level, &notes->survey.peaks)
+                : fc_canceller_push(self->understudy, NULL, INFINITY, NULL);
         const uint64_t done = index - self->delay;
         if (index >= self->pushed + self->delay && notes_of(self, done)->tracker == tracker)
             fc_level_tracker_tally(
                 tracker,
                 &notes_of(self, done)->survey,
                 tracker->level,
-                fc_error_meter_measure(self->meter, done, samples_of(self, done), cut),
+                fc_error_meter_measure(self->meter, done, notes_of(self, done)->samples, cut),
                 &tracker->rehearsed);
     }
 }
@@ -180,22 +202,23 @@ static float tracked_level(fc_lookahead* self, fc_level_tracker* tracker, fc_cre
     return tracker->level;
 }
 
-static float level_for(fc_lookahead* self, const segment_notes* notes)
-{
-    if (notes->tracker)
-        return tracked_level(self, notes->tracker, notes->target);
-    return notes->target.reference_power.given ? fc_fixed_level(notes->target) : INFINITY;
-}
-
 static const fc_complex* push(fc_lookahead* self)
 {
     if (self->pushed >= self->surveyed) {
         self->pushed++;
-        return fc_canceller_push(self->canceller, NULL, INFINITY);
+        return fc_canceller_push(self->canceller, NULL, INFINITY, NULL);
     }
     segment_notes* notes = notes_of(self, self->pushed);
-    notes->level = level_for(self, notes);
-    return fc_canceller_push(self->canceller, samples_of(self, self->pushed++), notes->level);
+    prefetch(notes_of(self, self->pushed + 1));
+    for (size_t at = 0; at < PREFETCHED_SAMPLES; at += 8) // The next segment's, a line at a time.
+        __builtin_prefetch(notes->samples + self->size + at);
+    if (notes->tracker)
+        notes->level = tracked_level(self, notes->tracker, notes->target);
+    self->pushed++;
+    return fc_canceller_push(self->canceller,
+                             notes->samples,
+                             notes->level,
+                             notes->tracker ? &notes->survey.peaks : NULL);
 }
 
 const fc_complex* fc_lookahead_take(fc_lookahead* lookahead)
@@ -211,13 +234,13 @@ const fc_complex* fc_lookahead_take(fc_lookahead* lookahead)
             &notes->survey,
             notes->target,
             notes->level,
-            fc_error_meter_measure(lookahead->meter, index, samples_of(lookahead, index), cut));
+            fc_error_meter_measure(lookahead->meter, index, notes->samples, cut));
     return cut;
 }
 
 void fc_lookahead_next_burst(fc_lookahead* lookahead)
 {
-    lookahead->entered = lookahead->surveyed = lookahead->pushed = 0;
+    lookahead->entered = lookahead->surveyed = lookahead->pushed = lookahead->slot = 0;
     lookahead->has_ended = lookahead->is_landing = false;
     memset(lookahead->ring - lookahead->size, 0, lookahead->size * sizeof(fc_complex));
     fc_canceller_reset(lookahead->canceller);

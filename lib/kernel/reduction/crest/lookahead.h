@@ -13,9 +13,12 @@ fc_lookahead* fc_lookahead_create(fc_pool* pool, const fc_crest_plan* plan, size
 /// The segments that must have entered before the first can be taken.
 size_t fc_lookahead_depth(const fc_lookahead* lookahead);
 
+/// For the segments that enter from now on.
+void fc_lookahead_aim(fc_lookahead* lookahead, fc_crest_target target);
+
 /// Where to write the next segment, before fc_lookahead_enter().
 fc_complex* fc_lookahead_slot(fc_lookahead* lookahead);
-void fc_lookahead_enter(fc_lookahead* lookahead, fc_crest_target target);
+void fc_lookahead_enter(fc_lookahead* lookahead);
 
 /// The segment that entered last lies behind the burst's end. All before it may now be taken.
 void fc_lookahead_end(fc_lookahead* lookahead);

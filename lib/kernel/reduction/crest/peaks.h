@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Finds the peaks of a signal's power, and their tops between the samples.
+// Finds the peaks of a signal's power and their tops between the samples, and subtracts pulses.
 // The loops take whole segments, which are a multiple of 64 long. Only the copy takes any count.
 #pragma once
 
+#include "reduction/crest/pulse.h"
 #include "simd/dispatch.h"
 
 /// A Gaussian signal's segment has fewer than half as many.
@@ -12,28 +13,53 @@
 #define FC_CREST_MAX_POWER 1e30F
 
 typedef struct {
-    size_t count;   ///< Samples to search.
-    size_t spacing; ///< A peak is the highest within this many on each side.
-    float* powers;  ///< Is given those of the samples, and of the margins.
+    size_t count;     ///< Samples to search.
+    size_t spacing;   ///< A peak is the highest within this many on each side.
+    size_t margin;    ///< The samples that a search reads on each side.
+    float* powers;    ///< Is given those of the samples, and around them those of the margins.
+    uint32_t* maxima; ///< Scratch.
 } fc_peak_search;
 
-/// The samples that a search reads on each side.
-static inline size_t fc_peak_margin(size_t spacing) { return fc_round_up(spacing, FC_MAX_WIDTH); }
-
-/// The floats that `powers` needs.
-static inline size_t fc_peak_search_size(size_t count, size_t spacing)
+static inline fc_peak_search fc_peak_search_create(fc_pool* pool, size_t count, size_t spacing)
 {
-    return count + 2 * fc_peak_margin(spacing);
+    const size_t margin = fc_round_up(spacing, FC_MAX_WIDTH);
+    float* powers = FC_NEW(pool, float, count + 2 * margin + FC_MAX_WIDTH);
+    const fc_peak_search search = {
+        count, spacing, margin, powers ? powers + margin : powers, FC_NEW(pool, uint32_t, count)
+    };
+    return search;
 }
 
-/// Writes the places of up to FC_MAX_PEAKS peaks whose tops are above the power `least`, and
-/// returns how many.
-FC_DECLARE_LOOP(size_t,
+typedef struct {
+    size_t count;
+    float least; ///< It has all the peaks whose tops are above this power, unless it is full.
+    uint32_t places[FC_MAX_PEAKS];
+    float tops[FC_MAX_PEAKS]; ///< Powers.
+} fc_peak_list;
+
+FC_DECLARE_LOOP(void,
                 fc_find_peaks,
                 const fc_peak_search* search,
                 const fc_complex* samples,
                 float least,
-                uint32_t* places);
+                fc_peak_list* peaks);
+
+/// The power above which a peak is cut to a magnitude. A smaller excess is not worth a pulse.
+static inline float fc_least_to_cut(float level) { return 1.005F * level * level; }
+
+/// Places from `start` up to `end`, which may lie outside of their segment.
+typedef struct {
+    ptrdiff_t start, end;
+} fc_span;
+
+/// Subtracts a pulse at each peak that is to be cut, and returns what they have changed. The
+/// samples must be aligned, and have room for the pulse's reach and padding on each side.
+FC_DECLARE_LOOP(fc_span,
+                fc_cancel_peaks,
+                const fc_crest_pulse* pulse,
+                const fc_peak_list* peaks,
+                float level,
+                fc_complex* samples);
 
 typedef struct {
     float power;

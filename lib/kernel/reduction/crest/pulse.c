@@ -22,9 +22,11 @@ fc_crest_pulse* fc_crest_pulse_create(fc_pool* pool, const fc_crest_plan* plan)
     // Kaiser's formula, for 54 dB. The pulses are themselves 12 dB or more below the signal.
     fc_crest_pulse pulse = { .reach = (size_t)ceil(1.65 / plan->skirt) };
     const size_t length = 2 * pulse.reach + 1;
-    pulse.taps = FC_NEW(pool, fc_complex, (FC_PULSE_STEPS + 1) * length);
+    pulse.stride = length + FC_PULSE_PADDING;
+    pulse.taps = FC_NEW(pool, fc_complex, FC_PULSE_PADDING + (FC_PULSE_STEPS + 1) * pulse.stride);
     if (fc_pool_failed(pool))
         return NULL;
+    pulse.taps += FC_PULSE_PADDING;
 
     const double height = creal(ideal_at(plan, 0)), reach = (double)pulse.reach;
     double energy = 0;
@@ -35,7 +37,7 @@ fc_crest_pulse* fc_crest_pulse_create(fc_pool* pool, const fc_crest_plan* plan)
             const double time = (double)k - reach - offset;
             const fc_complex tap =
                 (fc_complex)(scale * ideal_at(plan, time) * fc_kaiser(time / (reach + 0.5)));
-            pulse.taps[step * length + k] = tap;
+            pulse.taps[step * pulse.stride + k] = tap;
             energy += fc_norm(tap) / (FC_PULSE_STEPS + 1);
         }
     }
