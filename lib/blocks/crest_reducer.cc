@@ -33,8 +33,11 @@ public:
         // GNU Radio sizes the input's buffer by this rate, and uses it for nothing else here. A
         // branch around this block must wait there for all the latency, or the flowgraph would
         // stall.
-        set_relative_rate(1, fbmcclip_crest_reducer_latency(d_kernel.get()) + BATCH);
-        buffer_frames_of(1 << 15); // The kernel needs long runs to outweigh a wake-up.
+        const size_t latency = fbmcclip_crest_reducer_latency(d_kernel.get());
+        set_relative_rate(1, latency + BATCH);
+        // The kernel needs long runs to outweigh a wake-up. A long look-ahead can afford longer.
+        const auto held = static_cast<long>(latency * config.interpolation);
+        set_min_output_buffer(0, std::clamp(held, 1L << 16, 1L << 17));
     }
 
     void set_evm_percent(double evm_percent) override
