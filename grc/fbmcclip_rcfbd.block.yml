@@ -28,7 +28,7 @@ parameters:
     label: Constellation
     dtype: raw
     default: None
-    options: [None, "'qpsk'", "'16qam'", "'64qam'", "'256qam'"]
+    options: [None, "'qpsk'", "'16qam'", "'64qam'", "'256qam'", "'1024qam'"]
     option_labels: [From the link]
     hide: ${ 'part' if constellation is None else 'none' }
 -   id: clip_db

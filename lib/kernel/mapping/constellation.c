@@ -10,15 +10,13 @@
 /// The mean of points that were typed with three digits stays below this.
 static const float LEAST_MEAN_POWER = 1e-6F;
 
-static size_t gray_code(size_t position) { return position ^ (position >> 1); }
-
 /// The first half of a label picks the real level and the second the imaginary one.
 static void square_qam(fc_constellation* constellation)
 {
     const size_t side = (size_t)1 << (constellation->bits / 2);
     for (size_t x = 0; x < side; x++)
         for (size_t y = 0; y < side; y++)
-            constellation->points[gray_code(x) * side + gray_code(y)] =
+            constellation->points[fc_gray_code(x) * side + fc_gray_code(y)] =
                 (float)(2 * x + 1) - (float)side + I * ((float)(2 * y + 1) - (float)side);
 }
 
@@ -26,8 +24,14 @@ static void psk(fc_constellation* constellation)
 {
     const size_t count = (size_t)1 << constellation->bits;
     for (size_t i = 0; i < count; i++)
-        constellation->points[gray_code(i)] =
+        constellation->points[fc_gray_code(i)] =
             (fc_complex)cexp(I * 2 * FC_PI * (double)i / (double)count);
+}
+
+static void bpsk(fc_constellation* constellation)
+{
+    constellation->points[0] = -1;
+    constellation->points[1] = 1;
 }
 
 static const struct {
@@ -35,8 +39,9 @@ static const struct {
     size_t bits;
     void (*place)(fc_constellation*);
 } SHAPES[] = {
-    { "qpsk", 2, square_qam },  { "8psk", 3, psk },          { "16qam", 4, square_qam },
-    { "64qam", 6, square_qam }, { "256qam", 8, square_qam },
+    { "bpsk", 1, bpsk },           { "qpsk", 2, square_qam },  { "8psk", 3, psk },
+    { "16qam", 4, square_qam },    { "64qam", 6, square_qam }, { "256qam", 8, square_qam },
+    { "1024qam", 10, square_qam },
 };
 
 /// Labels of 16-QAM by rows from the top, left to right. Gray labels follow from the shape.
@@ -127,7 +132,7 @@ void fc_map(const fc_constellation* constellation,
     const bool is_little_endian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
     const uint64_t gather = is_little_endian ? 0x8040201008040201U : 0x0102040810204080U;
     size_t i = 0;
-    for (; i + left_over <= count; i++, bits += size) {
+    for (; size <= sizeof(uint64_t) && i + left_over <= count; i++, bits += size) {
         uint64_t bytes = 0;
         memcpy(&bytes, bits, sizeof bytes);
         points[i] = constellation->points[(bytes & 0x0101010101010101U) * gather >> (64 - size)];

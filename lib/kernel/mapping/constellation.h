@@ -4,8 +4,8 @@
 
 #include "base/status.h"
 
-#define FC_MAX_POINTS 256
-#define FC_MAX_LABEL_BITS 8
+#define FC_MAX_POINTS 1024
+#define FC_MAX_LABEL_BITS 10
 
 typedef struct {
     size_t bits;
@@ -13,6 +13,8 @@ typedef struct {
     fc_complex mean;                  ///< Exactly 0 where it is no more than rounding.
     bool wants_priors;                ///< Whether its labels are made for iterative demapping.
 } fc_constellation;
+
+static inline size_t fc_gray_code(size_t position) { return position ^ (position >> 1); }
 
 const char* fc_constellation_name(size_t index);
 const char* fc_labeling_name(size_t index);

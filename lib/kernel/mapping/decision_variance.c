@@ -9,7 +9,7 @@ enum { PIECE = 1024 };
 struct fc_slicer {
     float odds[PIECE * FC_MAX_LABEL_BITS];
     float precisions[PIECE];
-    uint8_t labels[PIECE];
+    uint16_t labels[PIECE];
     fc_demapper demapper;
     const fc_constellation* constellation;
 };

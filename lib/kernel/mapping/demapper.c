@@ -22,10 +22,23 @@ static bool splits_into_axes(const fc_constellation* constellation)
     return true;
 }
 
+/// 0 unless the levels are evenly spaced around 0, with Gray's labels from the lowest up.
+static float gray_half_distance(const float* levels, size_t bits)
+{
+    const size_t side = (size_t)1 << bits;
+    const float half_distance = levels[fc_gray_code(side / 2)];
+    for (size_t i = 0; i < side; i++)
+        if (fabsf(levels[fc_gray_code(i)] - ((float)(2 * i + 1) - (float)side) * half_distance) >
+            1e-6F)
+            return 0;
+    return fmaxf(half_distance, 0);
+}
+
 void fc_demapper_init(fc_demapper* demapper, const fc_constellation* constellation, size_t most)
 {
     const bool splits = splits_into_axes(constellation);
     demapper->splits = splits;
+    demapper->gives_llrs = false;
     demapper->label_bits = constellation->bits;
     demapper->stride = fc_plane_stride(most);
     demapper->llr_count = demapper->label_bits * demapper->stride;
@@ -34,15 +47,13 @@ void fc_demapper_init(fc_demapper* demapper, const fc_constellation* constellati
         demapper->real[label] = splits ? cimagf(point) : crealf(point);
         demapper->imaginary[label] = splits ? 0 : cimagf(point);
     }
-    const float* levels = demapper->real;
-    demapper->is_gray_16qam = splits && constellation->bits == 4 && levels[3] > 0 &&
-                              levels[1] == -levels[3] && levels[0] == -levels[2] &&
-                              fabsf(levels[2] - 3 * levels[3]) < 1e-6F * levels[3];
+    demapper->half_distance =
+        splits ? gray_half_distance(demapper->real, constellation->bits / 2) : 0;
 }
 
 void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* priors)
 {
-    if (demapper->is_gray_16qam)
+    if (fc_is_gray_qam(demapper))
         fc_simd(fc_limit_odds)(odds, FC_MAX_PRIOR_ODDS, priors, demapper->llr_count);
     else
         fc_simd(fc_llrs_from_odds)(odds, priors, demapper->llr_count);
@@ -50,7 +61,7 @@ void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* 
 
 void fc_priors_from_llrs(const fc_demapper* demapper, float* priors)
 {
-    if (demapper->is_gray_16qam) {
+    if (fc_is_gray_qam(demapper)) {
         fc_simd(fc_odds_from_llrs)(priors, priors, demapper->llr_count);
         fc_priors_from_odds(demapper, priors, priors);
     }

@@ -16,13 +16,24 @@ const char* fc_demapping_name(size_t index);
 /// is decided alone, among its levels. Otherwise a decision is among all the points.
 typedef struct {
     bool splits;
-    bool is_gray_16qam; ///< It splits into the levels -3, -1, 3 and 1, times a factor.
+    float half_distance; ///< Between the levels of Gray QAM; 0 for any other constellation.
+    bool gives_llrs;     ///< Whether fc_demap() writes those in place of odds. Its user sets this.
     size_t label_bits;
     size_t stride;    ///< Floats from one plane to the next.
     size_t llr_count; ///< Floats in all planes, padding included.
     float real[FC_MAX_POINTS];
     float imaginary[FC_MAX_POINTS];
 } fc_demapper;
+
+static inline bool fc_is_gray_qam(const fc_demapper* demapper)
+{
+    return demapper->half_distance > 0;
+}
+
+static inline bool fc_is_gray_16qam(const fc_demapper* demapper)
+{
+    return fc_is_gray_qam(demapper) && demapper->label_bits == 4;
+}
 
 /// For up to `most` points a call.
 void fc_demapper_init(fc_demapper* demapper, const fc_constellation* constellation, size_t most);
@@ -39,8 +50,8 @@ typedef struct {
 #define FC_MAX_PRIOR 24.0F
 #define FC_MAX_PRIOR_ODDS 2.6489122e10F
 
-/// Priors are odds for Gray 16-QAM. With more labels their products would leave the range of a
-/// float, so there they are LLRs. The second function works in place.
+/// Priors are odds for Gray QAM. Elsewhere their products could leave the range of a float, so
+/// there they are LLRs. The second function works in place.
 void fc_priors_from_odds(const fc_demapper* demapper, const float* odds, float* priors);
 void fc_priors_from_llrs(const fc_demapper* demapper, float* priors);
 
@@ -69,8 +80,12 @@ FC_DECLARE_LOOP(void,
                 size_t count);
 
 /// The label of each point, by the likelier value of each bit.
-FC_DECLARE_LOOP(
-    void, fc_decide, const fc_demapper* demapper, const float* odds, uint8_t* labels, size_t count);
+FC_DECLARE_LOOP(void,
+                fc_decide,
+                const fc_demapper* demapper,
+                const float* odds,
+                uint16_t* labels,
+                size_t count);
 
 /// Variances count as no smaller than this, so that the demapper cannot overflow.
 #define FC_LEAST_VARIANCE 1e-9F

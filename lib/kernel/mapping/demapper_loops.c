@@ -1,124 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mapping/gray_16qam.h"
-#include "mapping/weighted_points.h"
+#include "mapping/label_weights.h"
 
-/// Weights this far below the best one, in nepers, count as this far, which keeps them normal.
-/// With priors up to FC_MAX_PRIOR, a posterior that stops here still gives a saturated extrinsic.
-static const float DEEPEST = -80;
-
-/// Known at compile time for the common constellations, so that their loops unroll into registers.
-/// A point is decided in `parts` parts, each among the labels of `bits` bits.
-typedef struct {
-    size_t parts, bits;
-} shape;
-
-#define FOR_SHAPE_OF(demapper, function, ...)                                        \
-    switch ((demapper)->label_bits + ((demapper)->splits ? 0 : FC_MAX_LABEL_BITS)) { \
-    case 2:                                                                          \
-        function((shape){ 2, 1 }, demapper, __VA_ARGS__);                            \
-        break;                                                                       \
-    case 4:                                                                          \
-        function((shape){ 2, 2 }, demapper, __VA_ARGS__);                            \
-        break;                                                                       \
-    case 6:                                                                          \
-        function((shape){ 2, 3 }, demapper, __VA_ARGS__);                            \
-        break;                                                                       \
-    case 8:                                                                          \
-        function((shape){ 2, 4 }, demapper, __VA_ARGS__);                            \
-        break;                                                                       \
-    case FC_MAX_LABEL_BITS + 4:                                                      \
-        function((shape){ 1, 4 }, demapper, __VA_ARGS__);                            \
-        break;                                                                       \
-    default:                                                                         \
-        function((shape){ 1, (demapper)->label_bits }, demapper, __VA_ARGS__);       \
-    }
-
-#define FOR_LABELS(label, form) for (size_t label = 0; label < (size_t)1 << (form).bits; label++)
-
-FC_INLINE size_t bit_of(shape form, size_t label, size_t bit)
-{
-    return label >> (form.bits - 1 - bit) & 1;
-}
-
-FC_INLINE size_t
-place_of(shape form, const fc_demapper* demapper, size_t part, size_t bit, size_t point)
-{
-    return (part * form.bits + bit) * demapper->stride + point;
-}
-
-FC_INLINE fc_vec prior_llrs(const fc_demapper* demapper, const float* priors)
-{
-    if (demapper->is_gray_16qam)
-        return fc_log(fc_load(priors));
-    return fc_clamp(fc_load(priors), FC_MAX_PRIOR);
-}
-
-/// The log-probability of each label of one part, less that of the likeliest. `priors` may be NULL.
-FC_INLINE void score(shape form,
-                     const fc_demapper* demapper,
-                     weighted_point z,
-                     size_t part,
-                     const float* priors,
-                     fc_vec* scores)
-{
-    // -precision |z - point|^2, without the term in |z|^2 that all labels share.
-    fc_vec metrics[FC_MAX_POINTS];
-    FC_UNROLL
-    FOR_LABELS (label, form) {
-        const float a = demapper->real[label], b = demapper->imaginary[label];
-        metrics[label] = form.parts == 2 ? z.axes[part] * (2 * a) - z.precision * (a * a)
-                                         : z.axes[0] * (2 * a) + z.axes[1] * (2 * b) -
-                                               z.precision * (a * a + b * b);
-    }
-    if (priors) {
-        FC_UNROLL
-        for (size_t bit = 0; bit < form.bits; bit++) {
-            const fc_vec prior =
-                prior_llrs(demapper, priors + place_of(form, demapper, part, bit, 0));
-            FC_UNROLL
-            FOR_LABELS (label, form)
-                if (bit_of(form, label, bit))
-                    metrics[label] += prior;
-        }
-    }
-    fc_vec best = metrics[0];
-    FC_UNROLL
-    FOR_LABELS (label, form)
-        best = fc_larger(metrics[label], best);
-    FC_UNROLL
-    FOR_LABELS (label, form)
-        scores[label] = fc_larger(metrics[label] - best, fc_splat(DEEPEST));
-}
-
-FC_INLINE size_t tile_points(shape form)
-{
-    return FC_WIDTH * fc_min(TILE / form.parts, FC_MAX_POINTS / form.parts >> form.bits);
-}
-
-/// The scores, or their exponentials, of all labels of each part of each vector.
-FC_INLINE void weigh_labels(shape form,
-                            const fc_demapper* demapper,
-                            fc_demapping demapping,
-                            fc_observation received,
-                            size_t start,
-                            size_t length,
-                            fc_vec* weights)
-{
-    fc_vec* next = weights;
-    FC_FOR_PIECES (at, n, length, FC_WIDTH) {
-        const weighted_point z = load_points(received, start + at, n);
-        FC_UNROLL
-        for (size_t part = 0; part < form.parts; part++, next += (size_t)1 << form.bits)
-            score(form,
-                  demapper,
-                  z,
-                  part,
-                  received.priors ? received.priors + start + at : NULL,
-                  next);
-    }
-    for (fc_vec* weight = weights; demapping == FC_EXACT && weight < next; weight++)
-        *weight = fc_exp(*weight);
-}
+#include <float.h>
 
 FC_INLINE fc_vec merge(fc_demapping demapping, fc_vec a, fc_vec b)
 {
@@ -145,26 +29,81 @@ FC_INLINE void weigh_bits(shape form, fc_demapping demapping, fc_vec* weights, f
     }
 }
 
+FC_INLINE fc_vec from_llr(const fc_demapper* demapper, fc_vec llr)
+{
+    return demapper->gives_llrs ? fc_limit(llr, FC_MAX_LLR) : fc_exp(fc_limit(llr, -DEEPEST));
+}
+
+/// From the merged weights of a bit's two values. `prior` may be NULL.
+FC_INLINE fc_vec extrinsic(shape form,
+                           const fc_demapper* demapper,
+                           fc_demapping demapping,
+                           const fc_vec* sides,
+                           const float* prior)
+{
+    const fc_vec one = sides[1];
+    fc_vec zero = sides[0];
+    if (demapping == FC_MAX_LOG)
+        return from_llr(demapper, prior ? one - zero - prior_llrs(form, prior) : one - zero);
+    if (prior)
+        zero *= form.is_gray_qam ? fc_load(prior) : fc_exp(prior_llrs(form, prior));
+    if (!demapper->gives_llrs)
+        return one / zero;
+    const fc_vec least = fc_splat(FLT_MIN);
+    return fc_limit(fc_log_ratio(fc_larger(one, least), fc_larger(zero, least)), FC_MAX_LLR);
+}
+
 FC_INLINE void demap(shape form,
                      const fc_demapper* restrict demapper,
                      fc_demapping demapping,
                      fc_observation received,
                      float* restrict odds)
 {
-    fc_vec weights[FC_MAX_POINTS], sides[FC_MAX_LABEL_BITS][2];
+    fc_vec tile[FC_MAX_POINTS], room[MOST_LEVELS], sides[FC_MAX_LABEL_BITS][2];
     FC_FOR_PIECES (start, length, received.count, tile_points(form)) {
-        weigh_labels(form, demapper, demapping, received, start, length, weights);
+        weigh_tile(form, demapper, demapping, received, start, length, tile);
         for (size_t i = 0; i < fc_divide_up(length, FC_WIDTH) * form.parts; i++) {
-            weigh_bits(form, demapping, weights + (i << form.bits), sides);
+            const size_t first =
+                place_of(form, demapper, i % form.parts, 0, start + i / form.parts * FC_WIDTH);
+            const float* priors = received.priors ? received.priors + first : NULL;
+            weigh_bits(form,
+                       demapping,
+                       weights_of(form, demapper, demapping, tile, i, priors, room),
+                       sides);
             FC_UNROLL
             for (size_t bit = 0; bit < form.bits; bit++) {
-                const size_t place = place_of(
-                    form, demapper, i % form.parts, bit, start + i / form.parts * FC_WIDTH);
-                const fc_vec zero = sides[bit][0], one = sides[bit][1];
-                fc_vec ratio = demapping == FC_EXACT ? one / zero : fc_exp(one - zero);
-                if (received.priors)
-                    ratio *= fc_exp(-prior_llrs(demapper, received.priors + place));
-                fc_store(odds + place, ratio);
+                const size_t place = bit * demapper->stride;
+                fc_store(
+                    odds + first + place,
+                    extrinsic(
+                        form, demapper, demapping, sides[bit], priors ? priors + place : NULL));
+            }
+        }
+    }
+}
+
+/// Max-log Gray QAM without priors, in a few steps for each bit. The nearest level is `miss` away,
+/// and the nearest one across a boundary d beyond that.
+FC_INLINE void demap_by_folding(shape form,
+                                const fc_demapper* restrict demapper,
+                                fc_observation received,
+                                float* restrict odds)
+{
+    FC_FOR_PIECES (at, n, form.is_gray_qam ? received.count : 0, FC_WIDTH) {
+        const weighted_point z = load_points(received, at, n);
+        const fc_vec half = demapper->half_distance * z.precision,
+                     variance = 1 / (z.precision + FLT_MIN);
+        FC_UNROLL
+        for (size_t part = 0; part < form.parts; part++) {
+            fc_vec distances[FC_MAX_LABEL_BITS];
+            fold(form, demapper, z, part, distances);
+            const fc_vec miss = fc_magnitude(distances[form.bits - 1]) - half;
+            FC_UNROLL
+            for (size_t bit = 0; bit < form.bits; bit++) {
+                const fc_vec across = fc_magnitude(distances[bit]) + half;
+                const fc_vec llr = (across - miss) * variance * (across + miss);
+                fc_store(odds + place_of(form, demapper, part, bit, at),
+                         from_llr(demapper, fc_times_sign(llr, distances[bit])));
             }
         }
     }
@@ -175,10 +114,12 @@ void fc_this_path(fc_demap)(const fc_demapper* demapper,
                             fc_observation received,
                             float* odds)
 {
-    if (demapping == FC_EXACT && demapper->is_gray_16qam) {
+    if (demapping == FC_EXACT && fc_is_gray_16qam(demapper) && !demapper->gives_llrs) {
         fc_this_path(fc_gray_demap)(demapper, received, odds);
     } else if (demapping == FC_EXACT) {
         FOR_SHAPE_OF(demapper, demap, FC_EXACT, received, odds)
+    } else if (fc_is_gray_qam(demapper) && !received.priors) {
+        FOR_SHAPE_OF(demapper, demap_by_folding, received, odds)
     } else {
         FOR_SHAPE_OF(demapper, demap, FC_MAX_LOG, received, odds)
     }
@@ -217,15 +158,26 @@ FC_INLINE void posterior(shape form,
                          fc_complex* restrict means,
                          float* restrict variances)
 {
-    fc_vec weights[FC_MAX_POINTS];
+    fc_vec tile[FC_MAX_POINTS], room[MOST_LEVELS];
     FC_FOR_PIECES (start, length, received.count, tile_points(form)) {
-        weigh_labels(form, demapper, FC_EXACT, received, start, length, weights);
-        const fc_vec* own = weights;
+        weigh_tile(form, demapper, FC_EXACT, received, start, length, tile);
         FC_FOR_PIECES (at, n, length, FC_WIDTH) {
             fc_vec axes[2], variance = { 0 };
             FC_UNROLL
-            for (size_t part = 0; part < form.parts; part++, own += (size_t)1 << form.bits)
-                variance += moments(form, demapper, own, axes + part);
+            for (size_t part = 0; part < form.parts; part++) {
+                const float* priors =
+                    received.priors
+                        ? received.priors + place_of(form, demapper, part, 0, start + at)
+                        : NULL;
+                const fc_vec* weights = weights_of(form,
+                                                   demapper,
+                                                   FC_EXACT,
+                                                   tile,
+                                                   at / FC_WIDTH * form.parts + part,
+                                                   priors,
+                                                   room);
+                variance += moments(form, demapper, weights, axes + part);
+            }
             fc_store_parts(means + start + at, axes[0], axes[1], n);
             fc_store_some(variances + start + at, variance, n);
         }
@@ -237,7 +189,7 @@ void fc_this_path(fc_posterior)(const fc_demapper* demapper,
                                 fc_complex* means,
                                 float* variances)
 {
-    if (demapper->is_gray_16qam) {
+    if (fc_is_gray_16qam(demapper)) {
         fc_this_path(fc_gray_posterior)(demapper, received, means, variances);
     } else {
         FOR_SHAPE_OF(demapper, posterior, received, means, variances)
@@ -290,13 +242,13 @@ void fc_this_path(fc_soft_map)(const fc_demapper* demapper,
 
 void fc_this_path(fc_decide)(const fc_demapper* demapper,
                              const float* restrict odds,
-                             uint8_t* restrict labels,
+                             uint16_t* restrict labels,
                              size_t count)
 {
-    memset(labels, 0, count);
+    memset(labels, 0, count * sizeof *labels);
     for (size_t bit = 0; bit < demapper->label_bits; bit++) {
         const float* plane = odds + bit * demapper->stride;
         for (size_t i = 0; i < count; i++)
-            labels[i] = (uint8_t)(labels[i] << 1 | (plane[i] > 1));
+            labels[i] = (uint16_t)(labels[i] << 1 | (plane[i] > 1));
     }
 }

@@ -4,7 +4,7 @@
 
 #include "mapping/demapper.h"
 
-/// These two are fc_demap and fc_posterior for a demapper that `is_gray_16qam`.
+/// These two are fc_demap and fc_posterior for a demapper of that constellation.
 FC_DECLARE_LOOP(
     void, fc_gray_demap, const fc_demapper* demapper, fc_observation received, float* odds);
 FC_DECLARE_LOOP(void,

@@ -16,8 +16,6 @@ typedef struct {
     fc_vec outer, across, coordinate;
 } axis;
 
-static float inner_level(const fc_demapper* demapper) { return demapper->real[3]; }
-
 /// Writes two axes for each vector of points.
 FC_INLINE void
 weigh_axes(float level, fc_observation received, size_t start, size_t length, axis* axes)
@@ -61,7 +59,7 @@ FC_INLINE void demap(const fc_demapper* demapper, fc_observation received, float
     const size_t stride = demapper->stride;
     axis axes[TILE];
     FC_FOR_PIECES (start, length, received.count, TILE_POINTS) {
-        weigh_axes(inner_level(demapper), received, start, length, axes);
+        weigh_axes(demapper->half_distance, received, start, length, axes);
         for (size_t i = 0; i < 2 * fc_divide_up(length, FC_WIDTH); i++) {
             const size_t place = i % 2 * 2 * stride + start + i / 2 * FC_WIDTH;
             const prior known = prior_of(&axes[i], received.priors, place, stride);
@@ -109,7 +107,7 @@ void fc_this_path(fc_gray_posterior)(const fc_demapper* demapper,
                                      float* restrict variances)
 {
     const size_t stride = demapper->stride;
-    const float level = inner_level(demapper);
+    const float level = demapper->half_distance;
     axis axes[TILE];
     FC_FOR_PIECES (start, length, received.count, TILE_POINTS) {
         weigh_axes(level, received, start, length, axes);
@@ -164,7 +162,7 @@ void fc_this_path(fc_gray_llrs)(const fc_demapper* demapper,
                                 fc_observation received,
                                 float* restrict llrs)
 {
-    const float level = inner_level(demapper);
+    const float level = demapper->half_distance;
     const fc_vec negligible = fc_splat(20); // In nepers, beside a weight of 1.
     lane lanes[TILE];
     FC_FOR_PIECES (start, length, received.count, TILE_POINTS) {

@@ -8,10 +8,11 @@
 
 #include <string.h>
 
-enum { PIECE = 1024, MOST_BITS = PIECE * FC_MAX_LABEL_BITS };
+/// Its planes fit the first cache, and do not all fall into the same set there.
+enum { PIECE = 496, MOST_BITS = PIECE * FC_MAX_LABEL_BITS };
 
 struct fc_stream_demapper {
-    float odds[MOST_BITS];
+    float llrs[MOST_BITS];
     float priors[MOST_BITS];
     fc_demapper demapper;
     fc_stream_demapper_config config;
@@ -33,6 +34,7 @@ fc_stream_demapper* fc_stream_demapper_create(fc_pool* pool, fc_stream_demapper_
     if (!stream)
         return NULL;
     fc_demapper_init(&stream->demapper, config.constellation, PIECE);
+    stream->demapper.gives_llrs = true;
     stream->config = config;
     stream->precisions = FC_NEW(pool, float, points + PIECE);
     if (config.estimates) {
@@ -78,18 +80,17 @@ static void demap(fc_stream_demapper* stream,
                                               (carrier + at) % stream->config.carriers,
                                           priors ? stream->priors : NULL,
                                           fc_min(PIECE, count - at) };
-        const size_t first = at * label_bits, bits = received.count * label_bits;
+        const size_t first = at * label_bits;
         const fc_planes planes = { label_bits, stream->demapper.stride, received.count };
         if (priors) {
             fc_simd(fc_split_into_planes)(planes, priors + first, stream->priors);
             fc_priors_from_llrs(&stream->demapper, stream->priors);
-        } else if (stream->demapper.is_gray_16qam && stream->config.demapping == FC_EXACT) {
+        } else if (fc_is_gray_16qam(&stream->demapper) && stream->config.demapping == FC_EXACT) {
             fc_simd(fc_gray_llrs)(&stream->demapper, received, llrs + first);
             continue;
         }
-        fc_simd(fc_demap)(&stream->demapper, stream->config.demapping, received, stream->odds);
-        fc_simd(fc_join_planes)(planes, stream->odds, llrs + first);
-        fc_simd(fc_llrs_from_odds)(llrs + first, llrs + first, bits);
+        fc_simd(fc_demap)(&stream->demapper, stream->config.demapping, received, stream->llrs);
+        fc_simd(fc_join_planes)(planes, stream->llrs, llrs + first);
     }
 }
 

@@ -15,7 +15,7 @@ fc_frame* fc_frames_create(fc_pool* pool, fc_frame_shape shape, size_t label_bit
         frame->guess = FC_NEW(pool, fc_complex, shape.points);
         frame->variances = FC_NEW(pool, float, shape.points);
         frame->priors = FC_NEW(pool, float, (label_bits * fc_plane_stride(shape.points)));
-        frame->labels = FC_NEW(pool, uint8_t, shape.points);
+        frame->labels = FC_NEW(pool, uint16_t, shape.points);
         if (fc_pool_failed(pool))
             return NULL;
     }

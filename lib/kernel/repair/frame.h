@@ -24,7 +24,7 @@ typedef struct {
     fc_complex* guess;               ///< The points that were probably sent.
     float* variances;                ///< Of those, for the methods that need them.
     float* priors;                   ///< The decoder's extrinsics, for the demapper; likewise.
-    uint8_t* labels;                 ///< Those of a hard guess.
+    uint16_t* labels;                ///< Those of a hard guess.
 } fc_frame;
 
 /// `count` frames, each with room for the priors of `label_bits` bits a point.

@@ -24,6 +24,18 @@ FC_INLINE fc_vec fc_pick_of_eight(const float* eight, fc_ivec index)
 #endif
 }
 
+/// Lane i of the result is lane index[i] of `x`.
+FC_INLINE fc_vec fc_pick_lanes(fc_vec x, fc_ivec index)
+{
+#if FC_WIDTH == 16
+    return _mm512_permutexvar_ps((__m512i)index, x);
+#elif FC_WIDTH == 8
+    return _mm256_permutevar8x32_ps(x, (__m256i)index);
+#else
+    return (fc_vec){ x[index[0]], x[index[1]], x[index[2]], x[index[3]] };
+#endif
+}
+
 #define FC_EVEN(i) (2 * (i))
 #define FC_ODD(i) (2 * (i) + 1)
 #define FC_ZIP_LOW(i) ((i) / 2 + (i) % 2 * FC_WIDTH)

@@ -62,16 +62,23 @@ FC_INLINE fc_vec fc_clamp_ratio(fc_vec x, float limit)
     return fc_smaller(fc_larger(x, fc_splat(1 / limit)), fc_splat(limit));
 }
 
-/// For x from -87 to 87: 2^k times a minimax fit to 2^r, with r from -1/2 to 1/2.
-FC_INLINE fc_vec fc_exp(fc_vec x)
+/// For x from -87 to 87: 2^k times a fit to 2^r, with r from -1/2 to 1/2. One more term makes it
+/// good to 2e-7, for a result that is then raised to a high power.
+FC_INLINE fc_vec fc_exp_with(fc_vec x, bool is_precise)
 {
     const float rounder = 0x1.8p23F; // Adding it leaves the nearest integer in the lowest bits.
     const fc_vec shifted = x * (1 / FC_LN2) + rounder;
     const fc_vec r = x * (1 / FC_LN2) - (shifted - rounder);
     const fc_vec fit =
-        1 + r * (0.69312419F + r * (0.24024099F + r * (0.055906425F + r * 0.0095828531F)));
+        is_precise
+            ? 1 + r * (0.69314703F +
+                       r * (0.24022355F +
+                            r * (0.055507679F + r * (0.0096660465F + r * 0.0013233744F))))
+            : 1 + r * (0.69312419F + r * (0.24024099F + r * (0.055906425F + r * 0.0095828531F)));
     return (fc_vec)((fc_uvec)fit + ((fc_uvec)shifted << FC_MANTISSA_BITS));
 }
+
+FC_INLINE fc_vec fc_exp(fc_vec x) { return fc_exp_with(x, false); }
 
 /// ln(a / b) for positive, normal numbers, even where the quotient would overflow. Taking 2^k out
 /// leaves a quotient between 2/3 and 3/2, whose logarithm is 2 atanh(s) with |s| <= 0.2. The
