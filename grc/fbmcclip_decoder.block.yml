@@ -1,5 +1,5 @@
 id: fbmcclip_decoder
-label: Frame Decoder (Log-MAP, BCJR, Turbo)
+label: Frame Decoder (Log-MAP, BCJR, Turbo, LDPC)
 category: '[Clipped OFDM and FBMC]/Stages'
 flags: [python]
 
@@ -9,7 +9,7 @@ parameters:
     dtype: raw
     default: fbmcclip_link_0
 -   id: decoder_iterations
-    label: Turbo Iterations
+    label: Decoder Iterations
     dtype: int
     default: '4'
     hide: part
@@ -61,8 +61,10 @@ documentation: |-
 
     Rate: link.info_bits bits and link.coded_bits extrinsic LLRs for every link.coded_bits in.
 
-    Turbo Iterations, Turbo Extrinsic Scale: for the codes turbo and turbo-lte. Each iteration runs \
-    both halves, and each half hears the other's extrinsic LLRs times the scale.
+    Decoder Iterations: a turbo code runs both its halves that often. LDPC runs up to 8 times as \
+    many, and stops when its checks hold.
+
+    Turbo Extrinsic Scale: each half is given the other's extrinsic LLRs times this.
 
     Tags: those from upstream come out at the matching position.
 

@@ -90,7 +90,7 @@ parameters:
     category: Coding
     dtype: raw
     default: None
-    options: [None, "'qpsk'", "'8psk'", "'16qam'", "'64qam'", "'256qam'"]
+    options: [None, "'bpsk'", "'qpsk'", "'8psk'", "'16qam'", "'64qam'", "'256qam'", "'1024qam'"]
     option_labels: [From preset]
     hide: ${ 'part' if constellation is None else 'none' }
 -   id: labeling
@@ -106,9 +106,17 @@ parameters:
     category: Coding
     dtype: string
     default: ''
-    options: ['', none, rsc, turbo, turbo-lte]
+    options: ['', none, rsc, turbo, turbo-lte, ldpc, ldpc-matched]
     option_labels: [From preset]
     hide: ${ 'none' if code else 'part' }
+-   id: code_rate
+    label: Code Rate (LDPC)
+    category: Coding
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From preset]
+    hide: ${ 'part' if code_rate is None else 'none' }
 -   id: frame_symbols
     label: Frame Symbols
     category: Coding
@@ -292,9 +300,12 @@ documentation: |-
     demaps iteratively, such as bicm-id. Both are reconstructions, and may differ from the \
     Turbo-DAR paper's.
 
-    Code: rsc is a convolutional code of rate 1/2. turbo and turbo-lte have rate 1/3.
+    Code: rsc is a convolutional code of rate 1/2. turbo and turbo-lte have rate 1/3. ldpc is the \
+    code of 5G NR. ldpc-matched is a variant for high rates that are clipped hard and repaired by gamp.
 
-    Frame Symbols: the symbols in a frame, which is one codeword.
+    Code Rate: for the two LDPC codes, any from 1/5 to 0.93, such as 3/4.
+
+    Frame Symbols: the symbols in a frame. It is one codeword, or several of LDPC.
 
     PAPR Reduction: clip limits the magnitude. clip-filter then keeps only what falls on the \
     carriers, and does both Rounds times, at Clip Oversampling. rcfbd also pulls each point back \

@@ -5,13 +5,14 @@
 pkg_check_modules(ITPP QUIET IMPORTED_TARGET itpp)
 find_library(LIQUID_LIBRARY liquid)
 find_path(LIQUID_INCLUDE_DIR liquid/liquid.h)
-pkg_check_modules(GR_PEERS QUIET IMPORTED_TARGET gnuradio-analog gnuradio-digital gnuradio-trellis)
+pkg_check_modules(GR_PEERS QUIET IMPORTED_TARGET
+    gnuradio-analog gnuradio-digital gnuradio-fec gnuradio-trellis)
 if(NOT ITPP_FOUND OR NOT LIQUID_LIBRARY OR NOT LIQUID_INCLUDE_DIR OR NOT GR_PEERS_FOUND)
     message(STATUS "Skipping the benchmark's peers, which need IT++, liquid-dsp and gr-trellis")
     return()
 endif()
 
-add_executable(fbmcclip-peers main.cc codes.cc signals.cc)
+add_executable(fbmcclip-peers main.cc codes.cc ldpc.cc signals.cc)
 target_include_directories(fbmcclip-peers SYSTEM PRIVATE ${LIQUID_INCLUDE_DIR})
 target_link_libraries(fbmcclip-peers PRIVATE fbmcclip-static
     gnuradio::gnuradio-runtime PkgConfig::GR_PEERS PkgConfig::ITPP ${LIQUID_LIBRARY})

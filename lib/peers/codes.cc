@@ -159,9 +159,7 @@ void measure_turbo_loss(arena& place)
     constexpr size_t FRAMES = 300;
     constexpr std::array<float, 2> EBN0_DB = { 0.65F, 0.8F };
     const plain_turbo plain(LTE_CODED_BITS, true);
-    const fc_code_config config{ &fc_turbo_lte,
-                                 fc_turbo_lte.info_bits(LTE_CODED_BITS),
-                                 LTE_CODED_BITS };
+    const fc_code_config config{ &fc_turbo_lte, LTE_BITS, LTE_CODED_BITS };
     fc_code* code = fc_turbo_lte.create(place.pool, &config, DECODING);
     require(code, "no memory");
     std::vector<float> odds(code->slots + FC_CODE_SLACK);

@@ -22,7 +22,7 @@ struct timing {
     size_t repeats = 1;
     double best = INFINITY;
 
-    void take_turn(const std::function<void()>& work)
+    void take_turn(const std::function<void()>& work, size_t calls = 1)
     {
         for (;; repeats *= 2) {
             const double start = fc_cpu_seconds();
@@ -30,7 +30,8 @@ struct timing {
                 work();
             const double seconds = fc_cpu_seconds() - start;
             if (seconds >= TURN_SECONDS) {
-                best = std::min(best, seconds / static_cast<double>(repeats));
+                best = std::min(
+                    best, seconds * static_cast<double>(calls) / static_cast<double>(repeats));
                 return;
             }
         }
@@ -74,7 +75,7 @@ void arena::race(const std::string& name,
                 by_path[fbmcclip_simd_path()].take_turn(ours);
         fc_denormals_restore(mode);
         for (const runner& peer : peers)
-            by_peer[peer.name].take_turn(peer.work);
+            by_peer[peer.name].take_turn(peer.work, peer.calls);
     }
     std::printf("{\"name\": \"%s\"", name.c_str());
     print_times("ours", by_path, items);
@@ -131,6 +132,7 @@ try {
         { "noise", race_noise },
         { "rsc", race_rsc },
         { "turbo", race_turbo },
+        { "ldpc", race_ldpc },
         { "turbo-loss", measure_turbo_loss },
     };
     require(count == 3 && races.count(arguments[1]) == 1, "this program is for `fbmcclip bench`");

@@ -15,6 +15,7 @@ extern "C" {
 struct runner {
     std::string name;
     std::function<void()> work;
+    size_t calls = 1; ///< That do as much as one of ours.
 };
 
 class arena
@@ -56,4 +57,5 @@ void race_demappers(arena& place);
 void race_noise(arena& place);
 void race_rsc(arena& place);
 void race_turbo(arena& place);
+void race_ldpc(arena& place);
 void measure_turbo_loss(arena& place);

@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code_support.h"
 
-void code_test::use_frames_of(size_t coded_bits, const char* code, fc_decoding decoding)
+#include <numeric>
+
+void code_test::use_frames_of(size_t coded_bits,
+                              const char* code,
+                              fc_decoding decoding,
+                              fbmcclip_optional rate)
 {
     in_case(std::string(code) + ", coded bits", coded_bits);
-    static const fc_complex bpsk[] = { -1, 1 };
     fbmcclip_link_config config = small_preset("bnc-ofdm");
     config.code = code;
-    config.constellation = { nullptr, bpsk, 2 };
+    config.constellation = { "bpsk" };
+    config.code_rate = rate;
     config.carriers.count = 1;
     config.frame_symbols = static_cast<int64_t>(coded_bits);
     link = make_link(config);
@@ -15,12 +20,15 @@ void code_test::use_frames_of(size_t coded_bits, const char* code, fc_decoding d
     d_decoder = fc_decoder_create(pool, &link->code, decoding);
 
     const fc_code* layout = link->code.type->create(pool, &link->code, decoding);
+    d_order.resize(coded_bits);
+    std::iota(d_order.begin(), d_order.end(), 0);
+    if (!layout->slot_of)
+        return;
     std::vector<uint32_t> bit_in(layout->slots);
     for (uint32_t bit = 0; bit < coded_bits; bit++)
         bit_in[layout->slot_of(layout, bit)] = bit;
     const fc_interleaver* interleaver =
         fc_interleaver_create(pool, &link->code, layout, coded_bits);
-    d_order.resize(coded_bits);
     for (size_t tile = 0; tile < interleaver->tile_count; tile++)
         for (size_t i = 0; i < FC_TILE; i++)
             for (size_t j = 0; j < FC_TILE; j++)

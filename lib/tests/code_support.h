@@ -20,8 +20,10 @@ protected:
         bit_vector bits;
     };
 
-    void
-    use_frames_of(size_t coded_bits, const char* code = "rsc", fc_decoding decoding = { 4, 0.75F });
+    void use_frames_of(size_t coded_bits,
+                       const char* code = "rsc",
+                       fc_decoding decoding = { 4, 0.75F },
+                       fbmcclip_optional rate = {});
 
     /// The scrambler undoes itself.
     bit_vector scrambled(bit_vector bits) const;

@@ -14,7 +14,8 @@ class FBMCCLIP_API decoder : virtual public linked_block
 public:
     using sptr = std::shared_ptr<decoder>;
 
-    /// The two settings are those of `receiver`, and matter only to turbo codes.
+    /// The two settings are those of `receiver`. LDPC takes up to 8 times `decoder_iterations`
+    /// here.
     static sptr make(const link::sptr& link,
                      int64_t decoder_iterations = fbmcclip_receiver_defaults().decoder_iterations,
                      double extrinsic_scale = fbmcclip_receiver_defaults().extrinsic_scale,

@@ -24,8 +24,8 @@ typedef struct {
 typedef struct {
     const fc_feedback* soft; ///< The kind of odds that replace the channel's.
     uint8_t* bits;           ///< The decisions on the information bits.
-    bool
-        resumes; ///< Whether the last decoding was of this codeword, so that its messages may stay.
+    bool resumes; ///< Whether the last decoding was of this frame, so that its messages may stay.
+    bool is_interim; ///< Whether another will follow, unless this one is done.
 } fc_request;
 
 /// Items past the last slot that a code may read and write.
@@ -36,7 +36,8 @@ typedef struct fc_code fc_code;
 struct fc_code {
     size_t slots; ///< For the coded bits, and for some after them that pad its vectors.
 
-    /// Which slot is that of a coded or padding bit.
+    /// Which slot is that of a coded or padding bit. A code with a bit interleaver of its own has
+    /// no such function and no slots, and works on the planes, fc_plane_stride() apart.
     size_t (*slot_of)(const fc_code* code, size_t bit);
 
     /// Writes each coded bit to its slot, one a byte.
@@ -53,6 +54,7 @@ typedef struct {
     size_t info_bits, coded_bits;
     size_t label_bits;
     uint64_t interleaver_seed;
+    double rate; ///< For a code that has many.
 } fc_code_config;
 
 static inline size_t fc_code_points(const fc_code_config* config)
@@ -64,14 +66,21 @@ typedef struct fc_code_type {
     const char* name;
     bool has_redundancy; ///< Without it, there is nothing to interleave and nothing extrinsic.
 
-    /// The most that fit; 0 if the frame is too short.
-    size_t (*info_bits)(size_t coded_bits);
+    /// From the config's other members; 0 if the frame is too short.
+    size_t (*info_bits)(const fc_code_config* config);
     fc_code* (*create)(fc_pool* pool, const fc_code_config* config, fc_decoding decoding);
 
     bool has_checks; ///< Whether `decode` can ever return true.
+    double rate;     ///< Its only one, or its default.
+
+    /// Refuses a rate that it cannot give in this frame. NULL if it has only one.
+    fbmcclip_status (*check_rate)(const fc_code_config* config);
+
+    /// For a code that is made for a repair, the one that a linear link would take in its place.
+    const struct fc_code_type* when_linear;
 } fc_code_type;
 
-extern const fc_code_type fc_uncoded, fc_rsc, fc_turbo, fc_turbo_lte;
+extern const fc_code_type fc_uncoded, fc_rsc, fc_turbo, fc_turbo_lte, fc_ldpc, fc_ldpc_matched;
 
 const char* fc_code_name(size_t index);
 const fc_code_type* fc_code_named(const char* name);

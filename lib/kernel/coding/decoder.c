@@ -8,7 +8,7 @@
 
 struct fc_decoder {
     fc_code* code;
-    const fc_interleaver* interleaver;
+    const fc_interleaver* interleaver; ///< NULL if the code has its own.
     const uint8_t* scrambler;
     size_t info_bits;
     fc_planes shape;
@@ -66,7 +66,9 @@ static void pass_through(fc_decoder* decoder, const fc_feedback* soft, uint8_t* 
 bool fc_decoder_run(fc_decoder* decoder, fc_request request)
 {
     bool is_done = false;
-    if (decoder->code->decode) {
+    if (!decoder->interleaver) {
+        is_done = decoder->code->decode(decoder->code, decoder->planes, request);
+    } else if (decoder->code->decode) {
         fc_simd(fc_deinterleave)(decoder->interleaver, decoder->planes, decoder->slots);
         is_done = decoder->code->decode(decoder->code, decoder->slots, request);
         if (request.soft)

@@ -126,6 +126,8 @@ const fc_interleaver* fc_interleaver_create(fc_pool* pool,
                                             const fc_code* code,
                                             size_t stride)
 {
+    if (!code->slot_of)
+        return NULL;
     FC_SCRATCH_POOL(scratch);
     const size_t groups = code->slots / FC_TILE + config->label_bits;
     draft self = {

@@ -37,6 +37,7 @@ typedef struct {
     fc_sources of_slots, of_places;
 } fc_interleaver;
 
+/// NULL for a code that has its own.
 const fc_interleaver* fc_interleaver_create(fc_pool* pool,
                                             const fc_code_config* config,
                                             const fc_code* code,

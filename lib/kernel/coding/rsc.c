@@ -19,9 +19,9 @@ typedef struct {
     uint8_t* in_order; ///< The input of each step.
 } rsc;
 
-static size_t info_bits(size_t coded_bits)
+static size_t info_bits(const fc_code_config* config)
 {
-    return coded_bits / 2 > TAIL_STEPS ? coded_bits / 2 - TAIL_STEPS : 0;
+    return fc_max(config->coded_bits / 2, TAIL_STEPS) - TAIL_STEPS;
 }
 
 static size_t slot_of(const fc_code* code, size_t bit)
@@ -86,4 +86,4 @@ static fc_code* create(fc_pool* pool, const fc_code_config* config, fc_decoding 
     return FC_KEEP(pool, self);
 }
 
-const fc_code_type fc_rsc = { "rsc", true, info_bits, create };
+const fc_code_type fc_rsc = { "rsc", true, info_bits, create, .rate = 0.5 };

@@ -17,9 +17,9 @@ typedef struct {
     uint8_t* in_order; ///< The fillers and the information bits.
 } turbo;
 
-static size_t info_bits(size_t coded_bits)
+static size_t info_bits(const fc_code_config* config)
 {
-    return coded_bits > TAIL_BITS ? (coded_bits - TAIL_BITS) / 3 : 0;
+    return (fc_max(config->coded_bits, TAIL_BITS) - TAIL_BITS) / 3;
 }
 
 static size_t slot_of(const fc_code* code, size_t bit) { return ((const turbo*)code)->slots[bit]; }
@@ -161,5 +161,5 @@ static fc_code* create_lte(fc_pool* pool, const fc_code_config* config, fc_decod
     return create(pool, config, decoding, true);
 }
 
-const fc_code_type fc_turbo = { "turbo", true, info_bits, create_turbo };
-const fc_code_type fc_turbo_lte = { "turbo-lte", true, info_bits, create_lte };
+const fc_code_type fc_turbo = { "turbo", true, info_bits, create_turbo, .rate = 1.0 / 3 };
+const fc_code_type fc_turbo_lte = { "turbo-lte", true, info_bits, create_lte, .rate = 1.0 / 3 };

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static size_t info_bits(size_t coded_bits) { return coded_bits; }
+static size_t info_bits(const fc_code_config* config) { return config->coded_bits; }
 
 static void encode(fc_code* code, const uint8_t* bits, uint8_t* slots)
 {
@@ -24,4 +24,4 @@ static fc_code* create(fc_pool* pool, const fc_code_config* config, fc_decoding 
     return FC_KEEP(pool, code);
 }
 
-const fc_code_type fc_uncoded = { "none", false, info_bits, create };
+const fc_code_type fc_uncoded = { "none", false, info_bits, create, .rate = 1 };

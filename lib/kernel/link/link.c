@@ -59,13 +59,28 @@ static void configure(fbmcclip_link* link, const int64_t* bins)
 
     link->frame = fc_frame_shape_of(&model->waveform, (size_t)config->frame_symbols);
     const fc_code_type* code = fc_code_named(config->code);
-    const size_t label_bits = model->constellation.bits,
-                 coded_bits = link->frame.points * label_bits;
-    link->code = (fc_code_config){ code,
-                                   code->info_bits(coded_bits),
-                                   coded_bits,
-                                   label_bits,
-                                   (uint64_t)config->interleaver_seed };
+    link->code = (fc_code_config){
+        .type = code,
+        .coded_bits = link->frame.points * model->constellation.bits,
+        .label_bits = model->constellation.bits,
+        .interleaver_seed = (uint64_t)config->interleaver_seed,
+        .rate = config->code_rate.given ? config->code_rate.value : code->rate,
+    };
+    link->code.info_bits = code->info_bits(&link->code);
+}
+
+static fbmcclip_status check_rate(const fc_code_config* code)
+{
+    if (code->type->check_rate)
+        return code->type->check_rate(code);
+    if (fabs(code->rate - code->type->rate) < 0.005) // So that 0.33 passes for 1/3.
+        return fc_ok();
+    return fc_invalid(
+        "code_rate must be left out for the code %s, whose only rate is %.3g, not %g; "
+        "the code ldpc has any",
+        code->type->name,
+        code->type->rate,
+        code->rate);
 }
 
 static fbmcclip_status check_oversampling(const char* setting, const fc_waveform_config* waveform)
@@ -86,6 +101,7 @@ static fbmcclip_status check_parts(const fbmcclip_link* link)
     FC_TRY(model->waveform.type->check(&model->waveform));
     FC_TRY(check_oversampling("oversampling", &model->waveform));
     FC_TRY(fc_check_sizes(link));
+    FC_TRY(check_rate(&link->code));
     if (model->has_memory && link->frame.period < FC_CONTEXT)
         return fc_invalid("fft_size must give a symbol of %d samples or more for an amplifier with "
                           "memory, not %zu",

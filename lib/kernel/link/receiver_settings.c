@@ -28,7 +28,8 @@ const fc_setting fc_receiver_settings[] = {
       .choices = shrinkage_name },
     { FIELD(training_frames), FC_INTEGER, "imi-centroid: frames of zero bits that start each burst",
       0, 1e6 },
-    { FIELD(decoder_iterations), FC_INTEGER, "Turbo codes: iterations in each decoding", 1, 100 },
+    { FIELD(decoder_iterations), FC_INTEGER, "In each decoding of a turbo or LDPC code; LDPC's last may take "
+      "8 times as many", 1, 100 },
     { FIELD(extrinsic_scale), FC_REAL, "Turbo codes: the factor on what each half tells the other",
       0, 1 },
     { FIELD(timing), FC_NAME, "The path or delay that symbols are read at; auto suits the equalizer",

@@ -41,12 +41,13 @@ fbmcclip_status fc_check_sizes(const fbmcclip_link* link)
                           most,
                           symbols,
                           FC_MAX_FRAME_SIZE);
-    size_t least = symbols;
-    while (link->code.type->info_bits(least * symbol_bits) == 0)
-        least++;
+    fc_code_config longer = link->code;
+    while (longer.type->info_bits(&longer) == 0)
+        longer.coded_bits += symbol_bits;
+    const size_t least = longer.coded_bits / fc_divisor(symbol_bits);
     if (symbols < least)
-        return fc_invalid("frame_symbols must be at least %zu on this link, not %zu: the code's "
-                          "tail leaves no room for data",
+        return fc_invalid("frame_symbols must be at least %zu on this link, not %zu: a shorter "
+                          "frame leaves the code too little room for data",
                           least,
                           symbols);
     return check_clipping_size(link);

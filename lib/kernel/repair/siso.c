@@ -64,7 +64,7 @@ bool fc_siso_run(fc_siso* siso, fc_frame* frame, fc_siso_pass pass, uint8_t* bit
     const fc_feedback kind = pass.guess == FC_GUESS_SOFTLY     ? config->feedback
                              : pass.guess == FC_GUESS_SURVIVOR ? FC_SURVIVOR
                                                                : FC_EXTRINSIC;
-    const fc_request request = { is_soft ? &kind : NULL, bits, pass.resumes };
+    const fc_request request = { is_soft ? &kind : NULL, bits, pass.resumes, pass.is_interim };
     const bool is_done =
         config->probe.run ? config->probe.run(config->probe.context, siso->decoder, frame, request)
                           : fc_decoder_run(siso->decoder, request);

@@ -46,9 +46,9 @@ typedef struct {
     const fc_complex* points; ///< Of unit gain.
     float* precisions;        ///< An estimate of the variances replaces them.
     const fc_demapper* demapper;
-    bool takes_priors; ///< Whether the demapper gets those of the frame,
-    bool gives_priors; ///< and whether a guess renews them.
-    bool resumes;      ///< As in fc_request.
+    bool takes_priors;        ///< Whether the demapper gets those of the frame,
+    bool gives_priors;        ///< and whether a guess renews them.
+    bool resumes, is_interim; ///< As in fc_request.
     fc_guess guess;
 } fc_siso_pass;
 

@@ -28,6 +28,28 @@ FC_INLINE fc_svec fc_larger_shorts(fc_svec a, fc_svec b) { return b ^ ((a ^ b) &
 FC_INLINE fc_svec fc_smaller_shorts(fc_svec a, fc_svec b) { return b ^ ((a ^ b) & (a < b)); }
 #endif
 
+typedef uint16_t fc_unsigned_svec __attribute__((vector_size(4 * FC_WIDTH)));
+
+/// For lanes that may be idle, and so may overflow.
+FC_INLINE fc_svec fc_wrapped_sum(fc_svec a, fc_svec b)
+{
+    return (fc_svec)((fc_unsigned_svec)a + (fc_unsigned_svec)b);
+}
+
+FC_INLINE fc_svec fc_wrapped_difference(fc_svec a, fc_svec b)
+{
+    return (fc_svec)((fc_unsigned_svec)a - (fc_unsigned_svec)b);
+}
+
+FC_INLINE bool fc_any_negative(fc_svec x)
+{
+    uint64_t words[sizeof x / sizeof(uint64_t)], all = 0;
+    memcpy(words, &x, sizeof x);
+    for (size_t i = 0; i < FC_COUNT(words); i++)
+        all |= words[i];
+    return (all & 0x8000800080008000U) != 0;
+}
+
 FC_INLINE fc_svec fc_clamp_shorts(fc_svec x, int16_t limit)
 {
     return fc_smaller_shorts(fc_larger_shorts(x, fc_splat_short((int16_t)-limit)),

@@ -11,6 +11,7 @@ from ..lab import timing
 from ..lab.timing import Speed
 from .bursts import time_burst_receiver
 from .crest_reduction import peer_fft_times, time_crest_reducer
+from .decoding import time_demapper, time_ldpc_iteration
 from .linearization import FIT_SAMPLES, polynomial_fft_times, time_linearizer, timed_fit
 from .peers import in_new_process, races, receiver_speed
 from .simulation import time_simulation
@@ -72,6 +73,18 @@ def stages(seed: int) -> Iterator[Row]:
         yield speed_row(f"sspa, {sent.amplifier}, 1024 samples", timing.time_sspa(sent, seed))
 
 
+def decoding(seed: int) -> Iterator[Row]:
+    most = 10 if simd_path() == "avx512" else 16
+    speed = time_ldpc_iteration(seed)
+    yield Row("An LDPC iteration, K = 8448, rate 1/2", speed.fft_times, FFT_TIMES, most)
+    for demapping in ("exact", "max-log"):
+        base = time_demapper("16qam", demapping, seed).fft_times
+        yield Row(f"llr_demapper, {demapping}, 16qam, 1024 bits", base, FFT_TIMES)
+        for name in ("64qam", "256qam", "1024qam"):
+            ratio = time_demapper(name, demapping, seed).fft_times / base
+            yield Row(f"A bit of {name} over one of 16qam, {demapping}", ratio, "times", 1)
+
+
 def crest_reduction(seed: int) -> Iterator[Row]:
     most = 6 if simd_path() == "avx512" else 9.6
     yield speed_row("crest_reducer, 1024 samples", ours := time_crest_reducer(seed), most)
@@ -124,11 +137,13 @@ def threads(seed: int) -> Iterator[Row]:
 
 
 # For each race: how many times as fast as the fastest peer we must be, and the item that is timed.
-RACES = {
+# Without a goal, all peers are shown.
+RACES: dict[str, tuple[int | None, str]] = {
     "filter-banks": (5, "sample"),
     "demapping": (50, "point"),
     "rsc": (100, "bit"),
     "turbo": (300, "bit"),
+    "ldpc": (None, "bit"),
     "noise": (10, "sample"),
 }
 
@@ -139,7 +154,7 @@ def peers(seed: int) -> Iterator[Row]:
             ours, others = race["ours"][simd_path()], race["peers"]
             exact = [peer for peer in others if peer.endswith("exact")]
             fastest = (min(among, key=others.get) for among in (exact, others) if among)
-            for peer in dict.fromkeys(fastest):
+            for peer in dict.fromkeys(fastest) if least else others:
                 note = f"{1e9 * ours:.2f} against {1e9 * others[peer]:.0f} ns a {item}"
                 lead = others[peer] / ours
                 yield Row(f"{race['name']}: {peer}", lead, "times as fast", least=least, note=note)
@@ -196,6 +211,7 @@ GROUPS: dict[str, Callable[[int], Iterable[Row]]] = {
     "receivers": receivers,
     "transmitters": transmitters,
     "stages": stages,
+    "decoding": decoding,
     "crest-reduction": crest_reduction,
     "linearization": linearization,
     "modem": modem,

@@ -59,8 +59,12 @@ py::dict properties_of(const std::string& setting, const std::string& choice)
                         "has_rounds"_a = type->has_rounds,
                         "bounds_points"_a = type->bounds_points);
     }
-    if (is("code", fc_code_name))
-        return py::dict("has_redundancy"_a = fc_code_named(name)->has_redundancy);
+    if (is("code", fc_code_name)) {
+        const fc_code_type* type = fc_code_named(name);
+        return py::dict("has_redundancy"_a = type->has_redundancy,
+                        "has_checks"_a = type->has_checks,
+                        "when_linear"_a = (type->when_linear ? type->when_linear : type)->name);
+    }
     if (is("channel", fc_profile_name))
         return py::dict("is_network"_a = fc_profile_is_network(name),
                         "fades_by_symbol"_a = fc_profile_fades(name));

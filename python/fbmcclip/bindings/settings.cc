@@ -60,6 +60,18 @@ const char* kind_name(fc_setting_kind kind)
     }
 }
 
+/// Rates are written as 3/4. Any other value stays as it is.
+py::object quotient_if_written(py::handle value)
+{
+    const py::object found = py::isinstance<py::str>(value)
+                                 ? py::module_::import("re").attr("fullmatch")(
+                                       R"( *(\d{1,9}) */ *([1-9]\d{0,8}) *)", value)
+                                 : py::none();
+    if (found.is_none())
+        return py::reinterpret_borrow<py::object>(value);
+    return py::float_(found.attr("group")(1)) / py::float_(found.attr("group")(2));
+}
+
 /// Of a GNU Radio constellation. As in its modulator, the symbol map turns a label into the index
 /// of its point, unless the constellation says that the map is not to be applied.
 py::object points_by_label(py::handle constellation)
@@ -118,8 +130,9 @@ void config_editor::set(const std::string& name, py::handle value)
         field_of<double>(setting, d_config) = to_real(setting.name, value, accepted);
         break;
     case FC_OPTIONAL:
-        field_of<fbmcclip_optional>(setting, d_config) = { true,
-                                                           to_real(setting.name, value, accepted) };
+        field_of<fbmcclip_optional>(setting, d_config) = {
+            true, to_real(setting.name, quotient_if_written(value), accepted)
+        };
         break;
     case FC_NAME:
         field_of<const char*>(setting, d_config) =

@@ -6,17 +6,25 @@ the setting accepts.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 MAX_SWEEP_POINTS = 1000
 MAX_CARRIERS = 32768
 
 
+def quotient(text: str) -> float:
+    """Such as 3/4."""
+    numerator, denominator = text.split("/")
+    return int(numerator) / int(denominator)
+
+
 def number(text: str) -> Any:
-    for kind in (int, float):
+    kinds: list[Callable[[str], float]] = [int, float, quotient]
+    for kind in kinds:
         try:
             return kind(text)
-        except ValueError:
+        except (ValueError, ArithmeticError):
             pass
     return text
 

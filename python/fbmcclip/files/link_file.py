@@ -16,7 +16,8 @@ from .amplifier_file import SUFFIXES, model_in, read_amplifier
 from .text_file import MIB, FilePath, errors_at, read_text, write_text
 from .yaml_text import Dumper, as_comment, check_format, entries_of, parse, place_of, to_value
 
-# Format 2 adds the receiver, and 3 a fitted model. A file gets the oldest that can hold it.
+# Format 2 adds the receiver, and 3 a fitted model and a code rate. A file gets the oldest that has
+# all its keys.
 FORMAT = 3
 MAX_BYTES = 16 * MIB  # Enough for the longest pulse.
 
@@ -62,6 +63,11 @@ def checked_receiver(link: Link, settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: checked[name] for name in RECEIVER_SETTINGS if name in given}
 
 
+def given_settings(link: Link) -> dict[str, Any]:
+    """As they are stored. One that is None is left out, so that older versions read the rest."""
+    return {name: value for name, value in link.settings().items() if value is not None}
+
+
 def save_link(
     link: Link, path: FilePath, comment: str = "", *, receiver: Mapping[str, Any] | None = None
 ) -> None:
@@ -70,8 +76,9 @@ def save_link(
     If that fails, it raises ValueError and an old file stays whole.
     """
     carried = checked_receiver(link, link.receiver if receiver is None else receiver)
-    version = 3 if isinstance(link.amplifier, dict) else 2 if carried else 1
-    entries = {"format": version, **link.settings(), **carried}
+    is_third = isinstance(link.amplifier, dict) or link.code_rate is not None
+    version = 3 if is_third else 2 if carried else 1
+    entries = {"format": version, **given_settings(link), **carried}
     text = as_comment(comment) + yaml.dump(entries, Dumper=Dumper, sort_keys=False, width=80)
     with errors_at(path):
         write_text(path, text, MAX_BYTES)

@@ -9,7 +9,7 @@ from reprlib import repr as shown
 from typing import Any
 
 from ..fbmcclip_python import __version__, describe_settings, link as Link
-from ..files.link_file import pairs_as_complex
+from ..files.link_file import given_settings, pairs_as_complex
 from ..files.text_file import MIB, check_size, decode, errors_at
 from .datatypes import Datatype, datatype_of
 
@@ -80,7 +80,7 @@ def compose(datatype: Datatype, rate: float | None, link: Link | None, sha512: s
             **({"core:sample_rate": rate} if rate else {}),
             "core:sha512": sha512,
             "core:recorder": f"gr-fbmcclip {__version__}",
-            **({"core:extensions": [extension], LINK_KEY: link.settings()} if link else {}),
+            **({"core:extensions": [extension], LINK_KEY: given_settings(link)} if link else {}),
         },
         "captures": [{"core:sample_start": 0}],
         "annotations": [],

@@ -71,3 +71,11 @@ def test_a_recording_and_a_sweep_with_a_fitted_model_open():
     assert Path("out").read_bytes() == SENT
     (point,) = fbmcclip.load_sweep(STORED / "sweep-fitted.json")
     assert point.bit_errors >= 50
+
+
+def test_an_ldpc_link_file_and_its_recording_open():
+    """Its frames have two codewords."""
+    link = fbmcclip.load_link(STORED / "link-ldpc.yaml")
+    assert link == fbmcclip.link("modem-ofdm", code="ldpc", code_rate=0.3, frame_symbols=12)
+    assert command(f"receive '{STORED / 'ldpc.sigmf-meta'}' out").status == 0
+    assert Path("out").read_bytes() == SENT

@@ -37,6 +37,7 @@ typedef struct {
     double saleh_phase_knee;
     double input_backoff_db; ///< Power at saturation over the unclipped mean, at a gain of 1.
     const char* predistortion;
+    fbmcclip_optional code_rate; ///< For ldpc, whose default is 1/2.
 } fbmcclip_link_config;
 
 typedef struct fbmcclip_link fbmcclip_link;

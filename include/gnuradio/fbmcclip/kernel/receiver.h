@@ -20,7 +20,7 @@ typedef struct {
     double tolerance; ///< Stop early once the guess settles to within this; 0 never stops.
     const char* shrinkage;
     int64_t training_frames;    ///< Frames of zero bits that start each burst, for imi-centroid.
-    int64_t decoder_iterations; ///< Of a turbo code, in each decoding.
+    int64_t decoder_iterations; ///< In each decoding; an LDPC frame's last may take 8 times that.
     double extrinsic_scale;     ///< What a turbo code's halves scale their word to each other by.
     const char* timing;
     const char* variance;
