@@ -216,8 +216,8 @@ documentation: |-
     - bnc: Bussgang noise cancellation. Replays the clipping on the decoder's soft symbols and \
     subtracts the distortion. Works on every link.
     - gamp: generalized approximate message passing. Also reads the distortion as a second \
-    observation of the data. Needs OFDM or SMT, without rcfbd or predistortion, and at most one \
-    round of clipping. With both clipping and an amplifier, it models the clipping alone.
+    observation of the data. Needs OFDM or SMT, without rcfbd or static predistortion. Under \
+    an LDPC code it stops when the frame is decoded, so allow it 20 iterations.
     - dar: decision-aided reconstruction. Restores the clipped peaks from the nearest symbols. \
     Needs PAPR Reduction clip.
     - hard-turbo-dar: restores them from the Viterbi decoder's path. Needs clip and a code.
@@ -255,8 +255,8 @@ documentation: |-
     Interference: cancel replays the guessed symbols through the channel, and subtracts what they \
     leak into each other. With auto, only gamp does that.
 
-    Decoder Iterations, Extrinsic Scale: for the turbo codes. The iterations in each decoding, and \
-    the factor on what each half of the decoder tells the other.
+    Decoder Iterations, Extrinsic Scale: the iterations in each decoding of a turbo or LDPC code, \
+    and 8 times as many in LDPC's last; the factor on what each half of a turbo code tells the other.
 
     Feedback: for bnc and plain. Which of the decoder's LLRs become soft symbols.
 

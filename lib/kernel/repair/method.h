@@ -18,7 +18,6 @@ typedef struct {
 typedef struct {
     const fc_frame* frame;
     const fc_window* window; ///< With the guesses for its neighbors.
-    bool is_first;
     const fc_demapper* demapper;
     fc_replay* replay;
     fc_canceler* canceler; ///< NULL unless the frame's leakage is to be canceled.

@@ -80,7 +80,11 @@ void fc_guess_first(fc_workspace* workspace, fc_frame* frame, const fc_method* m
 {
     if (frame->guesser != method) {
         start_uncorrected(workspace, frame, method);
-        decode(workspace, frame, method, (fc_siso_pass){ .guess = method->guess }, NULL);
+        decode(workspace,
+               frame,
+               method,
+               (fc_siso_pass){ .is_interim = true, .guess = method->guess },
+               NULL);
     }
 }
 
@@ -126,14 +130,12 @@ static void prepare_corrections(fc_workspace* self,
 }
 
 /// Returns the method's figure.
-static float
-correct(fc_workspace* self, const fc_window* window, const fc_method* method, bool is_first)
+static float correct(fc_workspace* self, const fc_window* window, const fc_method* method)
 {
     const fc_frame* frame = fc_frame_at(window, window->current);
     const fc_correction correction = {
         .frame = frame,
         .window = window,
-        .is_first = is_first,
         .demapper = fc_siso_demapper(self->siso),
         .replay = self->replay,
         .canceler = cancels(self, frame, method) ? self->canceler : NULL,
@@ -174,7 +176,7 @@ fc_run_passes(fc_workspace* workspace, const fc_window* window, fc_passes passes
             frame->guesser = NULL;
             start_uncorrected(workspace, frame, method);
         } else {
-            settling = correct(workspace, window, method, pass == 1);
+            settling = correct(workspace, window, method);
         }
         if (isnan(settling) && passes.tolerance > 0)
             settling = fc_guess_power(frame);
@@ -184,6 +186,7 @@ fc_run_passes(fc_workspace* workspace, const fc_window* window, fc_passes passes
         const fc_siso_pass next = {
             .guess = !is_last || passes.keeps_guess || has_neighbors ? method->guess : FC_NO_GUESS,
             .resumes = pass > 1 || (pass == 1 && !has_neighbors && window->look_ahead == 0),
+            .is_interim = !is_last,
         };
         outcome.is_done =
             decode(workspace, frame, method, next, is_last || has_checks ? bits : NULL);

@@ -191,8 +191,12 @@ def test_gamp_takes_a_straightened_amplifier_for_a_clipper():
         for link in (straightened, fbmcclip.link(amplifier="limiter", **settings))
     )
     assert ours.value == pytest.approx(limiter.value, abs=margin(ours, limiter))
-    with pytest.raises(ValueError, match="gamp needs an amplifier without memory, or predist"):
-        fbmcclip.receiver(link_with(fitted()), "gamp")
+
+
+def test_gamp_beats_bnc_through_an_amplifier_with_memory():
+    link = link_with(fitted()).replace(predistortion="none", input_backoff_db=2)
+    gamp, bnc = (error_rate(link, 7, 400_000, method=method) for method in ("gamp", "bnc"))
+    assert gamp.value < bnc.value - margin(gamp, bnc)
 
 
 def test_a_link_at_another_rate_than_its_model_gives_a_warning():

@@ -34,7 +34,9 @@ def load(path):
 def test_every_setting_is_saved(path, preset):
     link = fc.link(preset, interleaver_seed=2**53 - 1, clip_db=1e-7)
     fc.save_link(link, path)
-    assert yaml.safe_load(path.read_text()) == {"format": 1, **link.settings()}
+    saved = yaml.safe_load(path.read_text())
+    assert "code_rate" not in saved  # Older versions would refuse it.
+    assert saved | {"code_rate": None} == {"format": 1, **link.settings()}
     assert fc.load_link(path).settings() == link.settings()
 
 
@@ -128,7 +130,7 @@ def test_preset_is_optional(load):
         ("notes: 1", "line 1: unknown key 'notes'$"),
         ("threads: 2", "line 1: threads belongs to one run, and not in a link file"),
         ("method: best", "method must be one of plain, bnc"),
-        ("rounds: 2\nmethod: gamp", "method gamp needs a single nonlinearity"),
+        ("reduction: rcfbd\nmethod: gamp", "method gamp needs a transmitter that only clips"),
         ("iterations:", "line 1: iterations has no value"),
         ("channel: awgn", "line 1: channel belongs to one run"),
         ("constellation: [1, 1j, -1, -1j]", r"line 1: .*\[real, imaginary\], not '1j'"),
@@ -172,7 +174,8 @@ RECEIVER = {"method": "gamp", "iterations": 5, "demapping": "max-log"}
 
 def test_the_receiver_is_saved_and_stays_with_its_link(path):
     fc.save_link(LINK, path, receiver=RECEIVER)
-    assert yaml.safe_load(path.read_text()) == {"format": 2, **LINK.settings(), **RECEIVER}
+    saved = yaml.safe_load(path.read_text())
+    assert saved | {"code_rate": None} == {"format": 2, **LINK.settings(), **RECEIVER}
     link = fc.load_link(path)
     fc.save_link(link.replace(clip_db=2), path)
     assert link == LINK and fc.load_link(path).clip_db == 2
@@ -195,7 +198,7 @@ def test_a_receiver_takes_the_files_settings_below_its_own(load, given):
 
 
 def test_a_burst_receiver_takes_them_too(load):
-    link = load("preset: modem-smt\nmethod: gamp\n").replace(rounds=2)
+    link = load("preset: modem-ofdm\nmethod: gamp\n").replace(reduction="rcfbd")
     with pytest.raises(ValueError, match="method gamp needs"):
         fc.burst_receiver(link)
     fc.burst_receiver(link, method="bnc")

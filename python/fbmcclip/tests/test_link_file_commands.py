@@ -50,8 +50,9 @@ def test_receive_takes_it():
     Path("modem.yaml").write_text("preset: modem-ofdm\nmethod: gamp\n")
     assert command("send sent air.cf32 --link modem.yaml").status == 0
     with pytest.raises(ValueError, match="gamp"):
-        command("receive air.cf32 copy --link modem.yaml --rounds 2")
-    assert command("receive air.cf32 copy --link modem.yaml --rounds 2 --method bnc").status == 0
+        command("receive air.cf32 copy --link modem.yaml --reduction rcfbd")
+    line = "receive air.cf32 copy --link modem.yaml --reduction rcfbd --method bnc"
+    assert command(line).status == 0
 
 
 def test_a_sweep_in_python_takes_it():

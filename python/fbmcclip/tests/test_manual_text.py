@@ -81,7 +81,7 @@ def messages(heading):
 def test_refusals_are_quoted_truly():
     mistakes = [
         lambda: SMT.replace(fft_size=256),
-        lambda: fbmcclip.receiver(SMT.replace(rounds=2), method="gamp"),
+        lambda: fbmcclip.receiver(fbmcclip.link("rcfbd"), method="gamp"),
         lambda: fbmcclip.receiver(SMT, method="turbo-dar"),
         lambda: fbmcclip.receiver("bnc-smt"),
         lambda: fbmcclip.clipper(clip_db=3),

@@ -36,6 +36,7 @@ def test_every_method_is_tested_here_or_with_the_receiver():
 @pytest.mark.parametrize("preset", PRESETS)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("constellation, labeling, clip_db", [
+    ("bpsk", "gray", 4),
     ("qpsk", "gray", 4),
     ("8psk", "gray", 6),
     ("16qam", "gray", 7),
@@ -43,10 +44,11 @@ def test_every_method_is_tested_here_or_with_the_receiver():
     ("16qam", "msp", 7),
     ("64qam", "gray", 9),
     ("256qam", "gray", 10),
+    ("1024qam", "gray", 12),
     ([0, 1, 1j, -1 - 1j], "gray", 6),
 ], ids=str)
 def test_a_method_returns_its_bits_through_echoes(preset, method, constellation, labeling, clip_db):
-    codes = ["rsc"] if method in DECODER_AIDED else ["rsc", "none"]
+    codes = ["rsc", "ldpc"] if method in DECODER_AIDED else ["rsc", "ldpc", "none"]
     reductions = ["clip"] if method in DAR_FAMILY else ["clip", "clip-filter", "none"]
     for code, reduction in itertools.product(codes, reductions):
         link = small_link(preset, constellation=constellation, labeling=labeling, code=code,
@@ -84,9 +86,8 @@ def test_a_method_removes_most_of_the_distortion(preset, method, settings):
     *((name, dict(reduction="none"), "reduction clip.*none") for name in DAR_FAMILY),
     *((name, dict(reduction="clip", code="none"), "needs a code") for name in DECODER_AIDED),
     *((name, dict(reduction="clip", amplifier="rapp"), "without an amp") for name in DAR_FAMILY),
-    ("gamp", dict(rounds=2), "a single nonlinearity"),
-    ("gamp", dict(reduction="none", amplifier="rapp", predistortion="static"), "a single nonlin"),
-    ("gamp", dict(waveform="ofdm", reduction="rcfbd"), "a single nonlinearity"),
+    ("gamp", dict(reduction="none", amplifier="rapp", predistortion="static"), "a transmitter"),
+    ("gamp", dict(waveform="ofdm", reduction="rcfbd"), "a transmitter that only clips"),
     ("gamp", dict(waveform="scfdma"), "Gaussian samples"),
 ], ids=str)
 def test_a_method_is_refused_where_it_has_no_meaning(preset, method, settings, reason):

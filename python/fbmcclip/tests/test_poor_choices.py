@@ -48,6 +48,7 @@ def test_a_poor_choice_warns_once_and_names_a_better_one():
         "receiver(link('turbo-dar', waveform='scfdma'), 'turbo-dar')": "take bnc",
         "receiver(link('turbo-dar', labeling='mix'), 'turbo-dar')": "take td-bicm",
         "receiver(link('sat-tdma20', constellation=[0, 1]), 'bnc')": "take imi-centroid",
+        "receiver(link(code='ldpc', constellation='qpsk'), 'bnc')": "take gamp, or plain",
         "burst_receiver(link('modem-smt'), variance='rddm')": "take exact, or else ddm",
     }
     lines = logged_by(*poor, *poor)

@@ -19,6 +19,7 @@ LINKS = {
     "ofdm": small_link("bnc-ofdm", reduction="clip"),
     "smt": small_link("bnc-smt", reduction="clip"),
     "smt, frames of 1": small_link("bnc-smt", frame_symbols=1, rounds=2),
+    "ldpc, smt": small_link("bnc-smt", code="ldpc", rounds=2),
     "turbo, rapp": small_link("sfn-ofdm", amplifier="rapp"),
     "tdma": fbmcclip.link("sat-tdma20", frame_symbols=2, oversampling=2),
 }

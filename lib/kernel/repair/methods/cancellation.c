@@ -6,7 +6,8 @@
 // The replay is subtracted behind the equalizer, whose gain is 1. Passing it through the channel
 // first would only remove the distortion's own leakage too, which is some 15 dB below the leakage
 // of the data that stays either way.
-fc_bussgang fc_subtract_replay(const fc_correction* correction)
+fc_bussgang
+fc_subtract_replay(const fc_correction* correction, const fc_complex* guess, fc_complex* rest)
 {
     const fc_frame* frame = correction->frame;
     fc_reducer* replay = correction->replay->chain;
@@ -22,13 +23,15 @@ fc_bussgang fc_subtract_replay(const fc_correction* correction)
         fc_symbol in = fc_guess_at(correction->window, (int64_t)index);
         if (index >= first + symbols + context)
             in.points = NULL;
+        else if (index >= first && index < first + symbols)
+            in.points = guess + (index - first) * carriers;
         const fc_symbol out = replay->step(replay, in);
         if (index < due)
             continue;
         const size_t at = (index - due) * carriers;
-        fc_bussgang_add(&sums, out.points, frame->guess + at, carriers);
+        fc_bussgang_add(&sums, out.points, guess + at, carriers);
         const fc_term difference[] = { { frame->observed + at, 1 }, { out.points, -1 } };
-        fc_simd(fc_combine)(difference, correction->points + at, carriers);
+        fc_simd(fc_combine)(difference, rest + at, carriers);
     }
     return fc_bussgang_fit(&sums);
 }

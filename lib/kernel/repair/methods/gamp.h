@@ -7,37 +7,14 @@
 #include "repair/frame.h"
 #include "simd/arrays.h"
 
-/// The second observation of the points, in the form in which observations add up: its precision,
-/// which is one for the frame, and its points times that.
-typedef struct {
-    float precision;
-    fc_complex* weighted; ///< From fc_subtract_onsager to fc_merge_observations, the centers take
-                          ///< their place.
-} fc_second_observation;
-
-/// Means over the points of a frame.
-typedef struct {
-    float variance;
-    float divergence; ///< The variance times the observation's precision.
-    float noise;      ///< The noise power times that precision.
-} fc_averages;
-
-FC_DECLARE_LOOP(fc_averages, fc_average_moments, const fc_frame* frame, fc_observation received);
-
-/// How much of each observation's Onsager term to subtract.
-typedef struct {
-    float of_second;
-    float of_both;
-} fc_onsager;
-
-/// centers = guess - the Onsager terms, each variance * precision * (point - guess).
-/// Returns the energy of the term of `received`.
+/// Eq. 3. Takes this share of the Onsager term out of the frame's guess, and returns the variance
+/// of the points around those centers.
 FC_DECLARE_LOOP(float,
-                fc_subtract_onsager,
+                fc_find_centers,
                 const fc_frame* frame,
                 fc_observation received,
-                fc_second_observation second,
-                fc_onsager shares);
+                float damping,
+                fc_complex* centers);
 
 /// A nonlinearity, as it acts on the samples that are guessed.
 typedef struct {
@@ -70,12 +47,17 @@ FC_DECLARE_LOOP(
 /// slopes.
 FC_DECLARE_LOOP(void, fc_apply_slopes, fc_guessed guessed, fc_complex* residuals);
 
-/// Makes the second observation precision * centers + the residuals, and merges it into an
-/// observation.
+/// One Newton step from the centers. Its points times its precision are the centers times that,
+/// plus the score.
+typedef struct {
+    float precision;
+    const fc_complex* centers;
+    fc_term score;
+} fc_second_observation;
+
 FC_DECLARE_LOOP(void,
                 fc_merge_observations,
                 fc_second_observation second,
-                fc_term residuals,
                 fc_complex* points,
                 float* precisions,
                 size_t count);

@@ -3,43 +3,61 @@
 #include "simd/vector_math.h"
 
 #include <float.h>
+#include <math.h>
 
-fc_averages fc_this_path(fc_average_moments)(const fc_frame* frame, fc_observation received)
+/// How closely a guess follows its observation depends on the precision, so points are grouped.
+/// A point's class is the octave of its precision, with the mean precision amid the sixth.
+enum { CLASSES = 8, CLASS_OF_MEAN = 5 };
+
+FC_INLINE fc_ivec class_of(fc_vec precision, float mean)
 {
-    fc_vec variances = { 0 }, divergence = { 0 }, noise = { 0 };
-    FC_FOR_PIECES (at, n, received.count, FC_WIDTH) {
-        const fc_vec variance = fc_load_some(frame->variances + at, n);
-        const fc_vec precision = fc_load_some(received.precisions + at, n);
-        variances += variance;
-        divergence += variance * precision;
-        noise += fc_load_some(frame->noise + at, n) * precision;
-    }
-    const float points = (float)received.count;
-    return (fc_averages){ fc_sum(variances) / points,
-                          fc_sum(divergence) / points,
-                          fc_sum(noise) / points };
+    const float lowest = mean / (1 << CLASS_OF_MEAN) / sqrtf(2) + FLT_MIN;
+    const fc_vec ratio =
+        fc_smaller(fc_larger(precision * (1 / lowest), fc_splat(1)), fc_splat(1 << (CLASSES - 1)));
+    return ((fc_ivec)ratio >> FC_MANTISSA_BITS) - 127;
 }
 
-float fc_this_path(fc_subtract_onsager)(const fc_frame* frame,
-                                        fc_observation received,
-                                        fc_second_observation second,
-                                        fc_onsager shares)
+/// The points of a codeword that is done follow no observation, so theirs does not count.
+FC_INLINE fc_vec unless_known(fc_vec precision, fc_vec variance)
 {
-    const fc_complex* guesses = frame->guess;
-    const float* variances = frame->variances;
-    fc_vec energy = { 0 };
-    FC_FOR_PIECES (at, n, received.count, FC_PAIRS) {
-        const fc_vec guess = fc_load_pairs(guesses + at, n);
-        const fc_vec variance = fc_load_doubled(variances + at, n);
-        const fc_vec extra = fc_load_pairs(second.weighted + at, n) - second.precision * guess;
-        const fc_vec both = fc_load_doubled(received.precisions + at, n) *
-                            (fc_load_pairs(received.points + at, n) - guess);
-        const fc_vec taken = shares.of_both * variance * both;
-        fc_store_pairs(
-            second.weighted + at, guess - taken - shares.of_second * variance * extra, n);
-        energy += taken * taken;
+    return fc_where(variance * precision > 1e-6F, precision);
+}
+
+float fc_this_path(fc_find_centers)(const fc_frame* frame,
+                                    fc_observation received,
+                                    float damping,
+                                    fc_complex* centers)
+{
+    const float points = (float)received.count;
+    const float mean = fc_this_path(fc_total)(received.precisions, received.count) / points;
+    fc_vec followed[CLASSES] = { 0 }, left[CLASSES] = { 0 }, total = { 0 };
+    FC_FOR_PIECES (at, n, received.count, FC_WIDTH) {
+        const fc_vec variance = fc_load_some(frame->variances + at, n);
+        const fc_vec precision = unless_known(fc_load_some(received.precisions + at, n), variance);
+        const fc_vec divergence = damping * variance * precision;
+        const fc_ivec own = class_of(precision, mean);
+        total += variance;
+        FC_UNROLL
+        for (int i = 0; i < CLASSES; i++) {
+            followed[i] += fc_where(own == i, divergence);
+            left[i] += fc_where(own == i, precision - precision * divergence);
+        }
     }
-    return fc_sum(energy);
+    float cavities[CLASSES]; // Variances, and so at most the points' own, which is 1.
+    for (size_t i = 0; i < CLASSES; i++)
+        cavities[i] =
+            fc_sum(followed[i]) / fmaxf(fmaxf(fc_sum(left[i]), fc_sum(followed[i])), FLT_MIN);
+
+    FC_FOR_PIECES (at, n, received.count, FC_PAIRS) {
+        const fc_vec guess = fc_load_pairs(frame->guess + at, n);
+        const fc_vec precision = unless_known(fc_load_doubled(received.precisions + at, n),
+                                              fc_load_doubled(frame->variances + at, n));
+        const fc_vec onsager = fc_pick_of_eight(cavities, class_of(precision, mean)) * precision *
+                               (fc_load_pairs(received.points + at, n) - guess);
+        fc_store_pairs(centers + at, guess - onsager, n);
+        total += onsager * onsager;
+    }
+    return fc_sum(total) / points;
 }
 
 enum { TILE = 256 };
@@ -111,17 +129,16 @@ void fc_this_path(fc_apply_slopes)(fc_guessed guessed, fc_complex* residuals)
 }
 
 void fc_this_path(fc_merge_observations)(fc_second_observation second,
-                                         fc_term residuals,
                                          fc_complex* points,
                                          float* precisions,
                                          size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
         const fc_vec own = fc_load_doubled(precisions + at, n), both = own + second.precision;
-        const fc_vec extra = second.precision * fc_load_pairs(second.weighted + at, n) +
-                             fc_scaled(fc_load_pairs(residuals.items + at, n), residuals.factor);
+        const fc_vec extra =
+            second.precision * fc_load_pairs(second.centers + at, n) +
+            fc_scaled(fc_load_pairs(second.score.items + at, n), second.score.factor);
         const fc_vec weighted = own * fc_load_pairs(points + at, n) + extra;
-        fc_store_pairs(second.weighted + at, extra, n);
         fc_store_pairs(points + at, weighted / fc_larger(both, fc_splat(FLT_MIN)), n);
     }
     FC_FOR_PIECES (at, n, count, FC_WIDTH)

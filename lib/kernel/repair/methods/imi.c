@@ -78,7 +78,9 @@ static float correct(void* state, const fc_correction* correction)
 {
     (void)state;
     const fc_term references = { correction->frame->guess, correction->frame->sent.gain };
-    return fc_restore_points(correction, references, fc_subtract_replay(correction));
+    return fc_restore_points(correction,
+                             references,
+                             fc_subtract_replay(correction, references.items, correction->points));
 }
 
 // The model's centroids, even after training: the replay's interference is around those.
@@ -89,8 +91,9 @@ static float correct_by_centroids(void* state, const fc_correction* correction)
     const fc_calibration* modeled = fc_replay_calibrate(correction->replay, frame->levels);
     for (size_t i = 0; i < frame->count; i++)
         self->references[i] = modeled->centroids[frame->labels[i]];
-    return fc_restore_points(
-        correction, (fc_term){ self->references, 1 }, fc_subtract_replay(correction));
+    return fc_restore_points(correction,
+                             (fc_term){ self->references, 1 },
+                             fc_subtract_replay(correction, frame->guess, correction->points));
 }
 
 const fc_method fc_imi = {
