@@ -27,6 +27,11 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if min_frames else 'part' }
+-   id: min_frame_errors
+    label: Min Frame Errors
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if min_frame_errors else 'part' }
 -   id: max_bits
     label: Max Bits
     dtype: real
@@ -44,7 +49,8 @@ inputs:
     # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
     optional: >-
         ${ not fbmcclip.ber_sink(link, frame_bits=frame_bits, min_errors=min_errors,
-        min_frames=min_frames, max_bits=max_bits, window_frames=window_frames) }
+        min_frames=min_frames, min_frame_errors=min_frame_errors,
+        max_bits=max_bits, window_frames=window_frames) }
 -   label: received
     dtype: byte
 
@@ -61,6 +67,7 @@ templates:
             frame_bits=${frame_bits or None},
             min_errors=${min_errors},
             min_frames=${min_frames},
+            min_frame_errors=${min_frame_errors},
             max_bits=${max_bits},
             window_frames=${window_frames})
     callbacks:
@@ -70,8 +77,8 @@ documentation: |-
     Counts bit and frame errors. It queues whichever input is ahead, so one source can feed both \
     this block and a transmitter.
 
-    Min Errors, Min Frames, Max Bits: the block ends with the frame that reaches Max Bits, or \
-    both Min Errors and Min Frames. 0 sets no such end.
+    Min Errors, Min Frames, Min Frame Errors, Max Bits: the block ends with the frame that \
+    reaches Max Bits, or all three of the others. 0 sets no such end.
 
     Window Frames: the output covers this many of the latest frames; 0 covers them all.
 

@@ -29,6 +29,7 @@ ber_sink::settings checked(const fbmcclip_link* link, ber_sink::settings setting
     check_count("frame_bits", *settings.frame_bits, 1, FC_MAX_FRAME_SIZE);
     check_count("min_errors", settings.min_errors, 0, 1e15);
     check_count("min_frames", settings.min_frames, 0, 1e15);
+    check_count("min_frame_errors", settings.min_frame_errors, 0, 1e15);
     check_count("max_bits", settings.max_bits, 0, 1e15);
     check_count("window_frames", settings.window_frames, 0, 1e6);
     return settings;
@@ -177,10 +178,12 @@ private:
         const auto reached = [](uint64_t count, int64_t limit) {
             return count >= static_cast<uint64_t>(limit);
         };
-        const bool has_goal = d_settings.min_errors > 0 || d_settings.min_frames > 0;
+        const bool has_goal = d_settings.min_errors > 0 || d_settings.min_frames > 0 ||
+                              d_settings.min_frame_errors > 0;
         return (d_settings.max_bits > 0 && reached(all.bits, d_settings.max_bits)) ||
                (has_goal && reached(all.bit_errors, d_settings.min_errors) &&
-                reached(all.frames, d_settings.min_frames));
+                reached(all.frames, d_settings.min_frames) &&
+                reached(all.frame_errors, d_settings.min_frame_errors));
     }
 
     const settings d_settings;

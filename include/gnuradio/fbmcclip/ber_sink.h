@@ -18,13 +18,14 @@ public:
     struct settings {
         std::optional<int64_t> frame_bits; ///< Else the link's `info_bits`, or 1024 without one.
 
-        /// The flowgraph ends with the frame that reaches `max_bits`, or both `min_errors` and
-        /// `min_frames`. 0 sets no such end.
+        /// The flowgraph ends with the frame that reaches `max_bits`, or all of `min_errors`,
+        /// `min_frames` and `min_frame_errors`. 0 sets no such end.
         int64_t min_errors = 0;
         int64_t min_frames = 0;
         int64_t max_bits = 0;
 
         int64_t window_frames = 0; ///< The output covers this many of the last frames; 0 for all.
+        int64_t min_frame_errors = 0;
     };
 
     /// Bits count at once, and frames when they are whole. Each start of a flowgraph counts anew.

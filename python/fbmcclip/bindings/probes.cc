@@ -16,9 +16,11 @@ void bind_probes(py::module_& module)
                          int64_t min_errors,
                          int64_t min_frames,
                          int64_t max_bits,
-                         int64_t window_frames) {
-        return ber_sink::make(link,
-                              { frame_bits, min_errors, min_frames, max_bits, window_frames });
+                         int64_t window_frames,
+                         int64_t min_frame_errors) {
+        return ber_sink::make(
+            link,
+            { frame_bits, min_errors, min_frames, max_bits, window_frames, min_frame_errors });
     };
     const auto counts = [](const ber_sink& self) {
         const ber_sink::tally now = self.counts();
@@ -32,10 +34,9 @@ void bind_probes(py::module_& module)
         module,
         "ber_sink",
         "Compares two streams of bits, and queues whichever is ahead.\nIt ends the flowgraph with "
-        "the "
-        "frame that reaches max_bits, or both min_errors and min_frames; 0 sets no end.\nAn "
-        "optional "
-        "output gives the error rate after each frame, over the last window_frames or all.")
+        "the frame that reaches max_bits, or all of min_errors, min_frames and min_frame_errors; "
+        "0 sets no end.\nAn optional output gives the error rate after each frame, over the last "
+        "window_frames or all.")
         .constructor(make,
                      "link"_a = py::none(),
                      py::kw_only(),
@@ -43,7 +44,8 @@ void bind_probes(py::module_& module)
                      "min_errors"_a = 0,
                      "min_frames"_a = 0,
                      "max_bits"_a = 0,
-                     "window_frames"_a = 0)
+                     "window_frames"_a = 0,
+                     "min_frame_errors"_a = 0)
         .def("counts",
              counts,
              "bits, bit_errors, frames, frame_errors, and squared_errors summed over frames.")

@@ -13,12 +13,14 @@ from ..lab.checks import check_count, check_output
 from ..lab.figures import save_one
 from ..lab.flowgraph import Settings
 from ..lab.settings import DESCRIPTIONS, canonical, describe, iterates, with_defaults
-from ..lab.sweeps.ber import BerPoint, required_ebn0
+from ..lab.sweeps.ber import BerPoint, rate_of, required_ebn0
 from ..lab.sweeps.sweep import cases_of, sweep_ber
 from ..plots.links import draw_ber
 from . import options, output, streams
 
 TARGETS = ("1e-3", "1e-4")
+FRAME_TARGETS = ("1e-1", "1e-2")
+FRAME_ERRORS = 50
 MAX_ITERATIONS = max(DESCRIPTIONS["iterations"][1]["range"] or [0])
 
 Item = TypeVar("Item")
@@ -76,10 +78,13 @@ def crossings_of(curve: Sequence[BerPoint]) -> dict[str, Any]:
         "iterations": curve[0].iterations,
         "settings": curve[0].settings,
         "ebn0_db": {target: required_ebn0(curve, float(target)) for target in TARGETS},
+        "fer_ebn0_db": {
+            target: required_ebn0(curve, float(target), of_frames=True) for target in FRAME_TARGETS
+        },
     }
 
 
-def save_plot(path: Path, curves: Curves, title: str, fixed: Settings) -> None:
+def save_plot(path: Path, curves: Curves, title: str, fixed: Settings, of_frames: bool) -> None:
     """At a single Eb/N0, the first swept number takes its place on the axis."""
     first, *later = next(iter(curves.values()))
     points = [curve[0] for curve in curves.values()]
@@ -89,35 +94,37 @@ def save_plot(path: Path, curves: Curves, title: str, fixed: Settings) -> None:
         if all(isinstance(point.settings[name], (int, float)) for point in points)
     ]
     if later or not numbers:
-        save_one(path, draw_ber, curves, title)
+        save_one(path, partial(draw_ber, of_frames=of_frames), curves, title)
         return
     lines: dict[str, list[BerPoint]] = {}
     for point in points:
         others = {name: value for name, value in point.settings.items() if name != numbers[0]}
         lines.setdefault(name_of(replace(point, settings=others), fixed), []).append(point)
-    draw = partial(draw_ber, against=numbers[0])
+    draw = partial(draw_ber, against=numbers[0], of_frames=of_frames)
     save_one(path, draw, lines, f"{title}, at {first.ebn0_db:g} dB")
 
 
-def print_curves(title: str, curves: Curves) -> None:
-    header = ["Curve", "Eb/N0, dB", "BER", "95% interval", "Errors", "Bits", "Bad frames"]
+def print_curves(title: str, curves: Curves, of_frames: bool) -> None:
+    kind, crossings = ("FER", "fer_ebn0_db") if of_frames else ("BER", "ebn0_db")
+    header = ["Curve", "Eb/N0, dB", kind, "95% interval", "Errors", "Bits", "Bad frames"]
     rows = [
         [
             name,
             f"{point.ebn0_db:g}",
-            f"{point.ber:.2e}",
-            "{:.1e} to {:.1e}".format(*point.ber_interval),
+            f"{rate.value:.2e}",
+            f"{rate.low:.1e} to {rate.high:.1e}",
             f"{point.bit_errors:,}",
             f"{point.bits:,}",
             f"{point.frame_errors}/{point.frames}",
         ]
         for name, curve in curves.items()
         for point in curve
+        for rate in [rate_of(point, of_frames)]
     ]
     notes = [
         f"{name} reaches {target} at {level:.2f} dB."
         for name, curve in curves.items()
-        for target, level in crossings_of(curve)["ebn0_db"].items()
+        for target, level in crossings_of(curve)[crossings].items()
         if level is not None
     ]
     output.print_table(title, header, rows, "\n".join(notes))
@@ -134,6 +141,11 @@ def print_curves(title: str, curves: Curves) -> None:
 @options.flag(
     "min_errors", "End a point at this many errors", "N", default="1000", show_default=True
 )
+@click.option(
+    "--fer",
+    is_flag=True,
+    help=f"Show frame errors. --min-errors then counts frames, by default {FRAME_ERRORS}",
+)
 @options.flag("max_bits", "Or at this many bits", "N", default="1e8", show_default=True)
 @click.option("--each-iteration", is_flag=True, help="A curve after each iteration, from 0 on")
 @options.flag("out", "Save the counts as they come, and resume from them", "FILE.json", out_path)
@@ -141,7 +153,7 @@ def print_curves(title: str, curves: Curves) -> None:
 @options.chain_flags
 @options.common_flags
 def ber(**flags: Any) -> None:
-    """Bit error rate against Eb/N0 and any setting, with a 95% interval.
+    """Bit or frame error rate against Eb/N0 and any setting, with a 95% interval.
 
     Every point meets the same data and the same noise, on any number of cores or machines.
     """
@@ -153,6 +165,9 @@ def ber(**flags: Any) -> None:
         cases = [each for case in cases for each in each_iteration(case, fixed)]
     cases = distinct(cases)
     how = {name: flags[name] for name in "min_errors max_bits seed out workers scheduler".split()}
+    if flags["fer"]:
+        frames = FRAME_ERRORS if options.is_default("min_errors") else flags["min_errors"]
+        how |= {"min_errors": frames, "min_frame_errors": frames}
     with output.progress_bar("Counting errors") as progress:
         points = sweep_ber(sent, flags["ebn0"], cases, progress=progress, **how, **fixed)
 
@@ -165,6 +180,6 @@ def ber(**flags: Any) -> None:
         setup = {"channel": air, "receivers": receivers, **options.description_of(flags)}
         output.print_json({"points": points, "crossings": crossings, **setup})
     else:
-        print_curves(title, curves)
+        print_curves(title, curves, flags["fer"])
     if flags["plot"]:
-        save_plot(flags["plot"], curves, title, fixed)
+        save_plot(flags["plot"], curves, title, fixed, flags["fer"])

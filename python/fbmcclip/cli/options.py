@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from ..fbmcclip_python import describe_settings, link, presets, receiver
 from ..files.amplifier_file import read_amplifier
@@ -16,6 +17,7 @@ from ..files.text_file import STANDARD, input_name
 from ..lab import settings as tables
 from ..lab.checks import check_output
 from ..lab.settings import DESCRIPTIONS, SET_BY_THE_LAB, Owner
+from ..measurements.backoff.degradation import Goal
 from . import parsing, streams
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -46,6 +48,11 @@ def flag(
 
     dashed = "--" + name.replace("_", "-")
     return click.option(dashed, name, help=text, metavar=metavar, type=str, callback=read, **more)
+
+
+def is_default(name: str) -> bool:
+    """Whether the user has left a flag out."""
+    return click.get_current_context().get_parameter_source(name) is ParameterSource.DEFAULT
 
 
 def ebn0_flag(default: str | None) -> Callable[[Command], Command]:
@@ -177,7 +184,15 @@ def plot_path(text: str) -> Path:
 def goal_flags(command: Command) -> Command:
     text = "Take the signal's power at the amplifier's output or its input"
     command = flag("snr_at", text, "NAME", str, default="output", show_default=True)(command)
-    return flag("target_ber", "The error rate", "X", default="1e-3", show_default=True)(command)
+    text = "The share of frames that may be lost, in place of --target-ber"
+    command = flag("target_fer", text, "X")(command)
+    return flag("target_ber", "The bit error rate", "X", default="1e-3", show_default=True)(command)
+
+
+def goal_of(flags: dict[str, Any]) -> Goal:
+    if flags["target_fer"] is not None and not is_default("target_ber"):
+        raise ValueError("target_ber must be left out when target_fer is given")
+    return Goal(flags["target_ber"], flags["snr_at"], flags["target_fer"])
 
 
 def seed_flag(command: Command) -> Command:

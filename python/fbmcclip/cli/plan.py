@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
+from ..fbmcclip_python import properties_of
 from ..files.link_file import save_link
 from ..files.text_file import output_name
 from ..lab.checks import check_output
 from ..lab.figures import save_one
 from ..lab.settings import with_defaults
 from ..lab.sweeps.ber import Experiment
-from ..measurements.backoff.degradation import Goal
 from ..measurements.backoff.plan import Plan, Winner, make_plan
+from ..measurements.backoff.planner import CHECKED_ITERATIONS
 from ..plots.links import draw_plan
 from . import options, output, streams
 
@@ -43,6 +43,7 @@ def column_of(winner: Winner) -> dict[str, str]:
         "Output back-off, dB": f"{winner.obo_db:.2f}",
         "Input back-off, dB": f"{sent.input_backoff_db:.2f}",
         "ACLR, dB": f"{winner.aclr_db:.1f}",
+        "Predistortion": sent.predistortion,
         "Clipping level, dB": f"{sent.clip_db:g}" if clips else "-",
         "Rounds": f"{sent.rounds} at {sent.clip_oversampling}x" if clips else "-",
         "Receiver": receiver_of(winner),
@@ -52,15 +53,16 @@ def column_of(winner: Winner) -> dict[str, str]:
 
 
 def print_plan(title: str, found: Plan) -> None:
-    columns = [
-        column_of(each) for each in (found.backoff_only, found.unchanged_receiver, found.best)
-    ]
+    steps = (found.backoff_only, found.predistorted, found.unchanged_receiver, found.best)
+    columns = [column_of(each) for each in steps]
     rows = [[name, *(column[name] for column in columns)] for name in columns[0]]
+    rows.insert(1, ["This step wins, dB", "", *(f"{won:.2f}" for won in found.won_db.values())])
     note = (
-        f"The best wins {found.gain_db:.2f} dB over back-off alone. These figures are from a fresh "
-        f"run, after a search of {len(found.tried)} trials. CPU is for each symbol."
+        f"Each step adds to those before it, and all win {found.gain_db:.2f} dB. Only the repair "
+        "changes the receiver. These figures are from a fresh run, after a search of "
+        f"{len(found.tried)} trials. CPU is for each symbol."
     )
-    output.print_table(title, ["", "Back-off alone", "Unchanged receiver", "Best"], rows, note)
+    output.print_table(title, ["", "Back-off", *map(str.capitalize, found.won_db)], rows, note)
 
 
 @click.command()
@@ -73,7 +75,11 @@ def print_plan(title: str, found: Plan) -> None:
     streams.claimed("output", "--out"),
 )
 @options.flag(
-    "iterations", "Of a repairing receiver", "N", default=str(ITERATIONS), show_default=True
+    "iterations",
+    f"Of a repairing receiver; for LDPC up to {CHECKED_ITERATIONS} by default",
+    "N",
+    default=str(ITERATIONS),
+    show_default=True,
 )
 @options.setting_flags("receiver", but=["method", "iterations"])
 @options.setting_flags("channel")
@@ -83,24 +89,25 @@ def plan(**flags: Any) -> None:
     """How to clip for your --amplifier and your limit on leakage, and what that wins.
 
     It searches the clipping level, the rounds, their oversampling, the back-off and the method.
+    It predistorts where that pays, unless --predistortion says otherwise.
     """
     sent, air = options.link_of(flags), options.with_defaults("channel", flags)
-    if click.get_current_context().get_parameter_source("iterations") is ParameterSource.DEFAULT:
-        flags["iterations"] = sent.receiver.get("iterations", ITERATIONS)
+    if options.is_default("iterations"):
+        most = CHECKED_ITERATIONS if properties_of("code", sent.code)["has_checks"] else ITERATIONS
+        flags["iterations"] = sent.receiver.get("iterations", most)
     given = options.given("receiver", flags)
     given.pop("method", None)  # A link file's: the search finds one anew.
     settings = with_defaults("receiver", given)
-    goal = Goal(flags["target_ber"], flags["snr_at"])
+    goal = options.goal_of(flags)
     name = unused_name() if flags["out"] is None else flags["out"]
     path = check_output("out", name, [".yaml", ".yml"], ": it is a link file" + options.OTHER_FILES)
     with output.progress_bar("Trying ways to clip") as progress:
-        found = make_plan(
-            Experiment(sent, air, flags["seed"]), settings, goal, flags["aclr_db"], progress
-        )
+        experiment, is_free = Experiment(sent, air, flags["seed"]), flags["predistortion"] is None
+        found = make_plan(experiment, settings, goal, flags["aclr_db"], progress, is_free)
 
     title = f"{options.title_of(flags, air)}, at an ACLR of {flags['aclr_db']:g} dB"
     if flags["as_json"]:
-        setup = {"aclr_db": flags["aclr_db"], "target_ber": goal.ber, "snr_at": goal.snr_at}
+        setup = {"aclr_db": flags["aclr_db"], **goal.settings()}
         described = {"channel": air, "link_file": str(path), **options.description_of(flags)}
         output.print_json({**vars(found), **setup, **described})
     else:

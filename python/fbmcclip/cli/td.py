@@ -11,11 +11,12 @@ from ..fbmcclip_python import link
 from ..lab.figures import save_one
 from ..lab.progress import part_of
 from ..lab.sweeps.ber import Experiment
-from ..measurements.backoff.degradation import Degradation, Goal, measure_degradation
+from ..measurements.backoff.degradation import Degradation, measure_degradation
 from ..plots.links import draw_degradation, draw_efficiency
 from . import options, output, parsing
 
 CONSTELLATIONS = ("qpsk", "8psk", "16qam")
+FRAME_ERRORS = 20
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,13 @@ def print_minima(curves: dict[str, Degradation]) -> None:
     show_default=True,
 )
 @options.goal_flags
-@options.flag("min_errors", "Errors for each point", "N", default="3000", show_default=True)
+@options.flag(
+    "min_errors",
+    f"Errors for each point; with --target-fer, lost frames, by default {FRAME_ERRORS}",
+    "N",
+    default="3000",
+    show_default=True,
+)
 @click.option("--efficiency", is_flag=True, help="Efficiency against energy, for QPSK to 16-QAM")
 @options.flag(
     "guard_band", "For the efficiency, but of TDMA", "X", default="0.05", show_default=True
@@ -105,14 +112,16 @@ def td(**flags: Any) -> None:
     --preset takes several, as --method does.
     """
     jobs, air = jobs_of(flags), options.with_defaults("channel", flags)
-    goal = Goal(flags["target_ber"], flags["snr_at"])
+    goal = options.goal_of(flags)
+    counts_frames = goal.fer is not None and options.is_default("min_errors")
+    errors = FRAME_ERRORS if counts_frames else flags["min_errors"]
     backoffs = (
         flags["backoffs"] if flags["input_backoff_db"] is None else [flags["input_backoff_db"]]
     )
     with output.progress_bar("Searching for Eb/N0") as progress:
         curves = [
             measure_degradation(
-                Experiment(job.link, air, flags["seed"], flags["min_errors"]),
+                Experiment(job.link, air, flags["seed"], errors),
                 job.receiver,
                 goal,
                 backoffs,
@@ -125,7 +134,7 @@ def td(**flags: Any) -> None:
     named = {job.name: curve for job, curve in zip(jobs, curves)}
     if flags["as_json"]:
         results = [{**vars(curve), **vars(job)} for job, curve in zip(jobs, curves)]
-        setup = {"channel": air, "target_ber": goal.ber, "snr_at": goal.snr_at}
+        setup = {"channel": air, **goal.settings()}
         output.print_json({**results[0], "curves": results, **setup, "seed": flags["seed"]})
     elif len(jobs) == 1:
         print_curve(jobs[0].name, curves[0])
@@ -137,4 +146,4 @@ def td(**flags: Any) -> None:
             lines.setdefault(job.line, []).append(curve)
         save_one(flags["plot"], draw_efficiency, lines, "Efficiency against energy")
     elif flags["plot"]:
-        save_one(flags["plot"], draw_degradation, named, f"At a BER of {goal.ber:g}")
+        save_one(flags["plot"], draw_degradation, named, f"At {goal}")

@@ -13,7 +13,16 @@ from typing import NamedTuple
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..fbmcclip_python import _fft_time, channel, link, rcfbd, receiver, sspa, transmitter
+from ..fbmcclip_python import (
+    _fft_time,
+    channel,
+    link,
+    properties_of,
+    rcfbd,
+    receiver,
+    sspa,
+    transmitter,
+)
 from .flowgraph import Settings, first_taps, random_signal, run, with_unit_energy
 from .progress import Progress, no_progress
 
@@ -21,6 +30,7 @@ EBN0_DB = 9
 WINDOWS = 8
 WINDOW_SECONDS = 0.1
 LOOPED_SAMPLES = 1 << 16
+VARYING_FRAMES = 20  # For a receiver that stops early, and so takes its own time for each frame.
 
 
 @dataclass(frozen=True)
@@ -141,16 +151,19 @@ def time_receiver(
     seed: int = 1,
     progress: Progress = no_progress,
     gain: float = 1,
+    ebn0_db: float = EBN0_DB,
 ) -> Speed:
     """With the channel and the noise power known, on a recording of whole frames in a loop.
 
     The recording is multiplied by `gain`, of which the receiver is not told.
     """
     air = {**with_unit_energy(air), "seed": seed}
-    power = sent.noise_power(EBN0_DB)
+    power = sent.noise_power(ebn0_db)
     block = receiver(sent, noise_power=power, channel_taps=first_taps(sent, air), **settings)
 
     frames = 2 * -(-LOOPED_SAMPLES // (2 * sent.frame_samples))  # SMT's phases repeat after two.
+    if properties_of("code", sent.code)["has_checks"]:
+        frames = max(frames, VARYING_FRAMES)
     graph, recording = gr.top_block(), blocks.vector_sink_c()
     signal = random_signal(graph, sent, frames * sent.frame_samples, seed)
     graph.connect(signal, channel(sent, noise_power=power, **air), recording)

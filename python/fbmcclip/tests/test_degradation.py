@@ -15,7 +15,8 @@ from gnuradio.fbmcclip.measurements.backoff.degradation import (
     linear_ebn0,
     measure_td,
 )
-from gnuradio.fbmcclip.measurements.backoff.plan import SEARCH, Planner
+from gnuradio.fbmcclip.measurements.backoff.plan import SEARCH
+from gnuradio.fbmcclip.measurements.backoff.planner import Planner
 from gnuradio.fbmcclip.measurements.signals.spectrum import measure_spectrum
 
 from test_public_names import check_keys
@@ -36,13 +37,36 @@ def command(line, folder):
 def test_the_linear_link_needs_what_the_textbook_says(preset):
     assert 0.375 * math.erfc(math.sqrt(0.4 * 10 ** (QAM16_DB / 10))) == pytest.approx(1e-3, 0.01)
     # 4000 errors give the rate to 1.6%, which is 0.015 dB.
-    needed_db = linear_ebn0(Experiment(fc.link(preset)), PLAIN, 1e-3)
+    needed_db = linear_ebn0(Experiment(fc.link(preset)), PLAIN, Goal())
     assert needed_db == pytest.approx(QAM16_DB, abs=0.05)
+
+
+def test_the_level_for_a_frame_error_rate_is_that_of_independent_bits():
+    link = fc.link("sat-ofdma", constellation="qpsk", frame_symbols=2)
+    needed_db = linear_ebn0(Experiment(link, min_errors=100), PLAIN, Goal(fer=0.1))
+    ber = math.erfc(math.sqrt(10 ** (needed_db / 10))) / 2
+    assert 1 - (1 - ber) ** link.info_bits == pytest.approx(0.1, rel=0.15)  # 400 errors give 5%.
+
+
+def test_a_code_for_the_repair_is_judged_against_the_standard_one():
+    needed_db = [
+        linear_ebn0(Experiment(fc.link(code=code), min_errors=1), PLAIN, Goal(fer=0.1))
+        for code in ("ldpc", "ldpc-matched")
+    ]
+    assert needed_db[0] == needed_db[1]
+
+
+def test_td_takes_a_frame_error_rate(tmp_path):
+    line = f"td {SMALL_SMT} --code ldpc --amplifier limiter --backoffs 3 --target-fer 0.2 --json"
+    result = json.loads(command(line, tmp_path).stdout)
+    assert (result["target_fer"], result["target_ber"]) == (0.2, None)
+    low, high = result["best"]["td_interval"]
+    assert result["best"]["obo_db"] - 0.5 < low < result["best"]["td_db"] < high < low + 0.5
 
 
 def test_an_error_floor_gives_no_figure():
     experiment = Experiment(fc.link("sat-ofdma", input_backoff_db=0))
-    assert find_ebn0(experiment, PLAIN, 1e-3, 10, 30) is None
+    assert find_ebn0(experiment, PLAIN, Goal(), 10, 30) is None
     assert measure_td(experiment, PLAIN, Goal(), QAM16_DB).td_db is None
 
 
@@ -86,12 +110,16 @@ def test_td_reports_its_curve_and_the_least_point(tmp_path):
 @pytest.mark.timeout(400)
 def test_plan_saves_a_link_that_meets_the_limit_and_wins(tmp_path):
     (tmp_path / "fbmcclip-plan.yaml").write_text("mine")
-    line = f"plan {SMALL_SMT} --amplifier limiter --aclr-db 40 --target-ber 1e-2 --iterations 2"
+    line = f"plan {SMALL_SMT} --amplifier rapp --aclr-db 40 --target-ber 1e-2 --iterations 2"
     result = json.loads(command(line + " --json --plot plan.svg", tmp_path).stdout)
     check_keys("plan", result)
     alone, best = result["backoff_only"], result["best"]
     assert best["td_db"] < result["unchanged_receiver"]["td_db"] < alone["td_db"]
     assert result["gain_db"] == alone["td_db"] - best["td_db"] > 2
+    won_db = result["won_db"]
+    assert list(won_db) == ["predistortion", "clipping", "repair"] and min(won_db.values()) > 0.3
+    assert sum(won_db.values()) == pytest.approx(result["gain_db"])
+    assert (alone["link"]["predistortion"], best["link"]["predistortion"]) == ("none", "digital")
     assert (alone["link"]["reduction"], result["unchanged_receiver"]["method"]) == ("none", "plain")
 
     assert (tmp_path / "fbmcclip-plan.yaml").read_text() == "mine"
@@ -114,6 +142,8 @@ def test_plan_saves_a_link_that_meets_the_limit_and_wins(tmp_path):
     ("td --preset bnc-smt", "amplifier must be a model or a table"),
     ("td --preset sat-ofdma --snr-at middle", "snr_at must be one of output, input"),
     ("td --preset sat-ofdma --target-ber 2", "target_ber must be from"),
+    ("td --preset sat-ofdma --target-fer 0", "target_fer must be from"),
+    ("plan --amplifier rapp --target-fer 0.1 --target-ber 1e-3", "target_ber must be left out"),
     ("td --preset sat-ofdma --amplifier missing.csv", "missing.csv"),
     ("ber --preset bnc-smt --link link.yaml", "preset must be left out"),
 ])

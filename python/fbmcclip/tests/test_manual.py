@@ -87,6 +87,8 @@ def check_without_running(line):
 
 def run_fbmcclip(name, *words):
     cuts = words_of(CUTS.get(name, ""))
+    if "--target-fer" in words:
+        cuts = [word.replace("--target-ber", "--target-fer") for word in cuts]
     if name == "reproduce" and words[0].startswith("--"):
         cuts.append(SHORT_PAPER)
     if name == "bench" and "--preset" not in words:
@@ -168,7 +170,7 @@ def short_plan(monkeypatch):
     """No flag cuts its search."""
     monkeypatch.setattr(plan, "SHAPES", plan.SHAPES[:1])
     for name in ("SEARCH", "FINAL"):
-        monkeypatch.setattr(plan, name, plan.Effort(errors=50, spectrum_samples=1 << 17))
+        monkeypatch.setattr(plan, name, plan.Effort(errors=50, frames=4, spectrum_samples=1 << 17))
 
 
 def lay_out_files(page):

@@ -111,7 +111,7 @@ def test_a_sweep_goes_to_standard_output_once():
 def test_a_plan_goes_to_standard_output(monkeypatch):
     monkeypatch.setattr(plan, "SHAPES", plan.SHAPES[:1])
     for name in "SEARCH", "FINAL":
-        monkeypatch.setattr(plan, name, plan.Effort(errors=50, spectrum_samples=1 << 15))
+        monkeypatch.setattr(plan, name, plan.Effort(errors=50, frames=4, spectrum_samples=1 << 15))
     ran = CliRunner(mix_stderr=False).invoke(cli.fbmcclip, SLOW_RUNS["plan"] + " --out -")
     assert ran.exit_code == 0 and "Back-off alone" in ran.stderr and not os.listdir()
     Path("link.yaml").write_bytes(ran.stdout_bytes)

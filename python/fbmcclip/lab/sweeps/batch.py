@@ -102,13 +102,21 @@ def flat_settings(point: Point) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Batch:
-    """Frames of a point within one batch. It ends early once it has both errors and frames."""
+    """Frames of a point within one batch. It ends early once it has all that it needs."""
 
     point: Point
     first_frame: int
     frames: int
     min_errors: int
     min_frames: int
+    min_frame_errors: int = 0
+
+    def is_met_by(self, counts: Counts) -> bool:
+        return (
+            counts.bit_errors >= self.min_errors
+            and counts.frames >= max(self.min_frames, 1)
+            and counts.frame_errors >= self.min_frame_errors
+        )
 
 
 class LastReceiver(threading.local):
@@ -148,6 +156,7 @@ def count_batch(batch: Batch, progress: Progress = no_progress) -> Counts:
         sent,
         min_errors=batch.min_errors,
         min_frames=max(batch.min_frames, 1),
+        min_frame_errors=batch.min_frame_errors,
         max_bits=batch.frames * sent.info_bits,
     )
 
@@ -159,7 +168,6 @@ def count_batch(batch: Batch, progress: Progress = no_progress) -> Counts:
         graph.connect(bits, *path, *skip, (sink, port))
     run(graph, lambda: sink.counts()["frames"] / batch.frames, progress)
     counts = Counts(**sink.counts())
-    has_enough = counts.bit_errors >= batch.min_errors and counts.frames >= max(batch.min_frames, 1)
-    if counts.frames < batch.frames and not has_enough:
+    if counts.frames < batch.frames and not batch.is_met_by(counts):
         raise RuntimeError(f"a flowgraph failed after {counts.frames} of {batch.frames} frames")
     return counts

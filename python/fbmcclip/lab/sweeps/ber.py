@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Bit error rates."""
+"""Bit and frame error rates."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from reprlib import repr as shown
@@ -11,7 +11,7 @@ from typing import Any
 from ...fbmcclip_python import link
 from ..estimate import Estimate, crossing
 from ..flowgraph import Settings, linear
-from ..interval import ber_interval
+from ..interval import ber_interval, share_interval
 from ..pool import open_workers
 from ..progress import Progress, no_progress
 from ..workers import Workers
@@ -28,15 +28,17 @@ class Experiment:
     seed: int = 1
     min_errors: int = 1000
     max_bits: int = 10**8
+    min_frame_errors: int = 0
+    heartbeat: Callable[[], None] = lambda: None  # Called while it counts; an exception stops that.
 
     def tally(self, settings: Settings, ebn0_db: float) -> Tally:
         point = Point(self.link, self.channel, settings, ebn0_db, self.seed)
-        return Tally(point, self.min_errors, self.max_bits)
+        return Tally(point, self.min_errors, self.max_bits, Counts(), self.min_frame_errors)
 
 
 @dataclass(frozen=True)
 class BerPoint:
-    """A measured error rate, with its 95% interval. `settings` has the values of those swept."""
+    """Measured error rates, with 95% intervals. `settings` has the values of those swept."""
 
     ebn0_db: float
     method: str
@@ -48,6 +50,8 @@ class BerPoint:
     frames: int
     frame_errors: int
     settings: dict[str, Any] = field(default_factory=dict)
+    fer: float | None = None  # None where the frames are not of equal weight.
+    fer_interval: tuple[float, float] | None = None
 
 
 def summarize(
@@ -64,6 +68,8 @@ def summarize(
         frames=counts.frames,
         frame_errors=counts.frame_errors,
         settings=dict(swept),
+        fer=counts.frame_errors / counts.frames,
+        fer_interval=share_interval(counts.frame_errors, counts.frames),
     )
 
 
@@ -92,7 +98,8 @@ def measure_point(
     experiment: Experiment, settings: Settings, ebn0_db: float, progress: Progress = no_progress
 ) -> BerPoint:
     """In this thread. `settings` are the receiver's, with `method` and `iterations` among them."""
-    return finish([experiment.tally(settings, ebn0_db)], Workers(), progress)[0]
+    here = Workers(lambda _: experiment.heartbeat())
+    return finish([experiment.tally(settings, ebn0_db)], here, progress)[0]
 
 
 def measure_ber(
@@ -108,7 +115,10 @@ def measure_ber(
         return finish(tallies, workers, progress)
 
 
-def rate_of(point: BerPoint) -> Estimate:
+def rate_of(point: BerPoint, of_frames: bool = False) -> Estimate:
+    if of_frames:
+        lost, frames = point.frame_errors, point.frames
+        return Estimate(lost / frames, *share_interval(lost, frames))
     return Estimate(point.ber, *point.ber_interval)
 
 
@@ -123,13 +133,16 @@ def check_one_curve(points: Sequence[BerPoint]) -> None:
                 )
 
 
-def required_ebn0(curve: Sequence[BerPoint], ber: float) -> float | None:
+def required_ebn0(
+    curve: Sequence[BerPoint], ber: float, *, of_frames: bool = False
+) -> float | None:
     """The Eb/N0 in dB at which a curve first falls through this rate, if it is seen to.
 
     It is interpolated by a straight line in the rate's logarithm. Points that differ in their
-    method, iterations or settings are of several curves, and raise ValueError.
+    method, iterations or settings are of several curves, and raise ValueError. With `of_frames`,
+    the rate is that of the frames that have an error.
     """
     points = sorted(curve, key=lambda point: point.ebn0_db)
     check_one_curve(points)
-    level = crossing([(point.ebn0_db, rate_of(point)) for point in points], ber).value
+    level = crossing([(point.ebn0_db, rate_of(point, of_frames)) for point in points], ber).value
     return level if math.isfinite(level) else None

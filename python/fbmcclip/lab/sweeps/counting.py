@@ -20,13 +20,19 @@ MIN_FADING_FRAMES = 200
 
 
 class Tally:
-    """A point on its way to `min_errors` or `max_bits`."""
+    """A point on its way to both `min_errors` and `min_frame_errors`, or to `max_bits`."""
 
     def __init__(
-        self, point: Point, min_errors: float, max_bits: float, counts: Counts = Counts()
+        self,
+        point: Point,
+        min_errors: float,
+        max_bits: float,
+        counts: Counts = Counts(),
+        min_frame_errors: float = 0,
     ) -> None:
         self.point, self.counts = point, counts
         self.min_errors = check_count("min_errors", min_errors, 1, 1e15)
+        self.min_frame_errors = check_count("min_frame_errors", min_frame_errors, 0, 1e15)
         self.min_frames = MIN_FADING_FRAMES if fades(point.channel) else MIN_FRAMES
         self.max_frames = -(-check_count("max_bits", max_bits, 1, 1e15) // point.link.info_bits)
         self.next_frame = counts.frames  # The first that is not yet handed out.
@@ -34,6 +40,8 @@ class Tally:
 
     def share_done(self, counts: Counts) -> float:
         to_goal = min(counts.bit_errors / self.min_errors, counts.frames / self.min_frames)
+        if self.min_frame_errors:
+            to_goal = min(to_goal, counts.frame_errors / self.min_frame_errors)
         return min(max(to_goal, counts.frames / self.max_frames), 1)
 
     @property
@@ -54,6 +62,7 @@ class Tally:
             frames=min(size - frame % size, self.max_frames - frame),
             min_errors=max(self.min_errors - self.counts.bit_errors, 0),
             min_frames=max(self.min_frames - frame, 0),
+            min_frame_errors=max(self.min_frame_errors - self.counts.frame_errors, 0),
         )
 
     def next_batch(self) -> Batch:
@@ -66,11 +75,10 @@ class Tally:
         self.early[batch.first_frame] = batch, counts
         while not self.is_done and self.counts.frames in self.early:
             batch, counts = self.early.pop(self.counts.frames)
-            exact, total = self.batch_at(batch.first_frame), self.counts + counts
-            has_enough = total.bit_errors >= self.min_errors and total.frames >= self.min_frames
-            if has_enough and batch.min_errors != exact.min_errors:
+            exact = self.batch_at(batch.first_frame)
+            if exact.is_met_by(counts) and batch != exact:
                 return exact
-            self.counts = total
+            self.counts += counts
         return None
 
 

@@ -90,6 +90,7 @@ def sweep_ber(
     sweep: Sweep | None = None,
     *,
     min_errors: float = 1000,
+    min_frame_errors: float = 0,
     max_bits: float = 1e8,
     seed: int = 1,
     out: FilePath | None = None,
@@ -98,13 +99,14 @@ def sweep_ber(
     progress: Callable[[float], None] = no_progress,
     **settings: Any,
 ) -> list[BerPoint]:
-    """Measures the bit error rate at each Eb/N0, for each case of `sweep` in turn.
+    """Measures bit and frame errors at each Eb/N0, for each case of `sweep` in turn.
 
     `sweep` maps settings of link, channel or receiver to their values, and all combinations are
     run. It may also be a list of cases, each a dict of settings. `settings` hold for all cases.
 
-    A point ends at `min_errors` or `max_bits`. `out`, a .json file, is saved as it goes, and the
-    same call resumes from it, with a warning if another version of the module has counted there.
+    A point ends once it has both `min_errors` and `min_frame_errors`, or at `max_bits`.
+    `out`, a .json file, is saved as it goes, and the same call resumes from it, with a warning if
+    another version of the module has counted there.
     With "-", the counts go to standard output once, at the end.
     The work runs on `workers` local cores, by default all, or on the Dask cluster of `scheduler`;
     the counts are the same. `progress` is told the share that is done.
@@ -120,7 +122,7 @@ def sweep_ber(
     file = SweepFile(None if is_standard(out) else out, points[0], names)
     entries = [file.entry_of(point) for point in points]
     work = {  # A point that is asked for twice is measured once.
-        id(entry): (entry, Tally(point, min_errors, max_bits, entry.counts))
+        id(entry): (entry, Tally(point, min_errors, max_bits, entry.counts, min_frame_errors))
         for entry, point in zip(entries, points)
     }
     tallies = [tally for _, tally in work.values()]

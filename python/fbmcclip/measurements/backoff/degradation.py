@@ -4,6 +4,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
+from typing import Any
 
 from ...fbmcclip_python import link, properties_of
 from ...lab.checks import check_amplifier
@@ -18,8 +19,11 @@ SNR_PLACES = ("output", "input")
 # A link that needs this much more than a linear one is taken to have an error floor.
 MOST_LOSS_DB = 10
 
-# Over a bracket this narrow, the logarithm of an error rate is a straight line to 0.01 dB.
+# Over a bracket this narrow, the logarithm of an error rate is a straight line to 0.01 dB. A strong
+# code's waterfall bends within that, so the rates at its ends must be close too.
 WIDEST_BRACKET_DB = 0.6
+WIDEST_RATIO = 10
+NARROWEST_BRACKET_DB = 0.06
 REFINING_STEPS_DB = (0.5, 0.25)
 
 # The linear link enters every figure, so it gets this many times their errors.
@@ -34,11 +38,43 @@ class Goal:
     # linear gain. The second counts compression twice, as the satellite paper does.
     snr_at: str = "output"
 
+    fer: float | None = None  # In place of `ber`.
+
     def __post_init__(self) -> None:
         if not (isinstance(self.ber, (int, float)) and 1e-7 <= self.ber <= 0.1):
             raise ValueError(f"target_ber must be from 1e-7 to 0.1, not {self.ber!r}")
+        if not (self.fer is None or isinstance(self.fer, (int, float)) and 1e-4 <= self.fer <= 0.5):
+            raise ValueError(f"target_fer must be from 1e-4 to 0.5, not {self.fer!r}")
         if self.snr_at not in SNR_PLACES:
             raise ValueError(f"snr_at must be one of {', '.join(SNR_PLACES)}, not {self.snr_at!r}")
+
+    @property
+    def name(self) -> str:
+        return "target_fer" if self.fer else "target_ber"
+
+    @property
+    def rate(self) -> float:
+        return self.fer or self.ber
+
+    def rate_at(self, point: BerPoint) -> Estimate:
+        return rate_of(point, of_frames=self.fer is not None)
+
+    def settings(self) -> dict[str, Any]:
+        return {"target_ber": None, "target_fer": None, self.name: self.rate, "snr_at": self.snr_at}
+
+    def bound(self, experiment: Experiment) -> Experiment:
+        """`min_errors` are of bits or frames. Far below the rate, only a point's side matters."""
+        errors = experiment.min_errors
+        if self.fer is None:
+            return replace(experiment, max_bits=math.ceil(3 * errors / self.ber))
+        # Around the rate, all points count the same frames, so that their errors fall in order.
+        frames = math.ceil(errors / self.fer)
+        return replace(
+            experiment, min_frame_errors=2 * errors, max_bits=frames * experiment.link.info_bits
+        )
+
+    def __str__(self) -> str:
+        return f"a {'frame' if self.fer else 'bit'} error rate of {self.rate:g}"
 
 
 @dataclass(frozen=True)
@@ -61,13 +97,13 @@ class Degradation:
     energy_db: float | None  # The linear link's Es/N0, plus the least total degradation.
 
 
-def interpolate(low: BerPoint, high: BerPoint, ber: float) -> Estimate:
+def interpolate(low: BerPoint, high: BerPoint, goal: Goal) -> Estimate:
     """The Eb/N0 for a rate between these two, with their intervals carried along the slope."""
     if high.ber == 0:
         return Estimate(high.ebn0_db, low.ebn0_db, high.ebn0_db)
-    above, below = (rate_of(point).map(logarithm) for point in (low, high))
+    above, below = (goal.rate_at(point).map(logarithm) for point in (low, high))
     db_per_neper = (high.ebn0_db - low.ebn0_db) / (above.value - below.value)
-    share = (above.value - math.log(ber)) / (above.value - below.value)
+    share = (above.value - math.log(goal.rate)) / (above.value - below.value)
     ends = zip(astuple(above), astuple(below))
     rates = Estimate(*((1 - share) * first + share * second for first, second in ends))
     level = low.ebn0_db + share * (high.ebn0_db - low.ebn0_db)
@@ -75,42 +111,46 @@ def interpolate(low: BerPoint, high: BerPoint, ber: float) -> Estimate:
 
 
 def find_ebn0(
-    experiment: Experiment, settings: Settings, ber: float, start_db: float, most_db: float
+    experiment: Experiment, settings: Settings, goal: Goal, start_db: float, most_db: float
 ) -> Estimate | None:
     """The Eb/N0 for this error rate, if that is at most `most_db`."""
-    # A point far below the rate would take long, and only its side matters.
-    bounded = replace(experiment, max_bits=math.ceil(3 * experiment.min_errors / ber))
+    bounded = goal.bound(experiment)
     low: BerPoint | None = None
     high: BerPoint | None = None
-    level, step = min(start_db, most_db), 0.4
+    level, step = min(start_db, most_db), 0.2 if goal.fer else 0.4
     while True:
         point = measure_point(bounded, settings, level)
-        low, high = (point, high) if point.ber >= ber else (low, point)
+        low, high = (point, high) if goal.rate_at(point).value >= goal.rate else (low, point)
         if low and high:
             width = high.ebn0_db - low.ebn0_db
-            if width <= WIDEST_BRACKET_DB and (high.ber > 0 or width < 0.05):
-                return interpolate(low, high, ber)
+            are_close = goal.rate_at(low).value <= WIDEST_RATIO * goal.rate_at(high).value
+            if width <= (WIDEST_BRACKET_DB if are_close else NARROWEST_BRACKET_DB):
+                return interpolate(low, high, goal)
             level = low.ebn0_db + width / 2
         elif low and level >= most_db:
             return None
         else:
+            step *= 2 if goal.rate_at(point).value == 1 else 1
             level, step = min(level + (step if low else -step), most_db), 2 * step
 
 
 def has_roll_off(sent: link) -> bool:
     """One that reaches beyond the sample rate, as TDMA's does."""
-    return properties_of("waveform", sent.waveform)["needs_oversampling"]
+    return bool(properties_of("waveform", sent.waveform)["needs_oversampling"])
 
 
-def linear_ebn0(experiment: Experiment, settings: Settings, ber: float) -> float:
-    """What the link needs without clipping and amplifier."""
+def linear_ebn0(experiment: Experiment, settings: Settings, goal: Goal) -> float:
+    """What the link needs without clipping and amplifier, with the best such code."""
     ideal = linear(experiment.link)
+    ideal = ideal.replace(code=properties_of("code", ideal.code)["when_linear"])
     if has_roll_off(ideal):  # What its shortened pulses lose counts as degradation.
         ideal = ideal.replace(waveform="scfdma", cyclic_prefix=0)
     careful = replace(experiment, link=ideal, min_errors=REFERENCE_EFFORT * experiment.min_errors)
-    level = find_ebn0(careful, {**settings, "method": "plain"}, ber, 8, 60)
+    plain = {**settings, "method": "plain"}
+    level = find_ebn0(replace(careful, min_errors=1), plain, goal, 8, 60) if goal.fer else None
+    level = find_ebn0(careful, plain, goal, level.value if level else 8, 60)
     if level is None:
-        raise ValueError(f"target_ber must be one that the linear link reaches, not {ber:g}")
+        raise ValueError(f"{goal.name} must be one that the linear link reaches, not {goal.rate:g}")
     return level.value
 
 
@@ -119,12 +159,21 @@ def output_backoff_db(sent: link) -> float:
 
 
 def measure_td(
-    experiment: Experiment, settings: Settings, goal: Goal, linear_db: float, loss_db: float = 0.2
+    experiment: Experiment,
+    settings: Settings,
+    goal: Goal,
+    linear_db: float,
+    loss_db: float = 0.2,
+    most_td_db: float = math.inf,
 ) -> TdPoint:
-    """At the link's own back-off. The search starts from a loss of `loss_db`."""
+    """At the link's own back-off. The search starts from a loss of `loss_db`.
+
+    It gives no figure where that would be above `most_td_db`.
+    """
     sent = experiment.link
     obo_db = output_backoff_db(sent)
-    level = find_ebn0(experiment, settings, goal.ber, linear_db + loss_db, linear_db + MOST_LOSS_DB)
+    most_db = linear_db + min(MOST_LOSS_DB, most_td_db - obo_db)
+    level = find_ebn0(experiment, settings, goal, linear_db + loss_db, most_db)
     if level is None:
         return TdPoint(sent.input_backoff_db, obo_db, None, None)
     needed_db = level.value
@@ -163,7 +212,7 @@ def measure_degradation(
         raise ValueError(f"guard_band must be from 0 to 1, not {guard_band!r}")
     links = {level: sent.replace(input_backoff_db=level) for level in backoffs_db}
     check(experiment, [settings], [])
-    linear_db = linear_ebn0(experiment, settings, goal.ber)
+    linear_db = linear_ebn0(experiment, settings, goal)
     points: dict[float, TdPoint] = {}
     steps = len(links) + 2 * len(REFINING_STEPS_DB)
 

@@ -92,7 +92,7 @@ def measure_spectrum(
     return Spectrum(
         guard_db=level_db.get("guard_db"),
         aclr_db=-level_db["aclr_db"] if "aclr_db" in bands else None,
-        frequency_hz=[(index - len(shown) // 2) * spacing_hz for index in range(len(shown))],
-        psd_db=[decibels(power / passband) for power in shown],
+        frequency_hz=((np.arange(len(shown)) - len(shown) // 2) * spacing_hz).tolist(),
+        psd_db=(10 * np.log10(np.maximum(shown / passband, 1e-30))).tolist(),
         limited_by_method=[name for name, band in bands.items() if is_limited(density, band)],
     )
