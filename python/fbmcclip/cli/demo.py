@@ -3,52 +3,35 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator
-from dataclasses import asdict
 from typing import Any
 
 import click
 
 from ..fbmcclip_python import simd_path
 from ..files.text_file import output_name
-from ..measurements.demo import ITERATIONS, REPAIRS, TABLE_EBN0_DB, Showcase, run_demo
-from ..plots.links import save_demo
+from ..lab.checks import check_seed
+from ..lab.figures import save_one
+from ..lab.progress import part_of
+from ..measurements.backoff.ladder import ACLR_DB, STEPS, Ladder, measure_ladders
+from ..measurements.showcase import show_presets
+from ..plots.links import draw_ladders
 from . import options, output
 
 PICTURE = "fbmcclip-demo.png"
-SIGNALS = {"none": "unclipped", "clip": "clipped", "clip-filter": "clipped and filtered"}
-RECEIVERS = {
-    "unclipped": "unclipped",
-    "plain": "clipped",
-    **{method: f"repaired by {method}" for method in REPAIRS},
-}
+TITLE = f"FBMC with 5G's LDPC code, in a Rapp amplifier at an ACLR of {ACLR_DB} dB"
+NOTE = (
+    "Total degradation in dB: the amplifier's back-off, plus the SNR that distortion costs where "
+    "a tenth of the frames is lost. Less is better. This short simulation is good to about 0.2 dB; "
+    "`fbmcclip plan` makes one for your own link and amplifier."
+)
 
 
-def rows_of(results: list[Showcase]) -> Iterator[list[str]]:
-    def section(
-        title: str, labels: dict[str, str], cell: Callable[[Showcase, str], str]
-    ) -> Iterator[list[str]]:
-        yield [title]
-        for name, label in labels.items():
-            yield [f"  {label}", *(cell(shown, name) for shown in results)]
-
-    def peak(shown: Showcase, name: str) -> str:
-        return output.decibels(shown.peaks[name].papr_db["1e-3"]) + " dB"
-
-    def leakage(shown: Showcase, name: str) -> str:
-        return output.decibels(shown.spectra[name].guard_db) + " dB"
-
-    def errors(shown: Showcase, name: str) -> str:
-        return next(f"{at.ber:.1e}" for at in shown.ber[name] if at.ebn0_db == TABLE_EBN0_DB)
-
-    def speed(shown: Showcase, name: str) -> str:
-        return f"{shown.speed[name].megasamples_per_second:.1f} MS/s"
-
-    yield from section("Peak over mean power (1 symbol in 1000)", SIGNALS, peak)
-    yield from section("Leakage into the guard band", SIGNALS, leakage)
-    yield from section(f"Bit error rate at Eb/N0 = {TABLE_EBN0_DB:g} dB", RECEIVERS, errors)
-    methods = {method: f"{method}, {ITERATIONS} iterations" for method in REPAIRS}
-    yield from section(f"Receiver's speed on one core ({simd_path()})", methods, speed)
+def print_ladders(ladders: dict[str, Ladder]) -> None:
+    rows = [
+        [label, *(output.decibels(ladder[step].td_db) for ladder in ladders.values())]
+        for step, label in STEPS.items()
+    ]
+    output.print_table(TITLE, ["", *ladders], rows, NOTE)
 
 
 def has_viewer() -> bool:
@@ -60,22 +43,28 @@ def has_viewer() -> bool:
 @click.command()
 @options.common_flags
 def demo(**flags: Any) -> None:
-    """Peaks, leakage, errors and speed of both BNC presets.
+    """What predistortion, clipping and the repair each win, at three rates.
 
     Without --plot or --json, it saves its picture as fbmcclip-demo.png, and opens it on a desktop.
+    --json adds the peaks, leakage, errors and speed of both BNC presets.
     """
     picture = flags["plot"] or (None if flags["as_json"] else options.plot_path(PICTURE))
-    with output.progress_bar("Streaming OFDM and SMT") as progress:
-        results = run_demo(flags["seed"], progress)
+    seed, parts = check_seed(flags["seed"]), 1 + flags["as_json"]
+    with output.progress_bar("Driving an amplifier") as progress:
+        ladders = measure_ladders(seed, part_of(progress, 0, parts))
+        presets = show_presets(seed, part_of(progress, 1, parts)) if flags["as_json"] else {}
 
     if flags["as_json"]:
-        presets = {preset: asdict(shown) for preset, shown in results.items()}
-        output.print_json({"presets": presets, "simd_path": simd_path(), "seed": flags["seed"]})
+        totals = {
+            rate: {step: trial.td_db for step, trial in ladder.items()}
+            for rate, ladder in ladders.items()
+        }
+        results = {"td_db": totals, "presets": presets}
+        output.print_json({**results, "simd_path": simd_path(), "seed": seed})
     else:
-        title = "Peaks cut at the transmitter, and the damage repaired at the receiver"
-        output.print_table(title, ["", *results], rows_of(list(results.values())))
+        print_ladders(ladders)
     if picture:
-        save_demo(results, picture)
+        save_one(picture, draw_ladders, ladders, TITLE)
         output.remark(f"\nThe picture is in {output_name(picture)}")
         if not flags["plot"] and has_viewer():
             click.launch(str(picture))

@@ -8,7 +8,7 @@ import click
 
 from ..lab.figures import save_one
 from ..lab.progress import part_of
-from ..measurements.demo import reductions_of
+from ..measurements.showcase import reductions_of
 from ..measurements.signals.spectrum import Spectrum, measure_spectrum
 from ..plots.links import draw_spectra
 from . import options, output

@@ -4,26 +4,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from dataclasses import astuple
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..lab.figures import (
-    MARKERS,
-    SPARE_COLORS,
-    as_text,
-    colors_for,
-    draw_rates,
-    finish,
-    new_figure,
-    save,
-)
-from ..lab.sweeps.ber import BerPoint
+from ..lab.figures import MARKERS, SPARE_COLORS, as_text, colors_for, draw_rates, finish
+from ..lab.sweeps.ber import BerPoint, rate_of
 from ..lab.timing import Speed
 from ..measurements.backoff.degradation import Degradation
+from ..measurements.backoff.ladder import STEPS, Ladder
 from ..measurements.backoff.plan import Plan
-from ..measurements.demo import Showcase
 from ..measurements.exit_chart import ExitChart
 from ..measurements.signals.papr import Peaks
 from ..measurements.signals.spectrum import Spectrum
@@ -33,17 +24,22 @@ if TYPE_CHECKING:
 
 
 def draw_ber(
-    axes: Axes, curves: Mapping[str, Sequence[BerPoint]], title: str, against: str = ""
+    axes: Axes,
+    curves: Mapping[str, Sequence[BerPoint]],
+    title: str,
+    against: str = "",
+    of_frames: bool = False,
 ) -> None:
     """Against Eb/N0, or a swept setting."""
     colors = colors_for(list(curves))
     for index, (name, points) in enumerate(curves.items()):
         rows = sorted(
-            (at.settings.get(against, at.ebn0_db), at.ber, *at.ber_interval) for at in points
+            (at.settings.get(against, at.ebn0_db), *astuple(rate_of(at, of_frames)))
+            for at in points
         )
         marker = MARKERS[index // len(SPARE_COLORS) % len(MARKERS)]
         draw_rates(axes, rows, color=colors[name], marker=marker, label=name)
-    finish(axes, title, against or "Eb/N0, dB", "Bit error rate")
+    finish(axes, title, against or "Eb/N0, dB", f"{'Frame' if of_frames else 'Bit'} error rate")
 
 
 def draw_peaks(axes: Axes, results: Mapping[str, Peaks], title: str) -> None:
@@ -105,8 +101,13 @@ def draw_plan(axes: Axes, plan: Plan, title: str) -> None:
         trials = [trial for trial in plan.tried if trial.method == method]
         backoffs, totals = [at.obo_db for at in trials], [at.td_db for at in trials]
         axes.plot(backoffs, totals, ".", color=colors_for([method])[method], label=method)
-    winners = {"back-off alone": plan.backoff_only, "unchanged receiver": plan.unchanged_receiver}
-    for name, winner in {**winners, "best": plan.best}.items():
+    steps = {  # Where a step wins nothing, the earlier one keeps the label.
+        plan.best.td_db: ("repair", plan.best),
+        plan.unchanged_receiver.td_db: ("clipping", plan.unchanged_receiver),
+        plan.predistorted.td_db: ("predistortion", plan.predistorted),
+        plan.backoff_only.td_db: ("back-off alone", plan.backoff_only),
+    }
+    for name, winner in steps.values():
         place = winner.obo_db, winner.td_db
         axes.plot(*place, "o", color="black", fillstyle="none", markersize=10)
         axes.annotate(name, place, xytext=(0, -18), textcoords="offset points", ha="center")
@@ -123,12 +124,14 @@ def draw_speeds(axes: Axes, results: Mapping[str, Speed], title: str) -> None:
     axes.set(title=as_text(title), xlabel="CPU time for a symbol, in FFT times")
 
 
-def save_demo(results: Mapping[str, Showcase], path: Path) -> None:
-    figure = new_figure(15, 3.6 * len(results))
-    rows = figure.subplots(len(results), 4, squeeze=False, sharex="col", width_ratios=[4, 4, 4, 3])
-    for (preset, shown), row in zip(results.items(), rows):
-        draw_peaks(row[0], shown.peaks, f"{preset}: peaks")
-        draw_spectra(row[1], shown.spectra, "Leakage")
-        draw_ber(row[2], shown.ber, "Errors in Gaussian noise")
-        draw_speeds(row[3], shown.speed, "Receiver on one core")
-    save(figure, path)
+def draw_ladders(axes: Axes, ladders: Mapping[str, Ladder], title: str) -> None:
+    colors = ("0.45", "tab:orange", "tab:blue", "tab:green", "tab:purple")
+    width = 1 / (len(STEPS) + 1)
+    for index, ((step, label), color) in enumerate(zip(STEPS.items(), colors)):
+        places = np.arange(len(ladders)) + width * (index - len(STEPS) // 2)
+        totals = [ladder[step].td_db for ladder in ladders.values()]
+        axes.bar_label(axes.bar(places, totals, width, color=color, label=label), fmt="%.1f")
+    axes.set_xticks(range(len(ladders)), list(ladders))
+    axes.margins(y=0.45)
+    finish(axes, title, "", "Power lost against an ideal amplifier, dB")
+    axes.grid(False, axis="x")

@@ -57,6 +57,9 @@ def errors_of(result):
 def test_demo():
     result = json_of("demo", "demo.png")
     check_keys("demo", result)
+    for td_db in result["td_db"].values():
+        assert td_db["backoff_only"] > td_db["predistortion"] > td_db["clipping"] > td_db["repair"]
+        assert td_db["single_carrier"] < td_db["clipping"]
     presets = result["presets"]
     assert list(presets) == ["bnc-ofdm", "bnc-smt"]
     for shown in presets.values():
@@ -66,6 +69,18 @@ def test_demo():
         assert papr_db["clip-filter"] < papr_db["none"] - 4
         assert shown["spectra"]["clip-filter"]["guard_db"] < shown["spectra"]["clip"]["guard_db"]
         assert list(shown["speed"]) == ["bnc", "gamp"]
+
+
+def test_ber_counts_and_shows_frame_errors():
+    line = "ber --preset turbo-dar --code ldpc --method gamp --ebn0 2:5:0.5 --max-bits 2e6 --fer"
+    result = json_of(line + " --min-errors 20", "fer.png")
+    for point in result["points"]:
+        low, high = point["fer_interval"]
+        assert low <= point["fer"] == point["frame_errors"] / point["frames"] <= high
+        assert point["frame_errors"] == 20 or point["bits"] >= 2e6
+    level = result["crossings"][0]["fer_ebn0_db"]["1e-1"]
+    assert all((point["fer"] > 0.1) == (point["ebn0_db"] < level) for point in result["points"])
+    assert f"reaches 1e-1 at {level:.2f} dB" in fbmcclip(line + " --min-errors 20").stdout
 
 
 def test_ber_stops_on_errors_or_on_bits():

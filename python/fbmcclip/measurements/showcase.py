@@ -16,7 +16,6 @@ REPAIRS = ("bnc", "gamp")
 STEPS_TOWARD = {"clip-filter": ["clip"]}
 ITERATIONS = 3
 EBN0_DB = (5.0, 6.0, 7.0, 8.0, 9.0)
-TABLE_EBN0_DB = 8.0
 PEAK_SYMBOLS = 20_000
 SPECTRUM_SYMBOLS = 1000
 
@@ -63,7 +62,7 @@ def show(sent: link, seed: int, steps: Iterator[Progress]) -> Showcase:
     )
 
 
-def run_demo(seed: int = 1, progress: Progress = no_progress) -> dict[str, Showcase]:
+def show_presets(seed: int = 1, progress: Progress = no_progress) -> dict[str, Showcase]:
     count = len(PRESETS) * (5 + 2 * len(REPAIRS))
     steps = (part_of(progress, index, count) for index in range(count))
     return {preset: show(link(preset), seed, steps) for preset in PRESETS}
