@@ -195,6 +195,7 @@ CPPUNIT_TEST_FIXTURE(public_api, nothing_allocates_once_it_is_made)
         fbmcclip_channel_configure(channel, &config);
         fbmcclip_receiver_set_channel_taps(receiver.get(), config.channel_taps);
         fbmcclip_receiver_set_clip_db(receiver.get(), 2);
+        fbmcclip_receiver_set_method(receiver.get(), link->frame.symbols > 1 ? "gamp" : "bnc");
         fbmcclip_transmitter_set_clip_db(transmitter.get(), 2);
         for (size_t at = 0; at < sent.size(); at += link->code.info_bits) {
             const size_t count =

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/equivalent.h"
 
-#include "linearization/regression.h"
+#include "dsp/correlation.h"
 #include "reduction/clip_filter.h"
 
+#include <gsl/gsl_linalg.h>
 #include <math.h>
 
 /// The curve's output is straight between these amplitudes, each a share of the level plus a share
@@ -60,15 +61,14 @@ fc_equivalent_fitter* fc_equivalent_fitter_create(fc_pool* pool, const fc_model*
     return FC_KEEP(pool, self);
 }
 
-static void set_curve(const fc_equivalent_fitter* self, float ratio, const double complex* weights)
+static void set_curve(const fc_equivalent_fitter* self, float ratio, const double* weights)
 {
     for (size_t piece = 0; piece <= FC_PIECES; piece++) {
         const float amplitude = ratio * fc_piece_amplitude(piece);
         fc_complex output = 0;
         for (size_t i = 0; i < FC_COUNT(KNOTS); i++) {
             const float knot = KNOTS[i].of_level * ratio + KNOTS[i].of_rms;
-            const fc_complex slope =
-                (float)creal(weights[i]) + I * (float)creal(weights[FC_COUNT(KNOTS) + i]);
+            const fc_complex slope = (float)weights[i] + I * (float)weights[FC_COUNT(KNOTS) + i];
             output += slope * fmaxf(fminf(amplitude, ratio + REACH) - knot, 0);
         }
         self->gains[piece] = output / amplitude;
@@ -95,15 +95,14 @@ static void collect(const fc_equivalent_fitter* self,
 
 static double mean_product(const fc_equivalent_fitter* self, size_t a, size_t b)
 {
-    fc_correlation sums = { 0 };
-    fc_simd(fc_correlate)(
-        self->outputs + a * self->count, self->outputs + b * self->count, self->count, &sums);
-    return sums.cross_real / (double)self->count;
+    const size_t count = self->count;
+    return fc_correlation_of(self->outputs + a * count, self->outputs + b * count, count)
+               .cross_real /
+           (double)count;
 }
 
 /// The power of what the weighted terms leave of the chain's points, which it overwrites.
-static float
-residual_of(const fc_equivalent_fitter* self, const double complex* weights, size_t terms)
+static float residual_of(const fc_equivalent_fitter* self, const double* weights, size_t terms)
 {
     for (size_t i = 0; i < terms; i++)
         fc_simd(fc_add_scaled)(self->outputs + (1 + i) * self->count,
@@ -111,6 +110,17 @@ residual_of(const fc_equivalent_fitter* self, const double complex* weights, siz
                                self->outputs,
                                self->count);
     return (float)mean_product(self, 0, 0);
+}
+
+/// In place. By QR, as GSL's LU allocates, and its Cholesky aborts where rounding goes against it.
+static void solve(double* matrix, double* vector, size_t count)
+{
+    double reflections[MOST_TERMS];
+    gsl_matrix_view left = gsl_matrix_view_array(matrix, count, count);
+    gsl_vector_view right = gsl_vector_view_array(vector, count);
+    gsl_vector_view factors = gsl_vector_view_array(reflections, count);
+    gsl_linalg_QR_decomp(&left.matrix, &factors.vector);
+    gsl_linalg_QR_svx(&left.matrix, &factors.vector, &right.vector);
 }
 
 fc_equivalent fc_fit_equivalent(fc_equivalent_fitter* fitter, fc_replay* replay, fc_levels levels)
@@ -122,9 +132,9 @@ fc_equivalent fc_fit_equivalent(fc_equivalent_fitter* fitter, fc_replay* replay,
         fminf(fc_clip_ratio(fitter->model, levels), amplifier ? levels.saturation_ratio : INFINITY);
     collect(fitter, replay->chain, levels, first, fitter->outputs);
 
-    double complex matrix[MOST_TERMS * MOST_TERMS], weights[MOST_TERMS] = { 0 };
+    double matrix[MOST_TERMS * MOST_TERMS], weights[MOST_TERMS] = { 0 };
     for (size_t i = 0; i < terms; i++) {
-        double complex alone[MOST_TERMS] = { 0 };
+        double alone[MOST_TERMS] = { 0 };
         alone[i] = 1;
         set_curve(fitter, ratio, alone);
         collect(fitter,
@@ -137,7 +147,7 @@ fc_equivalent fc_fit_equivalent(fc_equivalent_fitter* fitter, fc_replay* replay,
             matrix[i * terms + j] = matrix[j * terms + i] =
                 mean_product(fitter, 1 + i, 1 + j) + (i == j ? RIDGE : 0);
     }
-    fc_solve(matrix, weights, terms); // The ridge keeps it regular.
+    solve(matrix, weights, terms);
     set_curve(fitter, ratio, weights);
     return (fc_equivalent){ fitter->curve, ratio, residual_of(fitter, weights, terms) };
 }
