@@ -126,7 +126,7 @@ def to_setting(key: str, node: yaml.Node, folder: Path) -> Any:
         if not isinstance(value, str):
             raise ValueError(f"preset must be a name, not {shown(value)}")
         return to_name(value)
-    if value is None and known[key]["default"] is not None:
+    if value is None and (known[key]["default"] is not None or not node.value):
         raise ValueError(f"{key} has no value")
     if key == "amplifier" and isinstance(value, str) and value.lower().endswith(SUFFIXES):
         return read_amplifier(folder / value)

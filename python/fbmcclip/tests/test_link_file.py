@@ -130,6 +130,7 @@ def test_preset_is_optional(load):
         ("notes: 1", "line 1: unknown key 'notes'$"),
         ("threads: 2", "line 1: threads belongs to one run, and not in a link file"),
         ("method: best", "method must be one of plain, bnc"),
+        ("code: ldpc\ncode_rate:", "line 2: code_rate has no value"),
         ("reduction: rcfbd\nmethod: gamp", "method gamp needs a transmitter that only clips"),
         ("iterations:", "line 1: iterations has no value"),
         ("channel: awgn", "line 1: channel belongs to one run"),
