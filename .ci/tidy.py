@@ -37,7 +37,8 @@ def flags_for_clang(command: str) -> list[str]:
 
 def differs_by_path(path: Path) -> bool:
     """Whether it has code, or brings in a header with code, that the other loops do not cover."""
-    return path.parent.name == "simd" or bool(re.search(r"#if|shorts\.h", path.read_text()))
+    has_own_code = re.search(r"#if|(shorts|packed)\.h", path.read_text())
+    return path.parent.name == "simd" or bool(has_own_code)
 
 
 def sources_of(build: Path) -> list[Source]:

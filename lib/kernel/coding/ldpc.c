@@ -145,7 +145,7 @@ static bool decode_in_a_row(const ldpc* self, float* planes, fc_request request)
     for (size_t codeword = 0; codeword < self->split.codewords; codeword++) {
         const fc_ldpc_state state = self->states[codeword];
         run runs[MOST_RUNS];
-        const size_t count = list_runs(self, codeword, runs);
+        const size_t count = fc_divisor(list_runs(self, codeword, runs));
         for (const run* own = runs; own < runs + count; own++)
             fc_simd(fc_ldpc_quantize)(planes + own->place, self->channel + own->bit, own->count);
         const size_t end = runs[count - 1].bit + runs[count - 1].count;

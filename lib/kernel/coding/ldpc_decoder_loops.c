@@ -14,6 +14,14 @@ typedef struct {
     uint16_t shifts[FC_LDPC_MAX_COLUMNS]; ///< Item i of a column is its bit (i + shift) mod Z.
 } columns;
 
+FC_INLINE size_t degree_of(const fc_ldpc_graph* graph, size_t row)
+{
+    const size_t degree = graph->row_starts[row + 1] - graph->row_starts[row];
+    if (degree < 3)
+        __builtin_unreachable();
+    return degree;
+}
+
 /// A column as a row reads it.
 typedef struct {
     int16_t* items;
@@ -179,7 +187,7 @@ static void iterate(columns* all, int8_t* messages)
     const fc_ldpc_graph* graph = all->graph;
     const size_t lifting = graph->lifting, padded = fc_ldpc_padded(graph);
     for (size_t row = 0; row < graph->rows; row++) {
-        const size_t first = graph->row_starts[row], degree = graph->row_starts[row + 1] - first;
+        const size_t first = graph->row_starts[row], degree = degree_of(graph, row);
         view views[MOST_DEGREE];
         for (size_t i = 0; i < degree; i++) {
             const fc_ldpc_edge edge = graph->edges[first + i];
@@ -200,7 +208,7 @@ static bool checks_hold(const columns* all)
     const fc_svec lanes = { FC_LANES(FC_LANE_PAIR) };
     const fc_ldpc_graph* graph = all->graph;
     for (size_t row = 0; row < graph->rows; row++) {
-        const size_t first = graph->row_starts[row], degree = graph->row_starts[row + 1] - first;
+        const size_t first = graph->row_starts[row], degree = degree_of(graph, row);
         view views[MOST_DEGREE];
         for (size_t i = 0; i < degree; i++)
             views[i] = view_of(all, graph->edges[first + i]);
