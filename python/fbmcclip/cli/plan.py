@@ -62,7 +62,8 @@ def print_plan(title: str, found: Plan) -> None:
         "changes the receiver. These figures are from a fresh run, after a search of "
         f"{len(found.tried)} trials. CPU is for each symbol."
     )
-    output.print_table(title, ["", "Back-off", *map(str.capitalize, found.won_db)], rows, note)
+    header = ["", "Back-off alone", *map(str.capitalize, found.won_db)]
+    output.print_table(title, header, rows, note)
 
 
 @click.command()
