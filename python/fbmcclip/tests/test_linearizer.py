@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Fitted models and their inverses, always judged on the true amplifier."""
 
+import os
+
 import numpy as np
 import pmt
 import pytest
@@ -135,14 +137,18 @@ def output_around(change, block, level):
 def test_a_model_by_message_fades_in_and_keeps_the_limit(capfd):
     block = fbmcclip.linearizer()
 
+    def logged_bytes():  # readouterr() would lose what is logged while it empties the capture.
+        return os.fstat(1).st_size + os.fstat(2).st_size
+
     def post():
         for wrong in (pmt.intern("text"), message_of(fitted() | {"max_input": -1.0})):
+            before = logged_bytes()
             block._post(pmt.intern("model"), wrong)
-            said = []
-            wait_until(lambda: said.extend(capfd.readouterr()) or "good model" in "".join(said))
+            wait_until(lambda: logged_bytes() > before)
         block._post(pmt.intern("model"), message_of(fitted()))
 
     output = output_around(post, block, 0.95)  # Which takes a drive of 1.25.
+    assert "".join(capfd.readouterr()).count("the last good model stays") == 2
     assert output[0] == pytest.approx(0.95) and 0.999 < abs(output[-1]) <= 1
     assert np.abs(np.diff(output)).max() < 1.1 * abs(output[-1] - output[0]) / 4096
 
