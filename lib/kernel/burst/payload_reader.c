@@ -63,6 +63,7 @@ fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
     fc_loop* loop = fc_loop_create(pool, &config, levels);
     if (fc_pool_failed(pool))
         return NULL;
+    fc_loop_calibrate(loop, levels);
     const fc_code_config* code = &config.siso.code;
     const size_t most_symbols = fc_max(format->frame.symbols, format->header.symbols);
     *self = (fc_payload_reader){
@@ -120,7 +121,9 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
     for (size_t i = 0; i < LEADING_FRAMES; i++)
         fc_loop_accept(loop,
                        settings.passes.method,
-                       (fc_symbol){ reader->points + i * format->frame.points, reception->levels });
+                       (fc_symbol){ reader->points + i * format->frame.points, reception->levels },
+                       (fc_cells){ .symbols = format->frame.symbols,
+                                   .first_symbol = i * format->frame.symbols });
 
     const fc_bussgang sent = fc_loop_calibrate(loop, reception->levels);
     const fc_complex gain = sent.gain / fc_derotation(reader->model, reception->levels);
@@ -153,7 +156,7 @@ static bool attempt_uncorrected(fc_payload_reader* self)
     if (!fc_feeder_start(
             self->feeder, time, fc_loop_window(loop)->current * self->format->frame.symbols))
         return false;
-    fc_loop_admit(loop);
+    fc_loop_admit(loop, self->format->frame.symbols);
     return run(self, 0, 0, expects_corrections).is_done;
 }
 
@@ -168,7 +171,7 @@ static bool attempt(fc_payload_reader* self)
          next < self->frames && !fc_window_is_full(fc_loop_window(loop));
          next++) {
         fc_feeder_continue(self->feeder);
-        fc_loop_admit(loop);
+        fc_loop_admit(loop, self->format->frame.symbols);
     }
     const fc_outcome outcome = run(self, 1, SIZE_MAX, true);
     self->corrections = (uint32_t)outcome.corrections;
@@ -229,7 +232,10 @@ bool fc_payload_read(fc_payload_reader* reader, uint8_t* bytes, fbmcclip_packet*
         run(reader, 1, 1, true);
     fc_loop_accept(reader->loop,
                    reader->settings.passes.method,
-                   (fc_symbol){ reader->points, reader->reception->levels });
+                   (fc_symbol){ reader->points, reader->reception->levels },
+                   (fc_cells){ .symbols = format->frame.symbols,
+                               .first_symbol =
+                                   fc_loop_window(reader->loop)->current * format->frame.symbols });
     follow(reader, reader->points, format->frame.symbols);
     reader->frame++;
     return true;

@@ -30,6 +30,7 @@ static fbmcclip_receiver* create(fc_pool* pool,
     fc_loop* loop = fc_loop_create(pool, &repair, fc_levels_of(link));
     if (!loop)
         return NULL;
+    fc_loop_calibrate(loop, fc_levels_of(link));
     fc_front_end_set_taps(fc_loop_front_end(loop), config->channel_taps);
     fc_front_end_set_noise(fc_loop_front_end(loop), config->noise_power);
     const fbmcclip_receiver self = {

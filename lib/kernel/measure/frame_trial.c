@@ -141,7 +141,7 @@ static fc_frame* transmit(fc_trial* self, fc_trial_frame frame, bool perfect)
     fc_simd(fc_convolve)(sent, self->paths, path_count, self->received, echoed);
     fc_noise_add(&self->noise, (float)frame.noise_power, self->received, echoed);
     fc_front_end_write(fc_loop_front_end(self->loop), self->received, echoed);
-    fc_frame* arrived = fc_loop_admit(self->loop);
+    fc_frame* arrived = fc_loop_admit(self->loop, self->clean->symbols);
     if (!perfect)
         return arrived;
     fc_front_end_reset(self->direct);

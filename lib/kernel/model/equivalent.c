@@ -6,6 +6,7 @@
 
 #include <gsl/gsl_linalg.h>
 #include <math.h>
+#include <string.h>
 
 /// The curve's output is straight between these amplitudes, each a share of the level plus a share
 /// of the RMS. Several rounds bend it most just above the level, where it then falls.
@@ -89,7 +90,7 @@ static void collect(const fc_equivalent_fitter* self,
         fc_calibration_points(self->model, symbol, self->sent);
         const fc_symbol done = reducer->step(reducer, (fc_symbol){ self->sent, levels });
         if (symbol >= due)
-            fc_simd(fc_scale)(done.points, 1, out + (symbol - due) * carriers, carriers);
+            memcpy(out + (symbol - due) * carriers, done.points, carriers * sizeof *out);
     }
 }
 

@@ -7,6 +7,7 @@ fc_frame* fc_frames_create(fc_pool* pool, fc_frame_shape shape, size_t label_bit
 {
     fc_frame* frames = FC_NEW(pool, fc_frame, count);
     for (fc_frame* frame = frames; frames && frame < frames + count; frame++) {
+        frame->symbols = shape.symbols;
         frame->count = shape.points;
         frame->conditions = FC_NEW(pool, fc_conditions, shape.symbols);
         frame->observed = FC_NEW(pool, fc_complex, shape.points);
@@ -31,12 +32,12 @@ float fc_guess_power(const fc_frame* frame)
 
 fc_symbol fc_guess_at(const fc_window* window, int64_t symbol)
 {
-    const size_t symbols = fc_divisor(window->shape.symbols);
-    const uint64_t number = (uint64_t)symbol / symbols;
-    if (symbol < 0 || number < fc_oldest_frame(window) || number >= window->arrived)
-        return (fc_symbol){ NULL, fc_frame_at(window, window->arrived - 1)->levels };
-
-    const fc_frame* frame = fc_frame_at(window, number);
-    const size_t first = (uint64_t)symbol % symbols * window->shape.carriers;
-    return (fc_symbol){ frame->guesser ? frame->guess + first : NULL, frame->levels };
+    for (uint64_t number = fc_oldest_frame(window); number < window->arrived; number++) {
+        const fc_frame* frame = fc_frame_at(window, number);
+        const uint64_t own = (uint64_t)symbol - frame->first_symbol; // Wraps if it is earlier.
+        if (own < frame->symbols)
+            return (fc_symbol){ frame->guesser ? frame->guess + own * window->shape.carriers : NULL,
+                                frame->levels };
+    }
+    return (fc_symbol){ NULL, fc_frame_at(window, window->arrived - 1)->levels };
 }

@@ -8,8 +8,10 @@
 
 /// An array has an entry for each of the frame's points, but for `conditions` and `priors`.
 typedef struct {
-    size_t count; ///< Of points.
+    size_t symbols; ///< A burst's frames may have fewer than the shape.
+    size_t count;   ///< Of points.
     uint64_t first_symbol;
+    bool is_fragment; ///< Only the start of a frame, which is guessed without the code.
     fc_levels levels;
     fc_bussgang sent;          ///< What the transmitter does at those levels.
     fc_conditions* conditions; ///< For each symbol, as the equalizer was designed for them.

@@ -12,7 +12,7 @@ fc_frame_signal fc_frame_signal_create(fc_pool* pool,
     const size_t span = symbols * geometry.period + geometry.tail, side = reach * geometry.period;
     fc_complex* memory = FC_NEW(pool, fc_complex, span + 2 * side);
     return (fc_frame_signal){
-        fc_waveform_create(pool, config), reach, span, memory, memory ? memory + side : NULL
+        fc_waveform_create(pool, config), reach, memory, memory ? memory + side : NULL
     };
 }
 
@@ -21,13 +21,13 @@ void fc_frame_signal_synthesize(const fc_frame_signal* signal,
                                 const fc_complex* points)
 {
     fc_waveform* waveform = signal->waveform;
-    const uint64_t first = fc_frame_at(window, window->current)->first_symbol;
+    const fc_frame* frame = fc_frame_at(window, window->current);
     const fc_geometry geometry = waveform->geometry;
-    const int64_t own = (int64_t)window->shape.symbols, reach = (int64_t)signal->reach;
+    const int64_t own = (int64_t)frame->symbols, reach = (int64_t)signal->reach;
     fc_complex* samples = signal->memory;
     memset(samples, 0, geometry.tail * sizeof *samples);
     for (int64_t symbol = -reach; symbol < own + reach; symbol++, samples += geometry.period) {
-        const int64_t index = (int64_t)first + symbol;
+        const int64_t index = (int64_t)frame->first_symbol + symbol;
         const fc_complex* values = symbol >= 0 && symbol < own
                                        ? points + (size_t)symbol * window->shape.carriers
                                        : fc_guess_at(window, index).points;
@@ -43,10 +43,10 @@ void fc_frame_signal_analyze(const fc_frame_signal* signal,
                              fc_complex* points)
 {
     fc_waveform* waveform = signal->waveform;
-    const uint64_t first = fc_frame_at(window, window->current)->first_symbol;
-    for (size_t symbol = 0; symbol < window->shape.symbols; symbol++)
+    const fc_frame* frame = fc_frame_at(window, window->current);
+    for (size_t symbol = 0; symbol < frame->symbols; symbol++)
         waveform->analyze(waveform,
                           signal->samples + symbol * waveform->geometry.period,
-                          first + symbol,
+                          frame->first_symbol + symbol,
                           points + symbol * window->shape.carriers);
 }

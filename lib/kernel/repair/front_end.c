@@ -114,16 +114,11 @@ void fc_front_end_write(fc_front_end* front_end, const fc_complex* samples, size
     front_end->received += count;
 }
 
-static size_t frame_span(const fc_front_end* self)
-{
-    return self->shape.samples + self->shape.tail;
-}
-
 bool fc_front_end_has_frame(const fc_front_end* front_end, bool ended)
 {
     const uint64_t start = front_end->next_symbol * front_end->shape.period;
     const size_t echoes = ended ? 0 : front_end->longest_delay + front_end->equalizer->margin;
-    return front_end->received >= start + frame_span(front_end) + echoes;
+    return front_end->received >= start + front_end->shape.samples + front_end->shape.tail + echoes;
 }
 
 static const fc_conditions* conditions_of(const fc_front_end* self, size_t symbol)
@@ -142,7 +137,7 @@ static void equalize(fc_front_end* self, fc_frame* frame)
     fc_equalizer* equalizer = self->equalizer;
     const size_t carriers = self->shape.carriers;
     const fc_complex* samples = fc_queue_front(&self->samples) + equalizer->margin;
-    for (size_t symbol = 0; symbol < self->shape.symbols; symbol++) {
+    for (size_t symbol = 0; symbol < frame->symbols; symbol++) {
         const size_t first = symbol * carriers, start = symbol * self->shape.period;
         fc_conditions* own = &frame->conditions[symbol];
         *own = *conditions_of(self, symbol);
@@ -160,10 +155,10 @@ static void equalize(fc_front_end* self, fc_frame* frame)
     }
 }
 
-static bool knows_noise(const fc_front_end* self)
+static bool knows_noise(const fc_frame* frame)
 {
-    for (size_t symbol = 0; symbol < self->shape.symbols; symbol++)
-        if (!conditions_of(self, symbol)->noise_power.given)
+    for (size_t symbol = 0; symbol < frame->symbols; symbol++)
+        if (!frame->conditions[symbol].noise_power.given)
             return false;
     return true;
 }
@@ -187,18 +182,19 @@ void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame)
 {
     const fc_frame_shape shape = front_end->shape;
     const size_t beyond = front_end->longest_delay + 2 * front_end->equalizer->margin;
-    fc_queue_pad(&front_end->samples, frame_span(front_end) + beyond);
+    const size_t samples = frame->symbols * shape.period;
+    fc_queue_pad(&front_end->samples, samples + shape.tail + beyond);
     equalize(front_end, frame);
-    const float estimate = knows_noise(front_end) ? 0 : estimate_noise(front_end, frame);
-    for (size_t symbol = 0; symbol < shape.symbols; symbol++) {
+    const float estimate = knows_noise(frame) ? 0 : estimate_noise(front_end, frame);
+    for (size_t symbol = 0; symbol < frame->symbols; symbol++) {
         const fbmcclip_optional known = frame->conditions[symbol].noise_power;
         const float noise_power = known.given ? (float)known.value : estimate;
         float* noise = frame->noise + symbol * shape.carriers;
         volk_32f_s32f_multiply_32f(noise, noise, noise_power, (unsigned)shape.carriers);
     }
     frame->first_symbol = front_end->next_symbol;
-    frame->leaks = fc_simd(fc_total)(frame->leakage, shape.points) >
-                   SLIGHT_LEAKAGE * fc_simd(fc_total)(frame->noise, shape.points);
-    fc_queue_drop(&front_end->samples, shape.samples);
-    front_end->next_symbol += shape.symbols;
+    frame->leaks = fc_simd(fc_total)(frame->leakage, frame->count) >
+                   SLIGHT_LEAKAGE * fc_simd(fc_total)(frame->noise, frame->count);
+    fc_queue_drop(&front_end->samples, samples);
+    front_end->next_symbol += frame->symbols;
 }

@@ -20,8 +20,8 @@ void fc_front_end_reset(fc_front_end* front_end);
 /// Samples that the equalizer reads before a frame, and after it.
 size_t fc_front_end_margin(const fc_front_end* front_end);
 
-/// Drops its samples. Those written next start with the margin before this symbol, which is neither
-/// 0 nor before that of the last setting. Set the channel again before them.
+/// Drops its samples. Those written next start with the margin before this symbol, which is not 0.
+/// Set the channel again before them.
 void fc_front_end_seek(fc_front_end* front_end, uint64_t symbol);
 
 /// Each applies from the symbol period of the next sample. No taps mean a single tap of 1.
@@ -39,5 +39,5 @@ bool fc_front_end_has_frame(const fc_front_end* front_end, bool ended);
 /// The levels at which the next frame was sent.
 fc_levels fc_front_end_levels(const fc_front_end* front_end);
 
-/// Fills in what is observed of the frame. The caller has set `sent`.
+/// Fills in what is observed of the frame. The caller has set `sent` and its size.
 void fc_front_end_take_frame(fc_front_end* front_end, fc_frame* frame);

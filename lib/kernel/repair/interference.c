@@ -44,12 +44,12 @@ observe(const fc_canceler* self, const fc_frame* frame, fc_frame_shape shape, fc
 {
     fc_equalizer* equalizer = self->equalizer;
     const size_t margin = equalizer->margin;
-    for (size_t symbol = 0, start = 0, end = 0; symbol < shape.symbols; symbol++) {
+    for (size_t symbol = 0, start = 0, end = 0; symbol < frame->symbols; symbol++) {
         const fc_conditions* own = &frame->conditions[symbol];
         fc_equalizer_adapt(equalizer, own->taps, own->channel_id, (float)own->noise_power.value);
         if (symbol == end) { // One convolution serves the symbols that meet the same channel.
             start = symbol;
-            while (end < shape.symbols && frame->conditions[end].channel_id == own->channel_id)
+            while (end < frame->symbols && frame->conditions[end].channel_id == own->channel_id)
                 end++;
             fc_simd(fc_convolve)(
                 self->sent.samples + start * shape.period + equalizer->delay - margin,

@@ -51,7 +51,6 @@ fc_loop* fc_loop_create(fc_pool* pool, const fc_repair_config* config, fc_levels
     if (fc_pool_failed(pool))
         return NULL;
     fc_front_end_set_levels(loop->front_end, levels);
-    fc_loop_calibrate(loop, levels);
     loop->workers = config->threads > 1 ? fc_workers_create(pool, config) : NULL;
     return loop;
 }
@@ -79,9 +78,18 @@ fc_bussgang fc_loop_calibrate(fc_loop* loop, fc_levels levels)
     return fc_replay_calibrate(loop->replay, levels)->all;
 }
 
-fc_frame* fc_loop_admit(fc_loop* loop)
+static fc_frame* resized(const fc_window* window, uint64_t number, size_t symbols)
 {
-    fc_frame* frame = fc_frame_at(&loop->window, loop->window.arrived++);
+    fc_frame* frame = fc_frame_at(window, number);
+    frame->symbols = symbols;
+    frame->count = symbols * window->shape.carriers;
+    return frame;
+}
+
+fc_frame* fc_loop_admit(fc_loop* loop, size_t symbols)
+{
+    fc_frame* frame = resized(&loop->window, loop->window.arrived++, symbols);
+    frame->is_fragment = false;
     frame->levels = fc_front_end_levels(loop->front_end);
     frame->sent = fc_loop_calibrate(loop, frame->levels);
     frame->decodings = 0;
@@ -94,7 +102,8 @@ fc_frame* fc_loop_admit(fc_loop* loop)
 
 static fc_decoded decoded_in(const fc_workspace* workspace, const fc_window* window)
 {
-    return (fc_decoded){ fc_frame_at(window, window->current), fc_last_demapped(workspace) };
+    const fc_frame* frame = fc_frame_at(window, window->current);
+    return (fc_decoded){ frame, fc_last_demapped(workspace, frame) };
 }
 
 fc_outcome fc_loop_run(fc_loop* loop, fc_passes passes, uint8_t* bits)
@@ -143,7 +152,7 @@ bool fc_loop_execute(
 {
     fc_front_end_write(loop->front_end, samples, count);
     if (fc_front_end_has_frame(loop->front_end, false))
-        fc_loop_admit(loop);
+        fc_loop_admit(loop, loop->window.shape.symbols);
     return fc_window_is_full(&loop->window) && deliver(loop, passes, bits);
 }
 
@@ -151,7 +160,7 @@ bool fc_loop_flush(fc_loop* loop, fc_passes passes, uint8_t* bits)
 {
     for (;;) {
         while (!fc_window_is_full(&loop->window) && fc_front_end_has_frame(loop->front_end, true))
-            fc_loop_admit(loop);
+            fc_loop_admit(loop, loop->window.shape.symbols);
         if (loop->window.current == loop->window.arrived)
             break;
         if (deliver(loop, passes, bits))
@@ -172,10 +181,11 @@ const fc_complex* fc_loop_guess(fc_loop* loop, const fc_method* method)
 
 void fc_loop_rewind(fc_loop* loop) { loop->window.arrived = loop->window.current; }
 
-void fc_loop_accept(fc_loop* loop, const fc_method* method, fc_symbol sent)
+void fc_loop_accept(fc_loop* loop, const fc_method* method, fc_symbol sent, fc_cells cells)
 {
-    fc_frame* frame = fc_frame_at(&loop->window, loop->window.current++);
-    memcpy(frame->guess, sent.points, frame->count * sizeof *sent.points);
+    fc_frame* frame = resized(&loop->window, loop->window.current++, cells.symbols);
+    memmove(frame->guess, sent.points, frame->count * sizeof *sent.points);
+    frame->first_symbol = cells.first_symbol;
     frame->guesser = method;
     frame->levels = sent.levels;
     fc_loop_rewind(loop);

@@ -9,7 +9,7 @@
 
 typedef struct fc_loop fc_loop;
 
-/// Calibrated for these levels. NULL if the model is.
+/// It calibrates when it first meets these levels or others. NULL if the model is.
 fc_loop* fc_loop_create(fc_pool* pool, const fc_repair_config* config, fc_levels levels);
 void fc_loop_reset(fc_loop* loop);
 
@@ -42,8 +42,8 @@ const fc_window* fc_loop_window(const fc_loop* loop);
 /// What the transmitter does at these levels.
 fc_bussgang fc_loop_calibrate(fc_loop* loop, fc_levels levels);
 
-/// Takes in the frame that the front end has ready.
-fc_frame* fc_loop_admit(fc_loop* loop);
+/// Takes in a frame of so many symbols, which the front end has ready.
+fc_frame* fc_loop_admit(fc_loop* loop, size_t symbols);
 
 /// Works on the frame at hand, and stays there.
 fc_outcome fc_loop_run(fc_loop* loop, fc_passes passes, uint8_t* bits);
@@ -54,5 +54,5 @@ const fc_complex* fc_loop_guess(fc_loop* loop, const fc_method* method);
 /// Forgets it and the frames after it, so that they can enter again.
 void fc_loop_rewind(fc_loop* loop);
 
-/// Moves on from it, knowing that it was sent so, and rewinds.
-void fc_loop_accept(fc_loop* loop, const fc_method* method, fc_symbol sent);
+/// Moves on from it, knowing that these cells were sent so, and rewinds.
+void fc_loop_accept(fc_loop* loop, const fc_method* method, fc_symbol sent, fc_cells cells);

@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     const fc_frame* frame;
     const fc_window* window; ///< With the guesses for its neighbors.
-    const fc_demapper* demapper;
+    fc_siso* siso;
     fc_replay* replay;
     fc_canceler* canceler; ///< NULL unless the frame's leakage is to be canceled.
 

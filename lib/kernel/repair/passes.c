@@ -37,11 +37,9 @@ fc_workspace* fc_workspace_create(fc_pool* pool,
     return FC_KEEP(pool, self);
 }
 
-fc_observation fc_last_demapped(const fc_workspace* workspace)
+fc_observation fc_last_demapped(const fc_workspace* workspace, const fc_frame* frame)
 {
-    return (fc_observation){
-        workspace->points, workspace->precisions, NULL, workspace->config.shape.points
-    };
+    return (fc_observation){ workspace->points, workspace->precisions, NULL, frame->count };
 }
 
 /// The first pass treats all the distortion as noise.
@@ -68,7 +66,7 @@ static bool decode(
     pass.demapper =
         method->demapper
             ? method->demapper(self->states[fc_method_index(method)], frame, self->replay)
-            : fc_siso_demapper(self->siso);
+            : NULL;
     pass.takes_priors = method->uses_priors && frame->guesser == method;
     pass.gives_priors = method->uses_priors;
     if (pass.guess != FC_NO_GUESS)
@@ -136,7 +134,7 @@ static float correct(fc_workspace* self, const fc_window* window, const fc_metho
     const fc_correction correction = {
         .frame = frame,
         .window = window,
-        .demapper = fc_siso_demapper(self->siso),
+        .siso = self->siso,
         .replay = self->replay,
         .canceler = cancels(self, frame, method) ? self->canceler : NULL,
         .points = self->points,

@@ -65,5 +65,5 @@ bool fc_needs_neighbors(const fc_workspace* workspace, const fc_window* window, 
 /// Makes the first guess at a frame, unless this method has made one.
 void fc_guess_first(fc_workspace* workspace, fc_frame* frame, const fc_method* method);
 
-/// What the last pass demapped.
-fc_observation fc_last_demapped(const fc_workspace* workspace);
+/// What the last pass demapped, which was of this frame.
+fc_observation fc_last_demapped(const fc_workspace* workspace, const fc_frame* frame);

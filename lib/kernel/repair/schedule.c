@@ -13,6 +13,7 @@ struct fc_schedule {
     size_t most_taps;
     size_t newest_taps;
     bool latest_owns_taps;
+    uint64_t channels; ///< So far.
 };
 
 fc_schedule* fc_schedule_create(fc_pool* pool, size_t symbols, size_t most_taps)
@@ -36,7 +37,7 @@ const fc_conditions* fc_schedule_at(const fc_schedule* schedule, uint64_t symbol
 static fc_conditions* extend(fc_schedule* schedule, uint64_t symbol)
 {
     const fc_conditions latest = *fc_schedule_at(schedule, symbol);
-    const uint64_t gap = symbol - schedule->latest;
+    const uint64_t gap = symbol - schedule->latest; // A step back wraps, and fills the ring.
     for (uint64_t back = 0; back < gap && back < schedule->symbols; back++)
         schedule->ring[(symbol - back) % schedule->symbols] = latest;
     schedule->latest = symbol;
@@ -56,7 +57,7 @@ void fc_schedule_set_taps(fc_schedule* schedule, uint64_t symbol, fbmcclip_taps 
     schedule->latest_owns_taps = true;
     fc_complex* own = schedule->taps + schedule->newest_taps * schedule->most_taps;
     conditions->taps = (fbmcclip_taps){ memcpy(own, taps.values, bytes), taps.count };
-    conditions->channel_id++;
+    conditions->channel_id = ++schedule->channels;
 }
 
 void fc_schedule_set_noise(fc_schedule* schedule, uint64_t symbol, fbmcclip_optional noise_power)

@@ -20,7 +20,7 @@ typedef struct fc_schedule fc_schedule;
 /// 0.
 fc_schedule* fc_schedule_create(fc_pool* pool, size_t symbols, size_t most_taps);
 
-/// Each applies from `symbol` on. Calls come in the order of their symbols.
+/// Each applies from `symbol` on. A step back forgets what held for all other symbols.
 void fc_schedule_set_taps(fc_schedule* schedule, uint64_t symbol, fbmcclip_taps taps);
 void fc_schedule_set_noise(fc_schedule* schedule, uint64_t symbol, fbmcclip_optional noise_power);
 void fc_schedule_set_levels(fc_schedule* schedule, uint64_t symbol, fc_levels levels);

@@ -12,8 +12,7 @@ fc_subtract_replay(const fc_correction* correction, const fc_complex* guess, fc_
     const fc_frame* frame = correction->frame;
     fc_reducer* replay = correction->replay->chain;
     const size_t context = correction->replay->context;
-    const size_t carriers = correction->window->shape.carriers,
-                 symbols = correction->window->shape.symbols;
+    const size_t carriers = correction->window->shape.carriers, symbols = frame->symbols;
     const uint64_t first = frame->first_symbol, due = first + replay->delay;
     const uint64_t start = first > context ? first - context : 0;
     fc_bussgang_sums sums = { .has_mean =

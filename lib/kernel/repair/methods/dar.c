@@ -101,7 +101,7 @@ static float correct(void* state, const fc_correction* correction)
     const dar* self = state;
     const fc_frame* frame = correction->frame;
     const fc_window* window = correction->window;
-    const size_t count = frame->count, span = self->guessed.span;
+    const size_t count = frame->count, span = fc_frame_span(&self->guessed, frame);
     const float level =
         frame->levels.clip_ratio * (float)sqrt(self->guessed.waveform->geometry.power);
     fc_complex* points = correction->points;

@@ -8,6 +8,7 @@
 // That wins back the energy of d, and adds diversity.
 #include "repair/methods/gamp.h"
 
+#include "dsp/correlation.h"
 #include "model/equivalent.h"
 #include "repair/frame_signal.h"
 #include "repair/methods/cancellation.h"
@@ -122,10 +123,12 @@ static float find_centers(gamp* self, const fc_correction* correction)
     return fc_simd(fc_find_centers)(frame, observation_of(correction), damping, self->centers);
 }
 
-static fc_guessed guessed_of(const gamp* self)
+static fc_guessed guessed_of(const gamp* self, const fc_frame* frame)
 {
     const float level = self->chain.ratio * sqrtf((float)self->guessed.waveform->geometry.power);
-    return (fc_guessed){ self->guessed.samples, self->guessed.span, level, self->curve };
+    return (fc_guessed){
+        self->guessed.samples, fc_frame_span(&self->guessed, frame), level, self->curve
+    };
 }
 
 /// Eq. 4. Writes the distortion that the guess leads us to expect on the carriers, and returns the
@@ -138,7 +141,7 @@ static fc_spread expect_distortion(gamp* self, const fc_correction* correction)
     const fc_bussgang modeled = self->modeled;
 
     const fc_complex factor = self->fitter ? 1 : cexpf(-I * cargf(modeled.gain)); // Derotation.
-    const fc_guessed guessed = guessed_of(self);
+    const fc_guessed guessed = guessed_of(self, frame);
     const fc_operating_point point = { guessed.level, factor, frame->sent.gain };
     const float variance = power * find_centers(self, correction);
     fc_frame_signal_synthesize(&self->guessed, correction->window, self->centers);
@@ -178,8 +181,7 @@ static float expect_residual(gamp* self, const fc_correction* correction, float 
     fc_simd(fc_add_scaled)(centers, -gain, residual, count);
     fc_simd(fc_add_scaled)(frame->guess, -gain, unexplained, count);
 
-    fc_correlation sums = { 0 };
-    fc_simd(fc_correlate)(unexplained, residual, count, &sums);
+    const fc_correlation sums = fc_correlation_of(unexplained, residual, count);
     const float share = (float)fmin(fmax(sums.cross_real / sums.energy_b, 0), 1);
     fc_simd(fc_add_scaled)(residual, share, correction->points, count);
     return (1 - share) * self->chain.residual;
@@ -188,7 +190,7 @@ static float expect_residual(gamp* self, const fc_correction* correction, float 
 static fc_fit weigh_residuals(gamp* self, const fc_correction* correction)
 {
     const fc_observation first = observation_of(correction);
-    fc_simd(fc_posterior)(correction->demapper, first, self->means, self->variances);
+    fc_siso_posterior(correction->siso, correction->frame, first, self->means, self->variances);
     return fc_simd(fc_weigh_residuals)(first, self->means, self->variances);
 }
 
@@ -207,7 +209,7 @@ static void add_second_observation(gamp* self, const fc_correction* correction, 
         fit = weigh_residuals(self, correction);
     }
     fc_frame_signal_synthesize(&self->other, correction->window, residuals);
-    fc_simd(fc_apply_slopes)(guessed_of(self), self->other.samples);
+    fc_simd(fc_apply_slopes)(guessed_of(self, frame), self->other.samples);
     fc_frame_signal_analyze(&self->other, correction->window, residuals);
 
     // Where the noise is worse than believed, the residuals can seem to tell less than nothing.
