@@ -8,6 +8,18 @@ parameters:
     label: Link
     dtype: raw
     default: fbmcclip_link_0
+-   id: mode
+    label: Mode
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From link]
+    hide: ${ 'part' if mode is None else 'none' }
+-   id: shared_symbols
+    label: Shared Symbols
+    dtype: int
+    default: '512'
+    hide: part
 -   id: full_scale
     label: Full Scale
     dtype: raw
@@ -33,30 +45,41 @@ outputs:
     dtype: complex
     # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
     optional: >-
-        ${ not fbmcclip.burst_transmitter(link, full_scale=full_scale, gap_samples=gap_samples) }
+        ${ not fbmcclip.burst_transmitter(link, full_scale=full_scale, gap_samples=gap_samples,
+        mode=mode, shared_symbols=shared_symbols) }
 
 templates:
     imports: from gnuradio import fbmcclip
     make: |-
         fbmcclip.burst_transmitter(
             ${link},
+            mode=${mode},
+            shared_symbols=${shared_symbols},
             full_scale=${full_scale or None},
             gap_samples=${gap_samples},
             length_tag_key=${length_tag_key})
     callbacks:
     - 'with fbmcclip.keep_last_good(): self.${id}.set_link(${link})'
+    - 'with fbmcclip.keep_last_good(): self.${id}.set_mode(${mode})'
+    - 'with fbmcclip.keep_last_good(): self.${id}.set_shared_symbols(${shared_symbols})'
     - 'with fbmcclip.keep_last_good(): self.${id}.set_full_scale(${full_scale})'
     - 'with fbmcclip.keep_last_good(): self.${id}.set_gap_samples(${gap_samples})'
 
 documentation: |-
-    Sends each PDU as a burst that the Burst Receiver can find: a preamble, a header, and the \
-    packet in frames of the link, each with a CRC-32.
+    Sends PDUs in bursts that the Burst Receiver can find: a preamble, a header, and the packets \
+    in coded frames, with a CRC-32 for each.
 
     Input: PDUs of 1 to 65535 bytes. Their metadata is not sent. Other messages are refused with a \
     warning, and so are packets while 64 MB wait to be sent.
 
-    Link: OFDM or SMT, such as the preset modem-ofdm or modem-smt. A new clipping level applies \
-    from the next burst on, whose header tells it to the receiver.
+    Link: OFDM or SMT, such as the preset radio-ofdm or radio-smt. With modem-ofdm and modem-smt, \
+    a new clipping level applies from the next burst on, whose header tells it to the receiver.
+
+    Mode: for the radio- presets, from 0 (0.24 bits a sample, sturdiest) to 13 (4.2 bits). The \
+    header tells it to the receiver. The key mode in a PDU's metadata overrules it.
+
+    Shared Symbols: for the radio- presets, packets that wait share a burst of up to so many \
+    symbols. With 0, each has its own.
 
     Full Scale: no sample's magnitude exceeds it. An SDR sink takes up to 1. Unscaled keeps the \
     scale of the Transmitter, which the Amplifier block and link.noise_power expect.

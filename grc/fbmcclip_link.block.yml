@@ -10,7 +10,7 @@ parameters:
     dtype: string
     default: bnc-ofdm
     options: [bnc-ofdm, bnc-smt, turbo-dar, rcfbd, sat-tdma20, sat-tdma5, sat-scfdma, sat-ofdma,
-        sfn-ofdm, sfn-smt, modem-ofdm, modem-smt]
+        sfn-ofdm, sfn-smt, modem-ofdm, modem-smt, radio-ofdm, radio-smt]
     hide: ${ 'all' if link_file else 'none' }
 -   id: link_file
     label: Link File
@@ -231,6 +231,14 @@ parameters:
     options: ['', none, static, digital]
     option_labels: [From preset]
     hide: ${ 'none' if predistortion else 'part' }
+-   id: air_format
+    label: Air Format (Bursts)
+    category: Coding
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [From preset]
+    hide: ${ 'part' if air_format is None else 'none' }
 
 # The module validates, and Companion shows its message.
 value: >-
@@ -280,7 +288,9 @@ documentation: |-
     without a prefix, clipped at 1 dB and not filtered, as the receiver's DAR methods need. rcfbd \
     is uncoded 16-QAM on 128 OFDM carriers, bounded at 0.5, into a limiter. The sat- presets are \
     uncoded 16-QAM into a Rapp amplifier: TDMA at a roll-off of 20 % or 5 %, SC-FDMA and OFDMA. \
-    The sfn- presets are turbo-coded 16-QAM on 600 carriers at 15.36 MS/s, and do not clip.
+    The sfn- presets are turbo-coded 16-QAM on 600 carriers at 15.36 MS/s, and do not clip. \
+    radio-ofdm and radio-smt are for the packet modem between cheap radios, with many modes. \
+    modem-ofdm and modem-smt are for its first air format, which has one rate.
 
     Sample Rate, Cyclic Prefix: these count samples before oversampling. The blocks put out \
     sample_rate * oversampling samples a second.
@@ -306,6 +316,9 @@ documentation: |-
     Code Rate: for the two LDPC codes, any from 1/5 to 0.93, such as 3/4.
 
     Frame Symbols: the symbols in a frame. It is one codeword, or several of LDPC.
+
+    Air Format: 1 or 2, for the burst blocks. In 2, a burst's mode sets the constellation, the \
+    code, its rate and the clipping level, so leave those as they are.
 
     PAPR Reduction: clip limits the magnitude. clip-filter then keeps only what falls on the \
     carriers, and does both Rounds times, at Clip Oversampling. rcfbd also pulls each point back \

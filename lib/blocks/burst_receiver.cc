@@ -27,20 +27,26 @@ fbmcclip_receiver_config checked(const fbmcclip_link* link, fbmcclip_receiver_co
 
 pmt::pmt_t metadata_of(const fbmcclip_packet& packet)
 {
-    return tags::dict_of({ { "sequence", pmt::from_long(packet.sequence) },
+    pmt::pmt_t metadata = tags::dict_of({ { "sequence", pmt::from_long(packet.sequence) },
                            { "position", pmt::from_uint64(std::max<int64_t>(packet.position, 0)) },
                            { "snr_db", pmt::from_double(packet.snr_db) },
                            { "frequency_offset_hz", pmt::from_double(packet.frequency_offset_hz) },
                            { "clock_offset_ppm", pmt::from_double(packet.clock_offset_ppm) },
                            { "clip_db", pmt::from_double(packet.clip_db) },
                            { "iterations", pmt::from_long(packet.iterations) } });
+    if (packet.mode.given)
+        metadata = pmt::dict_add(metadata, pmt::mp("mode"), pmt::from_long(std::lround(packet.mode.value)));
+    for (const auto& [key, figure] : { std::pair{ "evm_percent", packet.evm_percent }, std::pair{ "margin_db", packet.margin_db } })
+        if (figure.given)
+            metadata = pmt::dict_add(metadata, pmt::mp(key), pmt::from_double(figure.value));
+    return metadata;
 }
 
 stream_clock clock_for(const fbmcclip_link* link)
 {
     const fc_burst_format format = fc_burst_format_of(link);
     return { format.sample_rate,
-             2 * static_cast<int64_t>(fc_burst_length(&format, format.most_bytes)) };
+             2 * static_cast<int64_t>(fc_longest_burst(&format)) };
 }
 
 class burst_receiver_impl : public burst_receiver, public stream_block
@@ -150,7 +156,7 @@ private:
         if (packet.symbols && shows_symbols())
             message_port_pub(
                 d_symbols,
-                pmt::cons(metadata, pmt::init_c32vector(d_link->frame.points, packet.symbols)));
+                pmt::cons(metadata, pmt::init_c32vector(packet.symbol_count, packet.symbols)));
         read_counts();
     }
 

@@ -10,7 +10,8 @@
 extern "C" {
 #include "amplifier/model_rows.h"
 #include "burst/burst_receiver.h"
-#include "burst/format.h"
+#include "burst/modes.h"
+#include "burst/packing.h"
 #include "chain/receiver.h"
 #include "coding/decoder.h"
 #include "coding/encoder.h"

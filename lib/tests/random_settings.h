@@ -14,6 +14,7 @@
 extern "C" {
 #include "burst/burst_receiver.h"
 #include "burst/format.h"
+#include "burst/modes.h"
 #include "link/channel_settings.h"
 #include "link/receiver_settings.h"
 #include "waveform/pulse.h"

@@ -181,10 +181,10 @@ CPPUNIT_TEST_FIXTURE(bursts, a_wrong_header_never_hides_the_next_burst)
     open(preset("modem-smt"));
     const unsigned step = fc_clip_step(1);
     const std::vector<std::pair<fc_header, std::vector<fbmcclip_verdict>>> cases{
-        { { FC_AIR_VERSION + 1, step, 10, 0 }, { FBMCCLIP_UNKNOWN_VERSION, FBMCCLIP_INTACT } },
-        { { FC_AIR_VERSION, step, 65535, 0 }, { FBMCCLIP_DAMAGED, FBMCCLIP_INTACT } },
-        { { FC_AIR_VERSION, step, 0, 0 }, { FBMCCLIP_INTACT } },
-        { { FC_AIR_VERSION, 1023, 10, 0 }, { FBMCCLIP_INTACT } },
+        { { 2, step, 10, 0 }, { FBMCCLIP_UNKNOWN_VERSION, FBMCCLIP_INTACT } },
+        { { 1, step, 65535, 0 }, { FBMCCLIP_DAMAGED, FBMCCLIP_INTACT } },
+        { { 1, step, 0, 0 }, { FBMCCLIP_INTACT } },
+        { { 1, 1023, 10, 0 }, { FBMCCLIP_INTACT } },
     };
     for (const auto& [header, verdicts] : cases) {
         in_case("length", header.length);
@@ -201,7 +201,7 @@ CPPUNIT_TEST_FIXTURE(bursts, losses_are_counted_across_the_wrap_and_not_at_a_res
 {
     open(preset("modem-ofdm"));
     for (const unsigned sequence : { 65530, 65533, 2, 2, 40, 0, 1 })
-        receive(forged({ FC_AIR_VERSION, fc_clip_step(1), 1, sequence }), 4096);
+        receive(forged({ 1, fc_clip_step(1), 1, sequence }), 4096);
     const fbmcclip_burst_counts counts = fbmcclip_burst_receiver_counts(receiver);
     CPPUNIT_ASSERT_EQUAL(uint64_t{ 7 }, counts.damaged);
     CPPUNIT_ASSERT_EQUAL(uint64_t{ 2 + 4 + 37 }, counts.lost);

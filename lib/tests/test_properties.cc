@@ -156,8 +156,20 @@ CPPUNIT_TEST_FIXTURE(properties, a_link_that_can_carry_bursts_returns_its_packet
     for_each_seed(20, [](dice& source) {
         random_settings settings(source);
         settings.usual_most["fft_size"] = 160;
-        const fbmcclip_link* link = settings.link(make_gentle, fc_burst_check);
-        const fbmcclip_receiver_config config = settings.burst_receiver(link);
+        const bool has_modes = source.one_in(3);
+        const size_t mode = source.below(6), symbols = 8 + source.below(21);
+        const auto adjust = [&](fbmcclip_link_config& config) {
+            make_gentle(config);
+            config.air_format = has_modes ? 2 : 1;
+            if (!has_modes)
+                return;
+            config = fc_settings_in_mode(config, mode);
+            config.labeling = "gray";
+            config.frame_symbols = static_cast<int64_t>(symbols);
+        };
+        const fbmcclip_link* link = settings.link(adjust, fc_burst_check);
+        const fbmcclip_receiver_config config =
+            has_modes ? fbmcclip_burst_receiver_defaults(link) : settings.burst_receiver(link);
         name_case(link, config);
 
         const fbmcclip_optional full_scale{ !link->model.has_amplifier && source.one_in(2), 4 };
@@ -168,7 +180,7 @@ CPPUNIT_TEST_FIXTURE(properties, a_link_that_can_carry_bursts_returns_its_packet
         std::vector<bytes> sent(source.size(1, 3)), received;
         samples stream;
         for (bytes& packet : sent) {
-            const size_t count = source.size(1, 3 * fc_burst_format_of(link).frame_bytes);
+            const size_t count = source.size(1, 3 * (link->code.info_bits / 8 - FC_CRC_BYTES));
             packet = random_bytes(source.any<uint64_t>(), count);
             stream.resize(stream.size() + source.size(0, 2000));
             const samples burst = burst_of(link, sender.get(), packet);

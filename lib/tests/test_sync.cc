@@ -48,9 +48,9 @@ struct synchronizer : kernel_test {
         fc_detector* detector = fc_detector_create(pool, &format.preamble);
         fc_detector_restart(detector, 0);
         std::vector<int64_t> peaks;
-        for (int64_t peak = 0; fc_detector_horizon(detector) <= whole(stream).end;)
+        for (fc_peak peak{}; fc_detector_horizon(detector) <= whole(stream).end;)
             if (fc_detector_step(detector, whole(stream), &peak))
-                peaks.push_back(peak);
+                peaks.push_back(peak.position);
         return peaks;
     }
 };
@@ -123,14 +123,14 @@ CPPUNIT_TEST_FIXTURE(synchronizer, aligning_restores_a_tone_up_to_the_band_edge)
         complex_vector stream(40000);
         for (size_t i = 0; i < stream.size(); i++) {
             const double time = (i - 100.0 - delay) / (1 + rate);
-            stream[i] = fc_complex(5.0 * turn((frequency + offset) * time + phase)) + dc;
+            stream[i] = fc_complex(5.0 * turn(frequency * time + offset * (i - 100.0) + phase)) + dc;
         }
         const fc_burst_alignment alignment{ 100,
                                             fc_trend_from(0, delay, rate, 1),
                                             fc_trend_from(
                                                 0, 2 * FC_PI * phase, 2 * FC_PI * offset, 1),
                                             {},
-                                            dc,
+                                            { dc },
                                             0.2F };
         complex_vector out(39000);
         fc_align(fc_aligner_create(pool), &alignment, whole(stream), -50, out.data(), out.size());
@@ -175,10 +175,8 @@ CPPUNIT_TEST_FIXTURE(synchronizer, the_frequency_is_found_through_echoes_at_0_db
         in_case("spacings", spacings);
         complex_vector taps = random_noise(26, 1.0 / 26);
         const complex_vector stream = preamble_at(1000, taps, spacings, 1);
-        const double found = fc_frequency_search_execute(
-            search,
-            whole(stream),
-            1000 - std::lround(spacings / format.preamble.size / fc_chirp_rate(&format.preamble)));
+        const double early = spacings / format.preamble.size / fc_chirp_rate(&format.preamble);
+        const double found = fc_frequency_search_execute(search, &stream[1000 - std::lround(early)], 0);
         CHECK_NEAR(spacings, found * format.preamble.size, 0.05); // A tenth of the ambiguity.
     }
 }
@@ -213,7 +211,7 @@ CPPUNIT_TEST_FIXTURE(synchronizer, acquisition_measures_noise_gain_and_position)
     for (int trial = 0; trial < trials; trial++) {
         const complex_vector stream = preamble_at(700, taps, 0.41 * (trial - 10), noise_power);
         fc_acquired found{};
-        CPPUNIT_ASSERT(fc_acquire(acquisition, tracker, whole(stream), 720 - trial, &found));
+        CPPUNIT_ASSERT(fc_acquire(acquisition, tracker, whole(stream), { 720 - trial }, &found));
         CPPUNIT_ASSERT_EQUAL(int64_t{ 720 }, found.position);
         snr += found.power_gain / found.noise_power / trials;
     }

@@ -8,9 +8,9 @@
 namespace gr::fbmcclip
 {
 
-/// PDUs of bytes in at the message port `pdus`, and a burst of samples out for each. A burst
-/// carries the tags `tx_sob`, `tx_eob` and its length, and the `tx_time` of its PDU's metadata.
-/// Without PDUs, no samples come.
+/// PDUs of bytes in at the message port `pdus`, and bursts of samples out. A burst carries the tags
+/// `tx_sob`, `tx_eob` and its length, and the `tx_time` of its PDU's metadata. Without PDUs, no
+/// samples come.
 class FBMCCLIP_API burst_transmitter : virtual public linked_block
 {
 public:
@@ -33,6 +33,13 @@ public:
 
     virtual void set_full_scale(std::optional<double> full_scale) = 0;
     virtual void set_gap_samples(int64_t gap_samples) = 0;
+
+    /// Air format 2: for PDUs whose metadata has no `mode`. Without one, it is that of the link.
+    virtual void set_mode(std::optional<int64_t> mode) = 0;
+
+    /// Air format 2: packets that wait share a burst while its payload has no more symbols than this.
+    virtual void set_shared_symbols(int64_t shared_symbols) = 0;
+    static constexpr int64_t DEFAULT_SHARED_SYMBOLS = 512;
 };
 
 } // namespace gr::fbmcclip

@@ -12,11 +12,9 @@ typedef struct {
     int64_t first, end;
 } fc_interval;
 
-/// NULL if the model is.
 fc_burst_reader* fc_burst_reader_create(fc_pool* pool,
-                                        fc_burst_format format,
-                                        const fc_repair_config* config,
-                                        fc_levels levels);
+                                        const fbmcclip_link* link,
+                                        const fbmcclip_receiver_config* config);
 
 /// Searches from the position 0.
 void fc_burst_reader_reset(fc_burst_reader* reader);

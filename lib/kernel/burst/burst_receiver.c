@@ -7,9 +7,9 @@
 #include "link/levels.h"
 #include "link/receiver_settings.h"
 #include "simd/denormals.h"
-#include "sync/acquisition.h"
 
-enum { MOST_ITERATIONS = 5 };
+/// An LDPC decoder goes on from one correction to the next, so more of them pay.
+enum { MOST_ITERATIONS = 5, MOST_WITH_MODES = 8 };
 
 struct fbmcclip_burst_receiver {
     fc_pool* pool;
@@ -29,7 +29,7 @@ struct fbmcclip_burst_receiver {
 fbmcclip_receiver_config fbmcclip_burst_receiver_defaults(const fbmcclip_link* link)
 {
     fbmcclip_receiver_config config = fbmcclip_receiver_defaults();
-    config.iterations = MOST_ITERATIONS;
+    config.iterations = link && link->config.air_format > 1 ? MOST_WITH_MODES : MOST_ITERATIONS;
     if (link)
         config.method = fc_best_method(&link->model, link->code.type)->name;
     return config;
@@ -40,18 +40,7 @@ create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config*
 {
     if (!link)
         return NULL;
-    const fc_burst_format format = fc_burst_format_of(link);
-    // The channel's estimate takes in the amplifier's linear response, so no replay may repeat it.
-    fc_model_config model = link->model;
-    model.has_memory &= model.linearizes;
-    fc_repair_config repair = fc_repair_config_of(link, config, fc_model_create(pool, &model));
-
-    // An estimated channel starts before its first path. Only a prefix that covers the gap allows
-    // symbols to be read from there.
-    const size_t prefix = format.preamble.period - format.preamble.size;
-    if (repair.equalizer.timing == FC_FIRST_PATH && prefix < fc_estimated_lead(&format.preamble))
-        repair.equalizer.timing = FC_STRONGEST_PATH;
-    fc_burst_reader* reader = fc_burst_reader_create(pool, format, &repair, fc_levels_of(link));
+    fc_burst_reader* reader = fc_burst_reader_create(pool, link, config);
     if (!reader)
         return NULL;
     fbmcclip_burst_receiver self = {
@@ -65,6 +54,16 @@ create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config*
     return FC_KEEP(pool, self);
 }
 
+/// Hard decisions and centroids know of no pilots.
+static fbmcclip_status check_method(const fbmcclip_link* link, const fc_method* method)
+{
+    if (link->config.air_format == 1 || (method->guess != FC_GUESS_NEAREST && !method->demapper))
+        return fc_ok();
+    return fc_invalid("method must be one that guesses softly, such as gamp or bnc, for bursts of "
+                      "air format 2, not %s",
+                      method->name);
+}
+
 fbmcclip_status fc_burst_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_config* config)
 {
     FC_TRY(fc_burst_check(link));
@@ -73,7 +72,12 @@ fbmcclip_status fc_burst_receiver_check(const fbmcclip_link* link, fbmcclip_rece
                           "bursts, whose preamble does their work");
     if (config->threads != 1)
         return fc_invalid("threads must be 1 for bursts, as each frame aligns the next");
-    return fc_receiver_check(link, config);
+    FC_TRY(fc_receiver_check(link, config));
+    FC_TRY(check_method(link, fc_method_named(config->method)));
+    if (link->config.air_format > 1 && fc_choice_index(fc_variance_name, config->variance) >= FC_VARIANCE_DDM)
+        return fc_invalid("variance must be exact or noise-only for bursts of air format 2, not %s",
+                          config->variance);
+    return fc_ok();
 }
 
 fbmcclip_status fbmcclip_burst_receiver_create(const fbmcclip_link* link,
@@ -197,7 +201,11 @@ void fc_burst_receiver_repair_symbols(fbmcclip_burst_receiver* receiver, bool wa
 fbmcclip_status fbmcclip_burst_receiver_set_method(fbmcclip_burst_receiver* receiver,
                                                    const char* method)
 {
-    return fc_passes_set_method(&receiver->settings.passes, receiver->link, method);
+    fc_passes passes = receiver->settings.passes;
+    FC_TRY(fc_passes_set_method(&passes, receiver->link, method));
+    FC_TRY(check_method(receiver->link, passes.method));
+    receiver->settings.passes = passes;
+    return fc_ok();
 }
 
 fbmcclip_status fbmcclip_burst_receiver_set_iterations(fbmcclip_burst_receiver* receiver,

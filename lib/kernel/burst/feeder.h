@@ -13,6 +13,7 @@ typedef struct {
     float noise_power;
     fc_levels levels;
     fc_complex preamble_gain; ///< The amplitude at which the preamble left the amplifier.
+    const fc_complex* fading; ///< Taps for each symbol of the wander, in the tracker's place; or NULL.
 } fc_reception;
 
 typedef struct fc_feeder fc_feeder;
@@ -26,9 +27,9 @@ fc_feeder* fc_feeder_create(fc_pool* pool,
 /// Samples past the end of a frame that it reads.
 size_t fc_feeder_reach(const fc_feeder* feeder);
 
-/// Has the front end take the frame at this time of the burst as its symbols from `symbol` on.
+/// Has the front end take so many symbols at this time of the burst as those from `symbol` on.
 /// Returns false if the estimate is no channel.
-bool fc_feeder_start(fc_feeder* feeder, int64_t time, uint64_t symbol);
+bool fc_feeder_start(fc_feeder* feeder, int64_t time, uint64_t symbol, size_t symbols);
 
-/// Feeds it the frame after the last.
-void fc_feeder_continue(fc_feeder* feeder);
+/// Feeds it so many symbols more, up to a frame.
+void fc_feeder_continue(fc_feeder* feeder, size_t symbols);

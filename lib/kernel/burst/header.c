@@ -13,8 +13,7 @@ enum {
     FIELD_BYTES = 6, ///< The rest is the low half of their CRC.
 };
 
-static const double LOWEST_CLIP_DB = -20;
-static const float LEVEL = 0.70710678F; ///< Of each axis.
+static const double LOWEST_CLIP_DB = -20, LOWEST_HEADROOM_DB = -6;
 
 struct fc_header_code {
     size_t axes;  ///< Two for each point.
@@ -27,10 +26,23 @@ unsigned fc_clip_step(double clip_db) { return (unsigned)lround(10 * (clip_db - 
 
 double fc_header_clip_db(fc_header header) { return (header.clip_step + 10 * LOWEST_CLIP_DB) / 10; }
 
+unsigned fc_headroom_step(double headroom)
+{
+    return (unsigned)lround(fmin(fmax(2 * (20 * log10(headroom) - LOWEST_HEADROOM_DB), 1), 31));
+}
+
+double fc_header_headroom(fc_header header)
+{
+    return pow(10, (header.headroom_step / 2.0 + LOWEST_HEADROOM_DB) / 20);
+}
+
+// All versions have the version first and the sequence number last, and 26 bits in between.
 static uint32_t pack(fc_header header, uint8_t* bytes)
 {
-    fc_write_number(header.version << 10 | header.clip_step, bytes, 2);
-    fc_write_number(header.length, bytes + 2, 2);
+    const uint32_t own = header.version == 1 ? header.clip_step << 16 | header.length
+                                             : header.mode << 22 | header.symbols << 9 |
+                                                   header.headroom_step << 4 | header.spare;
+    fc_write_number(header.version << 26 | own, bytes, 4);
     fc_write_number(header.sequence, bytes + 4, 2);
     const uint32_t crc = fc_crc32(0, bytes, FIELD_BYTES);
     fc_write_number(crc, bytes + FIELD_BYTES, BYTES - FIELD_BYTES);
@@ -39,11 +51,17 @@ static uint32_t pack(fc_header header, uint8_t* bytes)
 
 static bool unpack(const uint8_t* bytes, fc_header* header)
 {
-    const unsigned first = (unsigned)fc_read_number(bytes, 2);
-    *header = (fc_header){ first >> 10,
-                           first & 1023,
-                           (unsigned)fc_read_number(bytes + 2, 2),
-                           (unsigned)fc_read_number(bytes + 4, 2) };
+    const uint32_t fields = (uint32_t)fc_read_number(bytes, 4);
+    *header = (fc_header){ fields >> 26, .sequence = (unsigned)fc_read_number(bytes + 4, 2) };
+    if (header->version == 1) {
+        header->clip_step = fields >> 16 & 0x3ff;
+        header->length = fields & 0xffff;
+    } else {
+        header->mode = fields >> 22 & 0xf;
+        header->symbols = fields >> 9 & FC_MAX_PAYLOAD_SYMBOLS;
+        header->headroom_step = fields >> 4 & 0x1f;
+        header->spare = fields & 0xf;
+    }
     return (uint16_t)fc_header_crc(*header) ==
            fc_read_number(bytes + FIELD_BYTES, BYTES - FIELD_BYTES);
 }
@@ -68,7 +86,7 @@ fc_header_code* fc_header_code_create(fc_pool* pool, size_t points)
         return NULL;
     uint64_t state = 0;
     for (size_t i = 0; i < axes; i++)
-        code.zeros[i] = fc_random(&state) >> 63 ? LEVEL : -LEVEL;
+        code.zeros[i] = fc_random_qpsk_axis(&state);
     return FC_KEEP(pool, code);
 }
 

@@ -1,100 +1,113 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "burst/payload_reader.h"
 
-#include "burst/bytes.h"
+#include "burst/frame_mapper.h"
 #include "burst/replica.h"
-#include "coding/encoder.h"
+#include "dsp/filters.h"
+#include "repair/frame_signal.h"
 #include "repair/loop.h"
 
 #include <math.h>
-#include <string.h>
 
 /// A frame that fails is aligned again by its own soft symbols, and decoded anew, this often.
 enum { REALIGNMENTS = 2 };
 
-/// Soft symbols follow a wrong phase. So where that is uncertain, others are tried: this many
-/// radians apart, out to as many deviations, and that many to either side at most.
+/// Soft symbols follow a wrong phase. So without pilots, where that is uncertain, others are tried:
+/// this many radians apart, out to as many deviations, and that many to either side at most.
 static const double PHASE_STEP = 0.3, TRIED_DEVIATIONS = 3, FIRST_DEVIATION = 0.25;
 enum { MOST_PHASE_STEPS = 3 };
 
-/// The loop sees the header as the end of frames before the payload: two, as SMT's signs repeat
-/// after two symbols.
-enum { LEADING_FRAMES = 2 };
+/// An image this much weaker than the noise costs 0.04 dB, and stays.
+static const float SLIGHT_IMAGE = 0.01F;
 
 struct fc_payload_reader {
     const fc_burst_format* format;
+    const fc_mode* mode; ///< NULL in version 1.
+    fc_pilots pilots;
     const fc_model* model;
-    size_t info_bits;
     fc_loop* loop;
-    const fc_reception* reception;
+    fc_reception* reception;
     fc_feeder* feeder;
     fc_replica* replica;
-    fc_encoder* encoder;
+    fc_frame_mapper* mapper;
+    fc_frame_signal signal;
     uint8_t* bits;
-    uint8_t* bytes;
-    uint8_t* coded;
     fc_complex* points;
+    fc_complex* shown;
 
-    size_t frames; ///< In the burst,
-    size_t frame;  ///< and the one at hand.
-    uint32_t crc;  ///< Of all before it.
-    uint32_t corrections;
     fc_burst_settings settings;
+    fc_complex gain; ///< Of the points, in the replica.
+    fc_burst_frame frame;
+    uint64_t next_symbol; ///< After the last that is known.
+    bool is_first, was_fading;
+    uint32_t corrections;
 };
-
-/// Leaves the frame's bytes, and after them its CRC, in `bytes`.
-static bool crc_holds(void* reader, const uint8_t* bits)
-{
-    const fc_payload_reader* self = reader;
-    const size_t count = self->format->frame_bytes;
-    fc_bytes_of_bits(bits, self->bytes, count + FC_CRC_BYTES);
-    return fc_crc32(self->crc, self->bytes, count) ==
-           fc_read_number(self->bytes + count, FC_CRC_BYTES);
-}
 
 fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
                                             const fc_burst_format* format,
+                                            size_t mode,
                                             fc_repair_config config,
                                             fc_levels levels,
-                                            const fc_reception* reception)
+                                            fc_reception* reception)
 {
     fc_payload_reader* self = FC_NEW(pool, fc_payload_reader, 1);
-    config.siso.check = (fc_outer_check){ crc_holds, self };
+    if (!self || !config.model)
+        return NULL;
+    const fc_model_config* model = &config.model->config;
+    fc_frame_mapper* mapper = fc_frame_mapper_create(pool, format, mode, &model->constellation, &self->pilots);
+    if (!mapper)
+        return NULL;
+    const fc_frame_shape longest = format->frame;
+    config.siso.code = fc_frame_codes(mapper)[longest.symbols - 1];
+    config.siso.shorter = format->version > 1 ? fc_frame_codes(mapper) : NULL;
     fc_loop* loop = fc_loop_create(pool, &config, levels);
     if (fc_pool_failed(pool))
         return NULL;
     fc_loop_calibrate(loop, levels);
-    const fc_code_config* code = &config.siso.code;
-    const size_t most_symbols = fc_max(format->frame.symbols, format->header.symbols);
+    const fc_waveform_config critical = fc_waveform_at(&model->waveform, 1);
     *self = (fc_payload_reader){
         .format = format,
+        .mode = format->version > 1 ? &fc_modes[mode] : NULL,
+        .pilots = config.siso.pilots,
         .model = config.model,
-        .info_bits = code->info_bits,
         .loop = loop,
         .reception = reception,
-        .feeder = fc_feeder_create(pool, reception, format->frame, fc_loop_front_end(loop)),
-        .replica = fc_replica_create(
-            pool, &config.model->config.waveform, reception->most_taps, most_symbols),
-        .encoder = fc_encoder_create(pool, code),
-        .bits = FC_NEW(pool, uint8_t, code->info_bits),
-        .bytes = FC_NEW(pool, uint8_t, format->frame_bytes + FC_CRC_BYTES),
-        .coded = FC_NEW(pool, uint8_t, code->coded_bits),
-        .points = FC_NEW(pool, fc_complex, LEADING_FRAMES * format->frame.points),
+        .feeder = fc_feeder_create(pool, reception, longest, fc_loop_front_end(loop)),
+        .replica = fc_replica_create(pool, &model->waveform, format->ramp, reception->most_taps,
+                                     fc_max(longest.symbols, format->header.symbols)),
+        .mapper = mapper,
+        .signal = fc_frame_signal_create(pool, &critical, longest.symbols, fc_reach(fc_geometry_of(&critical))),
+        .bits = FC_NEW(pool, uint8_t, config.siso.code.info_bits),
+        .points = FC_NEW(pool, fc_complex, longest.points),
+        .shown = FC_NEW(pool, fc_complex, longest.points),
     };
     return self;
 }
 
-size_t fc_payload_reach(const fc_payload_reader* reader) { return fc_feeder_reach(reader->feeder); }
+static bool has_pilots(const fc_payload_reader* self) { return self->pilots.count > 0; }
 
-size_t fc_payload_span(const fc_payload_reader* reader)
+// With pilots, the start of the next frame is all that is aligned, and is guessed without its code.
+size_t fc_payload_ahead(const fc_payload_reader* reader)
 {
-    return (1 + fc_loop_window(reader->loop)->look_ahead) * reader->format->frame.samples +
-           fc_payload_reach(reader);
+    return has_pilots(reader) ? FC_SYMBOLS_AHEAD
+                              : fc_loop_window(reader->loop)->look_ahead * reader->format->frame.symbols;
 }
 
-static void follow(fc_payload_reader* self, const fc_complex* points, size_t symbols)
+size_t fc_payload_reach(const fc_payload_reader* reader) { return fc_feeder_reach(reader->feeder); }
+
+static void accept(fc_payload_reader* self, const fc_complex* points, uint64_t first, size_t symbols)
 {
-    const fc_known known = fc_replica_of(self->replica, points, symbols);
+    fc_loop_accept(self->loop,
+                   self->settings.passes.method,
+                   (fc_symbol){ points, self->reception->levels },
+                   (fc_cells){ .symbols = symbols, .first_symbol = first });
+}
+
+/// Leaves out so many samples at the start.
+static void follow(fc_payload_reader* self, const fc_complex* points, size_t symbols, size_t skipped)
+{
+    const fc_known all = fc_replica_of(self->replica, points, symbols);
+    const fc_known known = { all.samples + skipped, all.count - skipped, all.time + (int64_t)skipped };
     fc_tracker_follow(self->reception->tracker, self->reception->stream, known);
     fc_replica_advance(self->replica);
 }
@@ -105,34 +118,36 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
                              const fc_complex* points,
                              fc_burst_settings settings)
 {
-    const fc_burst_format* format = reader->format;
+    const fc_frame_shape own = reader->format->header;
+    const size_t longest = reader->format->frame.symbols;
     const fc_reception* reception = reader->reception;
     reader->settings = settings;
-    fc_loop* loop = reader->loop;
-    reader->frames = fc_burst_frames(reader->format, header.length);
-    reader->frame = 0;
-    reader->crc = fc_header_crc(header);
-
-    const size_t leading = LEADING_FRAMES * format->frame.points, own = format->header.points;
-    const size_t kept = fc_min(leading, own);
-    memset(reader->points, 0, (leading - kept) * sizeof *points);
-    memcpy(reader->points + leading - kept, points + own - kept, kept * sizeof *points);
-    fc_loop_reset(loop);
-    for (size_t i = 0; i < LEADING_FRAMES; i++)
-        fc_loop_accept(loop,
-                       settings.passes.method,
-                       (fc_symbol){ reader->points + i * format->frame.points, reception->levels },
-                       (fc_cells){ .symbols = format->frame.symbols,
-                                   .first_symbol = i * format->frame.symbols });
-
-    const fc_bussgang sent = fc_loop_calibrate(loop, reception->levels);
-    const fc_complex gain = sent.gain / fc_derotation(reader->model, reception->levels);
-    fc_replica_start(reader->replica, preamble, gain / reception->preamble_gain);
-    follow(reader, points, format->header.symbols);
+    reader->is_first = true;
+    reader->was_fading = false;
+    reader->next_symbol = fc_first_burst_symbol(header) + own.symbols;
+    fc_loop_reset(reader->loop);
+    for (size_t at = 0, count = 0; at < own.symbols; at += count) { // As frames, the shortest first.
+        count = (own.symbols - at - 1) % longest + 1;
+        accept(reader, points + at * own.carriers, fc_first_burst_symbol(header) + at, count);
+    }
+    const fc_bussgang sent = fc_loop_calibrate(reader->loop, reception->levels);
+    reader->gain = sent.gain / fc_derotation(reader->model, reception->levels) / reception->preamble_gain;
+    fc_replica_start(reader->replica, preamble, reader->gain);
+    follow(reader, points, own.symbols, 0);
     return sent;
 }
 
-/// Makes the passes from `first` to `last`, as far as the settings allow. Only the CRC stops them.
+fc_pilot_run fc_payload_pilots(const fc_payload_reader* reader, fc_burst_frame frame)
+{
+    const fbmcclip_taps taps = fc_channel_fit_taps(reader->reception->tracker->channel);
+    return (fc_pilot_run){ frame.time,
+                           frame.first_symbol,
+                           frame.symbols + fc_min(frame.following, FC_SYMBOLS_AHEAD),
+                           fc_front_end_delay(fc_loop_front_end(reader->loop), taps),
+                           reader->gain };
+}
+
+/// Makes the passes from `first` to `last`, as far as the settings allow. Only the check stops them.
 static fc_outcome run(fc_payload_reader* self, size_t first, size_t last, bool keeps_guess)
 {
     const fc_passes allowed = self->settings.passes;
@@ -146,34 +161,50 @@ static bool has_frame(const fc_payload_reader* self)
     return fc_loop_window(self->loop)->arrived > fc_loop_window(self->loop)->current;
 }
 
-static bool attempt_uncorrected(fc_payload_reader* self)
+/// The equalizer has undone the channel, so the frame's points are those that left the mixer.
+static void remove_image(fc_payload_reader* self, fc_frame* frame)
 {
-    fc_loop* loop = self->loop;
-    const int64_t time = (int64_t)fc_burst_frame_start(self->format, self->frame);
-    const bool expects_corrections = self->corrections > 0; // As the last attempt made some.
+    const fc_complex image = self->reception->tracker->alignment.sender_image;
+    const float noise = fc_simd(fc_total)(frame->noise, frame->count) / (float)frame->count;
+    if (!(fc_norm(image * frame->sent.gain) > SLIGHT_IMAGE * noise))
+        return;
+    const fc_frame_signal* signal = &self->signal;
+    fc_frame_signal_synthesize(signal, fc_loop_window(self->loop), frame->observed);
+    fc_simd(fc_add_image)(signal->samples, -image, signal->samples, fc_frame_span(signal, frame));
+    fc_frame_signal_analyze(signal, fc_loop_window(self->loop), frame->observed);
+}
+
+static bool admit_frame(fc_payload_reader* self)
+{
+    const fc_burst_frame frame = self->frame;
     self->corrections = 0;
-    fc_loop_rewind(loop);
-    if (!fc_feeder_start(
-            self->feeder, time, fc_loop_window(loop)->current * self->format->frame.symbols))
+    fc_loop_rewind(self->loop);
+    if (!fc_feeder_start(self->feeder, frame.time, frame.first_symbol, frame.symbols))
         return false;
-    fc_loop_admit(loop, self->format->frame.symbols);
-    return run(self, 0, 0, expects_corrections).is_done;
+    remove_image(self, fc_loop_admit(self->loop, frame.symbols));
+    return true;
+}
+
+static void admit_neighbors(fc_payload_reader* self)
+{
+    size_t left = fc_min(self->frame.following, fc_payload_ahead(self));
+    while (left > 0 && !fc_window_is_full(fc_loop_window(self->loop))) {
+        const size_t symbols = fc_min(left, self->format->frame.symbols);
+        fc_feeder_continue(self->feeder, symbols);
+        fc_loop_admit(self->loop, symbols)->is_fragment = has_pilots(self);
+        left -= symbols;
+    }
 }
 
 static bool attempt(fc_payload_reader* self)
 {
-    fc_loop* loop = self->loop;
-    if (attempt_uncorrected(self))
-        return true;
-    if (!has_frame(self))
+    const bool expects_corrections = self->corrections > 0; // As the last attempt made some.
+    if (!admit_frame(self))
         return false;
-    for (size_t next = self->frame + 1;
-         next < self->frames && !fc_window_is_full(fc_loop_window(loop));
-         next++) {
-        fc_feeder_continue(self->feeder);
-        fc_loop_admit(loop, self->format->frame.symbols);
-    }
-    const fc_outcome outcome = run(self, 1, SIZE_MAX, true);
+    if (!has_pilots(self) && run(self, 0, 0, expects_corrections).is_done)
+        return true;
+    admit_neighbors(self);
+    const fc_outcome outcome = run(self, !has_pilots(self), SIZE_MAX, true);
     self->corrections = (uint32_t)outcome.corrections;
     return outcome.is_done;
 }
@@ -182,7 +213,7 @@ static bool attempt_realigned(fc_payload_reader* self)
 {
     for (int i = 0; i < REALIGNMENTS && has_frame(self); i++) {
         const fc_complex* points = fc_loop_guess(self->loop, self->settings.passes.method);
-        const fc_known guess = fc_replica_of(self->replica, points, self->format->frame.symbols);
+        const fc_known guess = fc_replica_of(self->replica, points, self->frame.symbols);
         fc_tracker_try(self->reception->tracker, self->reception->stream, guess);
         if (attempt(self))
             return true;
@@ -192,51 +223,75 @@ static bool attempt_realigned(fc_payload_reader* self)
 
 static bool attempt_other_phases(fc_payload_reader* self)
 {
-    const fc_burst_format* format = self->format;
+    const fc_frame_shape shape = self->format->frame;
     fc_tracker* tracker = self->reception->tracker;
-    const double middle = (double)fc_burst_frame_start(self->format, self->frame) +
-                          (double)(format->frame.samples + format->frame.tail) / 2;
+    const double middle = (double)self->frame.time + (double)(shape.samples + shape.tail) / 2;
     // The preamble alone is too short to rule out a walk of the phase.
     const double deviation =
-        fmax(fc_phase_deviation(tracker, middle), self->frame == 0 ? FIRST_DEVIATION : 0);
+        fmax(fc_phase_deviation(tracker, middle), self->is_first ? FIRST_DEVIATION : 0);
     const double reach = TRIED_DEVIATIONS * deviation;
     for (int step = 1; step <= MOST_PHASE_STEPS && step * PHASE_STEP < reach; step++)
         for (int side = -1; side <= 1; side += 2) {
             tracker->alignment = tracker->certain;
             fc_trend_tilt(&tracker->alignment.phase, middle, side * step * PHASE_STEP);
-            if (attempt_uncorrected(self))
+            if (admit_frame(self) && run(self, 0, 0, false).is_done)
                 return true;
         }
     tracker->alignment = tracker->certain;
     return false;
 }
 
-bool fc_payload_read(fc_payload_reader* reader, uint8_t* bytes, fbmcclip_packet* packet)
+/// Of the steady channel and the fading one, it first tries the kind that held last.
+static bool attempt_all(fc_payload_reader* self, const fc_complex* fading)
 {
-    const fc_burst_format* format = reader->format;
-    const bool holds = attempt(reader) || attempt_realigned(reader) || attempt_other_phases(reader);
-    packet->iterations = (uint32_t)fc_max(packet->iterations, reader->corrections);
-    packet->symbols = fc_loop_latest(reader->loop).corrected.points;
-    if (!holds)
-        return false;
+    fc_reception* reception = self->reception;
+    reception->fading = self->was_fading ? fading : NULL;
+    bool holds = attempt(self);
+    if (!holds && fading) {
+        reception->fading = self->was_fading ? NULL : fading;
+        holds = attempt(self);
+    }
+    holds = holds || attempt_realigned(self) || (!has_pilots(self) && attempt_other_phases(self));
+    self->was_fading = holds ? reception->fading != NULL : self->was_fading;
+    reception->fading = NULL;
+    return holds;
+}
 
-    const size_t count = reader->format->frame_bytes, used_bits = 8 * (count + FC_CRC_BYTES);
-    memcpy(bytes, reader->bytes, count);
-    reader->crc = (uint32_t)fc_read_number(reader->bytes + count, FC_CRC_BYTES);
-    memset(reader->bits + used_bits, 0, reader->info_bits - used_bits);
-    fc_encoder_execute(reader->encoder, reader->bits, reader->coded);
-    fc_map(
-        &reader->model->config.constellation, reader->coded, reader->points, format->frame.points);
-    if (reader->settings.repairs_symbols && reader->corrections == 0 &&
-        reader->frame + 1 == reader->frames)
-        run(reader, 1, 1, true);
-    fc_loop_accept(reader->loop,
-                   reader->settings.passes.method,
-                   (fc_symbol){ reader->points, reader->reception->levels },
-                   (fc_cells){ .symbols = format->frame.symbols,
-                               .first_symbol =
-                                   fc_loop_window(reader->loop)->current * format->frame.symbols });
-    follow(reader, reader->points, format->frame.symbols);
-    reader->frame++;
-    return true;
+static void show(fc_payload_reader* self, fc_read_frame* read)
+{
+    const fc_cells cells = { &self->pilots, self->format->frame.carriers, self->frame.symbols };
+    fc_gather_data(cells, fc_loop_latest(self->loop).corrected.points, self->shown, sizeof *self->shown);
+    read->points = self->shown;
+    read->point_count = fc_data_cells(cells);
+}
+
+fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_complex* fading)
+{
+    const bool has_past = frame.first_symbol == reader->next_symbol;
+    reader->frame = frame;
+    fc_replica_seek(reader->replica, frame.time, frame.first_symbol);
+    const bool holds = attempt_all(reader, fading);
+    fc_read_frame read = { .corrections = reader->corrections };
+    reader->is_first = false;
+    if (!holds) {
+        if (has_frame(reader))
+            show(reader, &read);
+        if (has_pilots(reader))
+            fc_tracker_coast(reader->reception->tracker);
+        return read;
+    }
+    read.bits = reader->bits;
+    read.bit_count = fc_frame_codes(reader->mapper)[frame.symbols - 1].info_bits;
+    fc_map_frame(reader->mapper, frame, reader->bits, reader->points);
+    read.quality = fc_quality_of(fc_loop_latest(reader->loop).frame, reader->points, reader->mode);
+    if (frame.following == 0) {
+        if (reader->settings.repairs_symbols && reader->corrections == 0)
+            run(reader, 1, 1, true);
+        show(reader, &read);
+    }
+    accept(reader, reader->points, frame.first_symbol, frame.symbols);
+    const fc_frame_shape shape = reader->format->frame;
+    follow(reader, reader->points, frame.symbols, has_past ? 0 : fc_min(shape.tail + shape.period, frame.symbols * shape.period / 2));
+    reader->next_symbol = frame.first_symbol + frame.symbols;
+    return read;
 }

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Decodes a burst's frames one by one, each with as few corrections as its CRC asks for. A frame
-// that holds is known exactly, and so trains the tracker for the next.
+// Decodes the frames of one mode, each with as few corrections as its check asks for. A frame that
+// holds is known exactly, and so trains the tracker for the next.
 #pragma once
 
 #include "burst/feeder.h"
 #include "burst/format.h"
-#include "burst/header.h"
+#include "burst/quality.h"
 #include "repair/passes.h"
+#include "sync/fading.h"
 
 #include <gnuradio/fbmcclip/kernel/burst.h>
 
@@ -14,21 +15,23 @@
 typedef struct {
     fc_passes passes;
     fc_levels levels;     ///< The header replaces the clipping level.
-    bool repairs_symbols; ///< Whether the last frame is corrected once even if its CRC holds.
+    bool repairs_symbols; ///< Whether the last frame is corrected once even if it holds.
 } fc_burst_settings;
 
 typedef struct fc_payload_reader fc_payload_reader;
 
+/// The config has the pilots, and the frames' check if the code is not that. NULL if its model is.
 fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
                                             const fc_burst_format* format,
+                                            size_t mode,
                                             fc_repair_config config,
                                             fc_levels levels,
-                                            const fc_reception* reception);
+                                            fc_reception* reception);
 
-/// Samples from the start of a frame on that its decoding may read.
-size_t fc_payload_span(const fc_payload_reader* reader);
+/// The most symbols after a frame that its decoding reads,
+size_t fc_payload_ahead(const fc_payload_reader* reader);
 
-/// Samples past the end of the last frame that it reads.
+/// and the samples past those.
 size_t fc_payload_reach(const fc_payload_reader* reader);
 
 /// Starts behind a header that had these points. Returns what the transmitter does to the payload.
@@ -38,6 +41,19 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
                              const fc_complex* points,
                              fc_burst_settings settings);
 
-/// Decodes the next frame, and writes its `frame_bytes` bytes. Returns whether its CRC holds. It
-/// gives the packet its points, and raises its `iterations` to the corrections that it made.
-bool fc_payload_read(fc_payload_reader* reader, uint8_t* bytes, fbmcclip_packet* packet);
+/// The symbols whose pilots a frame needs.
+fc_pilot_run fc_payload_pilots(const fc_payload_reader* reader, fc_burst_frame frame);
+
+/// Valid until the next frame.
+typedef struct {
+    const uint8_t* bits; ///< NULL if it has failed.
+    size_t bit_count;
+    const fc_complex* points; ///< Its data as corrected, for the last frame and one that failed.
+    size_t point_count;
+    uint32_t corrections;
+    fc_quality quality;
+} fc_read_frame;
+
+/// Frames come in their order, but any may be left out. `fading` is a channel that is worth a try
+/// beside the tracker's, as in fc_reception.
+fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_complex* fading);

@@ -33,6 +33,10 @@ FC_DECLARE_LOOP(void,
                 fc_complex* out,
                 size_t count);
 
+/// out = in + factor * conj(in): the image that a mixer adds whose I and Q are out of balance.
+FC_DECLARE_LOOP(
+    void, fc_add_image, const fc_complex* in, fc_complex factor, fc_complex* out, size_t count);
+
 /// products[lag] = the sum over i of a[i] * conj(b[i - lag]), so `b` must have a past.
 FC_DECLARE_LOOP(void,
                 fc_lag_products,

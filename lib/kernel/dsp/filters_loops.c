@@ -17,6 +17,14 @@ void fc_this_path(fc_times_conjugate)(const fc_complex* a,
     }
 }
 
+void fc_this_path(fc_add_image)(const fc_complex* in, fc_complex factor, fc_complex* out, size_t count)
+{
+    FC_FOR_PIECES (at, n, count, FC_PAIRS) {
+        const fc_vec z = fc_load_pairs(in + at, n);
+        fc_store_pairs(out + at, z + fc_scaled(fc_conjugate(z), factor), n);
+    }
+}
+
 FC_INLINE void multiply_at_lags(
     const fc_complex* a, const fc_complex* b, size_t count, fc_complex* products, size_t lags)
 {

@@ -19,3 +19,9 @@ static inline double fc_random_uniform(uint64_t* state)
 {
     return (double)((fc_random(state) >> 11) + 1) * 0x1p-53;
 }
+
+/// One part of a QPSK point of power 1: positive if the output's highest bit is set.
+static inline float fc_random_qpsk_axis(uint64_t* state)
+{
+    return fc_random(state) >> 63 ? 0.70710678F : -0.70710678F;
+}

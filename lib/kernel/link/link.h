@@ -21,6 +21,7 @@ struct fbmcclip_link {
 
 extern const fc_setting fc_link_settings[];
 const char* fc_preset_name(size_t index);
+bool fc_preset_is_for_bursts(size_t index);
 
 typedef enum {
     FC_NO_PREDISTORTION,

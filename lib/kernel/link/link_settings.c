@@ -56,6 +56,7 @@ const fc_setting fc_link_settings[] = {
     { FIELD(predistortion), FC_NAME, "digital straightens the amplifier; static only moves the "
       "points against its warping, and does not improve the ACLR",
       .choices = fc_predistortion_name },
+    { FIELD(air_format), FC_INTEGER, "Bursts: the version of their format; 2 has modes and pilots", 1, 2 },
     { NULL },
 };
 // clang-format on
@@ -91,6 +92,7 @@ static fbmcclip_link_config bnc_ofdm(void)
         .saleh_phase_knee = 1.976, // and 9.1040 / (4 * 1.1517).
         .input_backoff_db = 3,
         .predistortion = "none",
+        .air_format = 1,
     };
 }
 
@@ -197,16 +199,41 @@ static fbmcclip_link_config modem_ofdm(void)
     return config;
 }
 
+/// In mode 5 of air format 2.
+static fbmcclip_link_config radio_smt(void)
+{
+    fbmcclip_link_config config = modem_smt();
+    config.air_format = 2;
+    config.constellation.name = "16qam";
+    config.code = "ldpc-matched";
+    config.code_rate = (fbmcclip_optional){ true, 9.0 / 16 };
+    config.frame_symbols = 16;
+    config.rounds = 4;
+    return config;
+}
+
+static fbmcclip_link_config radio_ofdm(void)
+{
+    fbmcclip_link_config config = radio_smt();
+    config.waveform = "ofdm";
+    config.cyclic_prefix = 40;
+    return config;
+}
+
 static const struct {
     const char* name;
     fbmcclip_link_config (*settings)(void);
+    bool is_for_bursts;
 } PRESETS[] = {
     { "bnc-ofdm", bnc_ofdm },     { "bnc-smt", bnc_smt },       { "turbo-dar", turbo_dar },
     { "rcfbd", rcfbd },           { "sat-tdma20", sat_tdma20 }, { "sat-tdma5", sat_tdma5 },
     { "sat-scfdma", sat_scfdma }, { "sat-ofdma", sat_ofdma },   { "sfn-ofdm", sfn_ofdm },
-    { "sfn-smt", sfn_smt },       { "modem-ofdm", modem_ofdm }, { "modem-smt", modem_smt },
+    { "sfn-smt", sfn_smt },       { "modem-ofdm", modem_ofdm, true }, { "modem-smt", modem_smt, true },
+    { "radio-ofdm", radio_ofdm, true }, { "radio-smt", radio_smt, true },
 };
 FC_DEFINE_CHOICES(fc_preset_name, PRESETS, PRESETS[index].name)
+
+bool fc_preset_is_for_bursts(size_t index) { return PRESETS[index].is_for_bursts; }
 
 fbmcclip_status fbmcclip_link_preset(const char* preset, fbmcclip_link_config* config)
 {

@@ -78,3 +78,11 @@ FC_DECLARE_LOOP(
 /// Takes the leakage out of those variances, but for the share that is `unexpected`.
 FC_DECLARE_LOOP(
     void, fc_discount_leakage, const fc_frame* frame, float unexpected, float* precisions);
+
+/// Sums over the frame of |observed - gain * sent|^2 and of |gain * sent|^2, each over the noise and leakage.
+typedef struct {
+    float error, signal;
+    float weights; ///< The sum of 1 over those.
+} fc_frame_error;
+
+FC_DECLARE_LOOP(fc_frame_error, fc_weigh_errors, const fc_frame* frame, const fc_complex* sent);

@@ -69,6 +69,11 @@ void fc_front_end_reset(fc_front_end* front_end)
 
 size_t fc_front_end_margin(const fc_front_end* front_end) { return front_end->equalizer->margin; }
 
+size_t fc_front_end_delay(const fc_front_end* front_end, fbmcclip_taps taps)
+{
+    return fc_equalizer_delay(front_end->equalizer, taps);
+}
+
 void fc_front_end_seek(fc_front_end* front_end, uint64_t symbol)
 {
     fc_queue_clear(&front_end->samples);

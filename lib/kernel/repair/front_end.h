@@ -20,6 +20,9 @@ void fc_front_end_reset(fc_front_end* front_end);
 /// Samples that the equalizer reads before a frame, and after it.
 size_t fc_front_end_margin(const fc_front_end* front_end);
 
+/// The tap of a channel that the equalizer would time symbols to.
+size_t fc_front_end_delay(const fc_front_end* front_end, fbmcclip_taps taps);
+
 /// Drops its samples. Those written next start with the margin before this symbol, which is not 0.
 /// Set the channel again before them.
 void fc_front_end_seek(fc_front_end* front_end, uint64_t symbol);

@@ -18,6 +18,9 @@ static const float WEAKEST_ECHO = 1.5e-3F;
 /// where that is some 12 more. No header could be read behind a preamble as weak as this.
 static const float EXPLAINED_NOISE = 40;
 
+/// Of the noise.
+static const double SLIGHT_BLUR = 0.05;
+
 /// What the aligner and the taps' fit leave of a signal of power 1.
 static const float LEAST_NOISE = 1e-5F;
 
@@ -138,33 +141,53 @@ static float noise_power_in(const fc_acquisition* self, const fc_tracker* tracke
     return fmaxf((float)(energy / (double)bins / free_samples), LEAST_NOISE);
 }
 
+/// Returns whether the channel's fit explains more than it would of noise.
+static bool train(fc_acquisition* self, fc_tracker* tracker, fc_excerpt stream, int passes, fc_acquired* found)
+{
+    const fc_known preamble = fc_acquisition_preamble(self);
+    for (int pass = 0; pass < passes; pass++)
+        fc_tracker_train(tracker, stream, preamble);
+    const float energy = fc_energy(tracker->predicted, preamble.count);
+    const float taps = (float)fc_channel_fit_taps(tracker->channel).count;
+    found->noise_power = noise_power_in(self, tracker);
+    found->power_gain = energy / fc_energy(preamble.samples, preamble.count);
+    return isnormal(found->power_gain) && energy / found->noise_power > EXPLAINED_NOISE + 2 * taps;
+}
+
 bool fc_acquire(fc_acquisition* acquisition,
                 fc_tracker* tracker,
                 fc_excerpt stream,
-                int64_t peak,
+                fc_peak peak,
                 fc_acquired* found)
 {
-    const fc_known preamble = fc_acquisition_preamble(acquisition);
-    fc_excerpt_copy(stream, peak, acquisition->aligned, preamble.count);
-    const float power = fc_energy(acquisition->aligned, preamble.count) / (float)preamble.count;
+    const fc_sync_config* config = acquisition->config;
+    const size_t count = 2 * config->chirp;
+    tracker->alignment = (fc_burst_alignment){ 0 };
+    const fc_complex* samples = fc_tracker_find_spurs(tracker, stream, peak.position);
+    const float power = fc_energy(samples, count) / (float)count;
     if (!isnormal(power))
         return false;
 
     // A chirp that lies too high has reached each frequency too early.
-    const double frequency = fc_frequency_search_execute(acquisition->search, stream, peak);
+    const double frequency = fc_frequency_search_execute(acquisition->search, samples, peak.frequency);
     tracker->alignment = (fc_burst_alignment){
-        .origin = peak + llround(frequency / fc_chirp_rate(acquisition->config)),
+        .origin = peak.position + llround((frequency - peak.frequency) / fc_chirp_rate(config)),
         .delay = fc_trend_from(0, 0, 0, 1),
         .phase = fc_trend_from(0, 0, 2 * FC_PI * frequency, 1),
+        .spurs = tracker->alignment.spurs,
         .gain = 1 / sqrtf(power),
     };
-    found->position = place_taps(acquisition, tracker, stream);
-    for (int pass = 0; pass < TRAINING_PASSES; pass++)
-        fc_tracker_train(tracker, stream, preamble);
-    found->noise_power = noise_power_in(acquisition, tracker);
-    found->power_gain =
-        fc_energy(tracker->predicted, preamble.count) / fc_energy(preamble.samples, preamble.count);
-    const float explained = fc_energy(tracker->predicted, preamble.count) / found->noise_power;
-    const float taps = (float)fc_channel_fit_taps(tracker->channel).count;
-    return isnormal(found->power_gain) && explained > EXPLAINED_NOISE + 2 * taps;
+    found->position = place_taps(acquisition, tracker, stream) - (int64_t)config->lead;
+    return train(acquisition, tracker, stream, TRAINING_PASSES + config->has_spurs, found);
+}
+
+// A delay d leaves an error of the power (2 pi d bandwidth)^2 / 12, and d is spread evenly too.
+bool fc_reacquire(fc_acquisition* acquisition, fc_tracker* tracker, fc_excerpt stream, fc_acquired* found)
+{
+    const fc_sync_config* config = acquisition->config;
+    const double slip = fc_trend_slope(&tracker->alignment.delay) * 2 * (double)config->chirp;
+    if (pow(2 * FC_PI * slip * config->bandwidth / 12, 2) < SLIGHT_BLUR * found->noise_power)
+        return false;
+    train(acquisition, tracker, stream, TRAINING_PASSES - 1, found);
+    return true;
 }

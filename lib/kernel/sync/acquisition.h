@@ -2,6 +2,7 @@
 // From a peak of the detector to all that the preamble tells.
 #pragma once
 
+#include "sync/detector.h"
 #include "sync/tracker.h"
 
 typedef struct fc_acquisition fc_acquisition;
@@ -26,8 +27,12 @@ typedef struct {
 bool fc_acquire(fc_acquisition* acquisition,
                 fc_tracker* tracker,
                 fc_excerpt stream,
-                int64_t peak,
+                fc_peak peak,
                 fc_acquired* found);
+
+/// Later symbols may show a clock offset that has blurred the preamble. Then it trains the tracker
+/// again, which so returns to the preamble's end, and returns true.
+bool fc_reacquire(fc_acquisition* acquisition, fc_tracker* tracker, fc_excerpt stream, fc_acquired* found);
 
 /// The preamble as the tracker knows it.
 fc_known fc_acquisition_preamble(const fc_acquisition* acquisition);

@@ -31,7 +31,7 @@ fc_aligner* fc_aligner_create(fc_pool* pool)
 
 int64_t fc_position_at(const fc_burst_alignment* alignment, double time)
 {
-    return alignment->origin + (int64_t)floor(time + fc_trend_at(&alignment->delay, time));
+    return alignment->origin + (int64_t)floor(fc_delayed(alignment, time));
 }
 
 // The stream is derotated first, which brings the carriers back into the band that the taps pass.
@@ -45,13 +45,13 @@ static void align_stretch(fc_aligner* self,
     const double start_delay = fc_trend_at(&alignment->delay, (double)time);
     const int64_t whole_delay = (int64_t)floor(start_delay);
     const int64_t first = time + whole_delay - (FC_ALIGNER_REACH - 1) - DRIFT;
-    const double stretching = 1 + fc_trend_slope(&alignment->delay);
-    const double phase = fc_trend_at(&alignment->phase, (double)first - start_delay);
+    const double phase = fc_trend_at(&alignment->phase, (double)first);
     const fc_phasor phasor = { (fc_complex)(alignment->gain * cexp(-I * phase)),
-                               -fc_trend_slope(&alignment->phase) / stretching };
+                               -fc_trend_slope(&alignment->phase) };
     const size_t needed = count + TAPS + 2 * DRIFT;
     fc_excerpt_copy(stream, alignment->origin + first, self->derotated, needed);
-    fc_simd(fc_rotate)(self->derotated, alignment->dc, phasor, self->derotated, needed);
+    fc_remove_spurs(&alignment->spurs, alignment->origin + first, self->derotated, needed);
+    fc_simd(fc_rotate)(self->derotated, 0, phasor, self->derotated, needed);
 
     for (size_t at = 0; at < count; at += PIECE) {
         const size_t n = fc_min(PIECE, count - at);
@@ -77,4 +77,5 @@ void fc_align(fc_aligner* aligner,
     for (size_t at = 0; at < count; at += STRETCH)
         align_stretch(
             aligner, alignment, stream, time + (int64_t)at, out + at, fc_min(STRETCH, count - at));
+    fc_apply_wander(&alignment->wander, -1, time, out, count);
 }

@@ -8,6 +8,11 @@
 
 typedef struct fc_detector fc_detector;
 
+typedef struct {
+    int64_t position;
+    double frequency; ///< Of the filter that found it, in cycles a sample.
+} fc_peak;
+
 fc_detector* fc_detector_create(fc_pool* pool, const fc_sync_config* config);
 
 /// Searches from this position on, as though the stream before it were silent.
@@ -17,4 +22,4 @@ void fc_detector_restart(fc_detector* detector, int64_t position);
 int64_t fc_detector_horizon(const fc_detector* detector);
 
 /// Searches on, by a chirp's length at most. Returns whether it stopped at a peak.
-bool fc_detector_step(fc_detector* detector, fc_excerpt stream, int64_t* peak);
+bool fc_detector_step(fc_detector* detector, fc_excerpt stream, fc_peak* peak);

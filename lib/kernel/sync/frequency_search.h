@@ -6,15 +6,12 @@
 // a bin, and the phase from one chirp to the next gives the rest.
 #pragma once
 
-#include "sync/excerpt.h"
 #include "sync/preamble.h"
-
-/// How far it looks to either side, in carrier spacings.
-#define FC_SEARCHED_SPACINGS 12
 
 typedef struct fc_frequency_search fc_frequency_search;
 
 fc_frequency_search* fc_frequency_search_create(fc_pool* pool, const fc_sync_config* config);
 
-/// In cycles a sample, for a preamble that starts near `start`.
-double fc_frequency_search_execute(fc_frequency_search* search, fc_excerpt stream, int64_t start);
+/// In cycles a sample, for the two chirps' worth of samples at which a preamble nearly starts. It
+/// looks half as far again as `most_offset`, and at most a third of the bandwidth from `near`.
+double fc_frequency_search_execute(fc_frequency_search* search, const fc_complex* samples, double near);

@@ -14,10 +14,16 @@ typedef struct {
     size_t period;    ///< and of their period.
     double center;    ///< Of the carriers, in cycles a sample,
     double bandwidth; ///< and from the lowest to the highest.
+    size_t lead;      ///< The reach of a filter that keeps the chirps in that band; 0 for none.
+
+    // What is expected of the radios:
+    double most_offset;     ///< In cycles a sample.
+    double clock_deviation; ///< What two crystals may differ by, as a standard deviation.
+    bool has_spurs;         ///< Whether to look for tones, a strong DC and IQ images.
 } fc_sync_config;
 
-/// Both chirps at an amplitude of 1, with `margin` zeros before and after them. `tapered` puts a
-/// Hann window on each, for a correlation with low sidelobes.
+/// Both chirps at an amplitude of 1. Before and after them lie the filter's `lead` samples, and then
+/// `margin` zeros. `tapered` puts a Hann window on each, for a correlation with low sidelobes.
 const fc_complex*
 fc_preamble_create(fc_pool* pool, const fc_sync_config* config, size_t margin, bool tapered);
 

@@ -6,16 +6,20 @@
 
 #include <math.h>
 #include <string.h>
+#include <volk/volk.h>
 
 /// In symbols: after so many, a measurement counts 1/e. Clocks drift far slower than channels do.
 static const double PHASE_MEMORY = 12, CHANNEL_MEMORY = 16, CLOCK_MEMORY = 200;
 
-/// What two crystals may differ by, as a standard deviation.
-static const double CLOCK_DEVIATION = 40e-6;
+/// What a guess may find of the phase that the pilots have not: 0.1 rad, and 0.02 more a symbol.
+static const fc_drift UNSEEN_DRIFT = { 1e-2, 4e-4, 1e-5 };
 
 /// The noise counts as no weaker than this, or a clean preamble would outweigh for long the
 /// symbols after it, whose clipping looks like noise.
 static const double LEAST_NOISE = 0.01;
+
+/// In variances. SMT's pilots err alike from one symbol to the next, so it is more than chance needs.
+static const double CONTRADICTION = 25;
 
 enum { SLOPE_REACH = 8 };
 
@@ -32,6 +36,8 @@ fc_tracker* fc_tracker_create(fc_pool* pool,
         .residual = FC_NEW(pool, fc_complex, most_samples),
         .blocks = FC_NEW(pool, fc_offsets, most_samples / config->size + 1),
         .scratch = FC_NEW(pool, fc_complex, most_samples),
+        .with_past = FC_NEW(pool, fc_complex, most_taps + most_samples),
+        .fft = fc_fft_create(pool, 2 * config->chirp, FC_FORWARD),
     };
     return FC_KEEP(pool, self);
 }
@@ -64,7 +70,9 @@ static fc_offsets measure_block(const fc_tracker* self,
     const double noise = fmax(misfit / (double)count, LEAST_NOISE);
     const fc_term difference[] = { { received, (fc_complex)cexp(-I * angle) }, { predicted, -1 } };
     fc_simd(fc_combine)(difference, received, count);
-    fc_offsets found = { .phase = angle, .phase_weight = 2 * energy / noise };
+    fc_offsets found = { .phase = angle,
+                         .phase_weight = 2 * energy / noise,
+                         .gain = cabs(fc_cross_of(match)) / energy };
     if (!finds_delay)
         return found;
 
@@ -105,6 +113,17 @@ static double rate_of(fc_walk walk)
     return excess > 0 ? excess / walk.exposure : 0;
 }
 
+/// What the channel makes of the known samples, with this factor on their image.
+static void predict(fc_tracker* self, fc_known known, fc_complex image, fc_complex* out)
+{
+    const size_t past = fc_channel_fit_taps(self->channel).count;
+    if (image != 0) {
+        fc_simd(fc_add_image)(known.samples - past, image, self->with_past, past + known.count);
+        known.samples = self->with_past + past;
+    }
+    fc_channel_fit_predict(self->channel, known.samples, out, known.count);
+}
+
 /// Aligns the stream as `tracker->alignment` has it, and adds to `next` how far that is off, for
 /// each block of about a symbol.
 static void compare(
@@ -112,22 +131,25 @@ static void compare(
 {
     const fc_burst_alignment* used = &self->alignment;
     fc_align(self->aligner, used, stream, known.time, self->residual, known.count);
-    fc_channel_fit_predict(self->channel, known.samples, self->predicted, known.count);
-    const size_t count = fc_max(known.count / self->config->size, 1);
+    predict(self, known, used->sender_image, self->predicted);
+    const size_t length = used->wander.count > 0 ? self->config->period : self->config->size;
+    const size_t count = self->block_count = fc_max(known.count / length, 1);
     for (size_t i = 0; i < count; i++) {
         const size_t first = i * known.count / count, end = (i + 1) * known.count / count;
         self->blocks[i] = measure_block(
             self, self->predicted + first, self->residual + first, end - first, finds_delay);
         self->blocks[i].time = (double)known.time + (double)(first + end - 1) / 2;
+        self->blocks[i].phase += fc_wander_phase(&used->wander, self->blocks[i].time);
     }
     weigh_walk(&next->walk, self->blocks, count);
     const double walked = rate_of(next->walk) * (double)known.count / (double)count;
     for (const fc_offsets* off = self->blocks; off < self->blocks + count; off++) {
+        const double delayed = fc_delayed(used, off->time);
         fc_trend_blur(&next->phase, walked);
         if (off->phase_weight > 0)
             fc_trend_add(&next->phase,
-                         off->time,
-                         fc_trend_at(&used->phase, off->time) + off->phase,
+                         delayed,
+                         fc_trend_at(&used->phase, delayed) + off->phase,
                          off->phase_weight);
         if (off->delay_weight > 0)
             fc_trend_add(&next->delay,
@@ -137,19 +159,92 @@ static void compare(
     }
 }
 
-/// Learns the channel and the DC from the last comparison, and then takes on `next`.
+static void find_tones(const fc_tracker* self, fc_spurs* spurs, fc_leftover leftover)
+{
+    const fc_fft* fft = self->fft;
+    for (int i = 0; self->config->has_spurs && leftover.count >= fft->size && i < FC_MAX_TONES; i++) {
+        fc_fft_transform(fft, leftover.samples, fft->out);
+        if (!fc_find_tone(spurs, leftover, fft->out, fft->size))
+            return;
+    }
+}
+
+const fc_complex* fc_tracker_find_spurs(fc_tracker* tracker, fc_excerpt stream, int64_t position)
+{
+    const fc_leftover leftover = { tracker->scratch, tracker->fft->size, (double)position, 1, 0 };
+    fc_spurs* spurs = &tracker->alignment.spurs;
+    *spurs = (fc_spurs){ .image = spurs->image };
+    fc_excerpt_copy(stream, position, leftover.samples, leftover.count);
+    if (tracker->config->has_spurs)
+        fc_refine_spurs(spurs, leftover, 0);
+    find_tones(tracker, spurs, leftover);
+    tracker->certain.spurs = *spurs;
+    return leftover.samples;
+}
+
+/// From the residual of the last comparison, as it was in the stream.
+static fc_spurs refined_spurs(fc_tracker* self, fc_known known, double kept)
+{
+    const fc_burst_alignment* used = &self->alignment;
+    const double time = fc_delayed(used, (double)known.time), stretching = 1 + fc_trend_slope(&used->delay);
+    const fc_phasor back = { (fc_complex)(cexp(I * fc_trend_at(&used->phase, time)) / used->gain),
+                             fc_trend_slope(&used->phase) * stretching };
+    fc_simd(fc_rotate)(self->residual, 0, back, self->scratch, known.count);
+    fc_apply_wander(&used->wander, 1, known.time, self->scratch, known.count);
+    const fc_leftover leftover = { self->scratch,
+                                   known.count,
+                                   (double)used->origin + time,
+                                   stretching,
+                                   fc_trend_slope(&used->phase) };
+    fc_spurs spurs = used->spurs;
+    fc_refine_spurs(&spurs, leftover, kept);
+    find_tones(self, &spurs, leftover);
+    return spurs;
+}
+
+/// From the end of the last comparison, as a preamble's length tells them well enough. The
+/// receiver's image turns against the signal at twice the frequency offset.
+static void learn_images(fc_tracker* self, fc_known known, double kept, fc_burst_alignment* next)
+{
+    const size_t count = fc_min(known.count, 2 * self->config->chirp), first = known.count - count;
+    const size_t past = fc_channel_fit_taps(self->channel).count;
+    const int64_t time = known.time + (int64_t)first;
+    fc_complex *of_sender = self->scratch, *of_receiver = self->with_past;
+    volk_32fc_conjugate_32fc(self->with_past, known.samples + first - past, (unsigned)(past + count));
+    fc_channel_fit_predict(self->channel, self->with_past + past, of_sender, count);
+
+    const fc_burst_alignment* used = &self->alignment;
+    const double phase = fc_trend_at(&used->phase, fc_delayed(used, (double)time)) +
+                         fc_wander_phase(&used->wander, (double)time + (double)count / 2);
+    const fc_phasor mirrored = { (fc_complex)cexp(-2 * I * phase), -2 * fc_trend_slope(&used->phase) * (1 + fc_trend_slope(&used->delay)) };
+    volk_32fc_conjugate_32fc(of_receiver, self->predicted + first, (unsigned)count);
+    fc_simd(fc_rotate)(of_receiver, 0, mirrored, of_receiver, count);
+
+    fc_complex factors[] = { next->sender_image, next->spurs.image };
+    const fc_image_evidence evidence = { { of_sender, of_receiver }, self->residual + first, count };
+    fc_fit_images(&self->images, evidence, kept, factors);
+    next->sender_image = factors[0];
+    next->spurs.image = factors[1];
+}
+
+/// Ends a stretch. What its wander has left of the gain stays.
+static void settle(fc_tracker* self, fc_burst_alignment next)
+{
+    const fc_wander* wander = &self->alignment.wander;
+    if (wander->count > 0)
+        next.gain /= (float)exp(wander->log_gains[wander->count - 1]);
+    next.wander.count = 0;
+    self->alignment = self->certain = next;
+}
+
+/// Learns the channel and the spurs from the last comparison, and then takes on `next`.
 static void learn(fc_tracker* self, fc_known known, double kept, fc_burst_alignment next)
 {
+    next.spurs = refined_spurs(self, known, kept);
+    if (self->config->has_spurs)
+        learn_images(self, known, kept > 0 ? 1 : 0, &next);
     fc_channel_fit_learn(self->channel, known.samples, self->residual, known.count, kept);
-    // Aligning has turned what is left of the DC into a tone.
-    const fc_trend* phase = &self->alignment.phase;
-    const fc_phasor back = { (fc_complex)(cexp(I * fc_trend_at(phase, (double)known.time)) /
-                                          next.gain),
-                             fc_trend_slope(phase) };
-    const fc_complex sum = fc_simd(fc_rotate)(self->residual, 0, back, self->scratch, known.count);
-    self->dc_samples = kept * self->dc_samples + (double)known.count;
-    next.dc += sum / (float)self->dc_samples;
-    self->alignment = self->certain = next;
+    settle(self, next);
 }
 
 // Within a chirp, a delay and a frequency offset look alike. So the delay is not measured there,
@@ -163,7 +258,8 @@ void fc_tracker_train(fc_tracker* tracker, fc_excerpt stream, fc_known preamble)
     next.walk = (fc_walk){ 0 };
     compare(tracker, stream, preamble, false, &next);
     const double frequency_spread = pow(2 * FC_PI * tracker->config->bandwidth, 2) / 12;
-    next.delay = fc_trend_from(middle, 0, 0, CLOCK_DEVIATION);
+    next.delay = fc_trend_from(
+        middle, 0, fc_trend_slope(&next.delay), tracker->config->clock_deviation);
     next.delay.weight = next.phase.weight * frequency_spread;
     learn(tracker, preamble, 0, next);
 }
@@ -188,9 +284,93 @@ void fc_tracker_follow(fc_tracker* tracker, fc_excerpt stream, fc_known symbols)
     learn(tracker, symbols, kept, moved_on(tracker, stream, symbols));
 }
 
+/// What the last comparison has found beyond the wander that it was aligned with.
+static fc_wander unseen_wander(const fc_tracker* self)
+{
+    fc_wander unseen = { self->block_count, (int64_t)self->blocks->time, self->config->period };
+    fc_factor factors[FC_MAX_TRACKED_SYMBOLS];
+    for (size_t i = 0; i < unseen.count; i++) {
+        const fc_offsets* off = &self->blocks[i];
+        const double phase = off->phase - fc_wander_phase(&self->alignment.wander, off->time);
+        const double variance = 1 / (off->phase_weight + 1e-3);
+        factors[i] = (fc_factor){ off->gain * cexp(I * phase), variance, variance };
+    }
+    fc_fit_wander(&unseen, factors, UNSEEN_DRIFT, (double)unseen.first_time);
+    return unseen;
+}
+
 void fc_tracker_try(fc_tracker* tracker, fc_excerpt stream, fc_known guess)
 {
-    tracker->alignment = moved_on(tracker, stream, guess);
+    const fc_burst_alignment next = moved_on(tracker, stream, guess);
+    fc_burst_alignment* own = &tracker->alignment;
+    if (own->wander.count == 0) {
+        *own = next;
+        return;
+    }
+    const fc_wander unseen = unseen_wander(tracker);
+    own->spurs = refined_spurs(tracker, guess, 1);
+    own->delay = next.delay;
+    fc_add_wander(&own->wander, &unseen);
+}
+
+/// Adds to a trend the delays that pilots have shown against the one that was `used`.
+static fc_trend
+with_pilots(fc_trend delay, const fc_trend* used, const fc_wander* times, fc_pilot_offsets offsets)
+{
+    for (size_t i = 0; i < times->count && isnormal(offsets.delay_weight); i++) {
+        const double time = fc_wander_time(times, i), off = fmax(fmin(offsets.delays[i], 1), -1);
+        fc_trend_add(&delay, time, fc_trend_at(used, time) + off, offsets.delay_weight);
+    }
+    return delay;
+}
+
+bool fc_tracker_retime(fc_tracker* tracker, const fc_wander* times, fc_pilot_offsets offsets)
+{
+    const fc_trend* used = &tracker->certain.delay;
+    const fc_trend unknown = fc_trend_from(0, 0, 0, tracker->config->clock_deviation);
+    const fc_trend shown = with_pilots(unknown, used, times, offsets);
+    const double ahead = shown.time - used->time, off = shown.value - fc_trend_at(used, shown.time);
+    const double variance = 1 / shown.weight + 1 / used->weight + ahead * ahead / used->spread;
+    if (!(off * off > CONTRADICTION * variance))
+        return false;
+    tracker->certain.delay = shown;
+    return true;
+}
+
+void fc_tracker_wander(fc_tracker* tracker, fc_wander wander, fc_pilot_offsets offsets)
+{
+    const fc_trend* phase = &tracker->certain.phase;
+    const double period = (double)wander.period;
+    const fc_drift expected = { 1 / phase->weight,
+                                period * period / phase->spread,
+                                period * rate_of(tracker->certain.walk) };
+    const fc_trend* used = &tracker->certain.delay;
+    fc_trend* delay = &tracker->alignment.delay;
+    tracker->alignment = tracker->certain;
+    *delay = with_pilots(*used, used, &wander, offsets);
+    for (size_t i = 0; i < wander.count; i++) {
+        const double time = fc_wander_time(&wander, i);
+        const double moved = fc_trend_at(delay, time) - fc_trend_at(used, time);
+        offsets.factors[i].value *= cexp(I * offsets.center * moved);
+    }
+    fc_fit_wander(&wander, offsets.factors, expected, phase->time);
+    tracker->alignment.wander = wander;
+}
+
+void fc_tracker_coast(fc_tracker* tracker)
+{
+    const fc_wander* wander = &tracker->alignment.wander;
+    fc_burst_alignment next = tracker->certain;
+    next.phase.value += wander->phases[wander->count - 1];
+    next.delay = tracker->alignment.delay;
+    next.spurs = tracker->alignment.spurs;
+    settle(tracker, next);
+}
+
+void fc_tracker_slip(fc_tracker* tracker, int64_t samples)
+{
+    tracker->certain.origin -= samples;
+    tracker->alignment = tracker->certain;
 }
 
 double fc_phase_deviation(const fc_tracker* tracker, double time)

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Follows a burst's phase, timing, DC and channel, by comparing what was received with what was
+// Follows a burst's phase, timing, spurs and channel, by comparing what was received with what was
 // sent: the preamble at first, and then the symbols that were decoded.
 #pragma once
 
+#include "dsp/fft.h"
 #include "sync/aligner.h"
 #include "sync/channel_fit.h"
+#include "sync/images.h"
 #include "sync/preamble.h"
 
 /// Samples that were sent, at the scale at which the preamble has an amplitude of 1. They have a
@@ -20,6 +22,7 @@ typedef struct {
     double time;
     double phase, phase_weight;
     double delay, delay_weight;
+    double gain; ///< It is as sure as the phase.
 } fc_offsets;
 
 typedef struct {
@@ -28,13 +31,16 @@ typedef struct {
     fc_channel_fit* channel;
     fc_burst_alignment alignment;
     fc_burst_alignment certain; ///< The same without any guess at the next stretch.
-    double dc_samples;          ///< How many its estimate rests on.
+    fc_image_fit images;
+    fc_fft* fft; ///< In which tones are sought.
 
     /// Of the last comparison:
     fc_complex* predicted;
     fc_complex* residual;
     fc_offsets* blocks;
+    size_t block_count;
     fc_complex* scratch;
+    fc_complex* with_past; ///< Room for known samples.
 } fc_tracker;
 
 fc_tracker* fc_tracker_create(fc_pool* pool,
@@ -48,8 +54,32 @@ void fc_tracker_train(fc_tracker* tracker, fc_excerpt stream, fc_known preamble)
 /// Takes phase and timing from a guess at the next stretch, in place of any earlier guess.
 void fc_tracker_try(fc_tracker* tracker, fc_excerpt stream, fc_known guess);
 
-/// The same for symbols that are certain, from which it learns the channel and the DC too.
+/// The same for symbols that are certain, from which it learns the channel and the spurs too.
 void fc_tracker_follow(fc_tracker* tracker, fc_excerpt stream, fc_known symbols);
 
 /// The standard deviation of the phase that it predicts for a later time, in radians.
 double fc_phase_deviation(const fc_tracker* tracker, double time);
+
+/// Starts on a stretch with pilots. For each of the times that the wander has, they give a factor,
+/// and a delay with its weight. `center` is their mean frequency, in radians a sample.
+typedef struct {
+    fc_factor* factors;
+    const double* delays;
+    double delay_weight, center;
+} fc_pilot_offsets;
+
+void fc_tracker_wander(fc_tracker* tracker, fc_wander wander, fc_pilot_offsets offsets);
+
+/// If those delays contradict all that it knew of the clock, it starts anew from them and returns
+/// true. Phase noise on a chirp looks like a delay, and so can have misled it.
+bool fc_tracker_retime(fc_tracker* tracker, const fc_wander* times, fc_pilot_offsets offsets);
+
+/// Moves past such a stretch by its pilots alone.
+void fc_tracker_coast(fc_tracker* tracker);
+
+/// The stream has lost so many samples.
+void fc_tracker_slip(fc_tracker* tracker, int64_t samples);
+
+/// Finds the spurs anew in a preamble's length of the stream, whose signal counts as noise. Returns
+/// those samples without them, which are valid until the tracker's next step.
+const fc_complex* fc_tracker_find_spurs(fc_tracker* tracker, fc_excerpt stream, int64_t position);

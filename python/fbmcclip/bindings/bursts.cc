@@ -17,17 +17,33 @@ void bind_transmitter(py::module_& module)
         const auto now = self.counts();
         return py::dict("queued"_a = now.queued, "sent"_a = now.sent, "refused"_a = now.refused);
     };
+    const auto make = [](const link::sptr& link,
+                         std::optional<double> full_scale,
+                         int64_t gap_samples,
+                         const std::string& length_tag_key,
+                         std::optional<int64_t> mode,
+                         int64_t shared_symbols) {
+        burst_transmitter::sptr block = burst_transmitter::make(link, full_scale, gap_samples, length_tag_key);
+        block->set_mode(mode);
+        block->set_shared_symbols(shared_symbols);
+        return block;
+    };
     block_class<burst_transmitter>(
         module,
         "burst_transmitter",
-        "PDUs of bytes in at the port pdus, and a tagged burst out for each.\nNo sample exceeds "
-        "full_scale; None keeps the scale of transmitter, for sspa and channel.")
-        .constructor(&burst_transmitter::make,
+        "PDUs of bytes in at the port pdus, and tagged bursts out.\nNo sample exceeds "
+        "full_scale; None keeps the scale of transmitter, for sspa and channel.\nIn air format 2, a "
+        "PDU's metadata may overrule mode, and waiting packets share a burst of up to shared_symbols.")
+        .constructor(make,
                      "link"_a,
                      py::kw_only(),
                      "full_scale"_a = 1.0,
                      "gap_samples"_a = 0,
-                     "length_tag_key"_a = "packet_len")
+                     "length_tag_key"_a = "packet_len",
+                     "mode"_a = py::none(),
+                     "shared_symbols"_a = burst_transmitter::DEFAULT_SHARED_SYMBOLS)
+        .setter("mode", &burst_transmitter::set_mode)
+        .setter("shared_symbols", &burst_transmitter::set_shared_symbols)
         .setter("full_scale", &burst_transmitter::set_full_scale)
         .setter("gap_samples", &burst_transmitter::set_gap_samples)
         .def("counts", counts, "Packets that are queued, sent and refused.");
@@ -60,14 +76,34 @@ void bind_receiver(py::module_& module)
         "Finds bursts in a stream, and gives each intact packet at the port pdus.\nA method of "
         "None "
         "is gamp, or bnc where the link does not allow that. iterations is the most that a frame "
-        "gets.\nOther keywords are those of receiver, less what the preamble tells.")
+        "gets; its default is 8 in air format 2.\nOther keywords are those of receiver, less what the preamble tells.")
         .constructor(make,
                      "link"_a,
                      "method"_a = py::none(),
                      py::arg_v("iterations", py::none(), iterations.c_str()))
         .setter("method", &burst_receiver::set_method)
         .setter("iterations", &burst_receiver::set_iterations)
-        .def("counts", counts, "Bursts that were seen, received, damaged and lost.");
+        .def("counts", counts, "Packets that were seen, received, damaged and lost.");
+}
+
+py::list modes()
+{
+    py::list all;
+    for (const fc_mode& mode : fc_modes)
+        all.append(py::dict("constellation"_a = mode.constellation,
+                            "code"_a = mode.code,
+                            "code_rate"_a = mode.code_rate,
+                            "clip_db"_a = mode.clip_db));
+    return all;
+}
+
+py::list burst_presets()
+{
+    py::list all;
+    for (size_t i = 0; fc_preset_name(i); i++)
+        if (fc_preset_is_for_bursts(i))
+            all.append(fc_preset_name(i));
+    return all;
 }
 
 } // namespace
@@ -75,6 +111,14 @@ void bind_receiver(py::module_& module)
 void bind_bursts(py::module_& module)
 {
     module.attr("MAX_PACKET_BYTES") = FBMCCLIP_MAX_PACKET_BYTES;
+    module.def("modes", modes, "The modes of air format 2, each as the settings of a link.");
+    module.def("burst_presets", burst_presets);
+    const auto burst_samples = [](const py::object& link, size_t bytes) {
+        size_t samples = 0;
+        check(fbmcclip_burst_samples(kernel_of(to_link(link)), bytes, &samples));
+        return samples;
+    };
+    module.def("burst_samples", burst_samples, "link"_a, "packet_bytes"_a);
     bind_transmitter(module);
     bind_receiver(module);
 }

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 import click
 from click.core import ParameterSource
 
-from ..fbmcclip_python import describe_settings, link, presets, receiver
+from ..fbmcclip_python import describe_settings, link, modes, presets, receiver
 from ..files.amplifier_file import read_amplifier
 from ..files.link_file import load_link
 from ..files.text_file import STANDARD, input_name
 from ..lab import settings as tables
-from ..lab.checks import check_output
+from ..lab.checks import check_count, check_output
 from ..lab.settings import DESCRIPTIONS, SET_BY_THE_LAB, Owner
 from ..measurements.backoff.degradation import Goal
 from . import parsing, streams
@@ -150,7 +150,8 @@ def link_flags(command: Command) -> Command:
     text = f"The link that the other flags change: {', '.join(presets())}"
     path = streams.claimed("input", "--link")
     from_file = flag("link", "A link file, in place of a preset", "FILE.yaml", path)
-    return flag("preset", text, "NAME", str)(from_file(setting_flags("link")(command)))
+    mode = flag("mode", f"For the radio- presets: from 0 to {len(modes()) - 1}, by rate", "N")
+    return flag("preset", text, "NAME", str)(from_file(mode(setting_flags("link")(command))))
 
 
 def preset_of(flags: dict[str, Any]) -> str:
@@ -165,7 +166,21 @@ def preset_of(flags: dict[str, Any]) -> str:
 def link_of(flags: dict[str, Any]) -> link:
     name = preset_of(flags)
     base = link(name) if flags["link"] is None else load_link(flags["link"])
-    return base.replace(**given("link", flags))
+    return changed(base, flags)
+
+
+def changed(base: link, flags: dict[str, Any]) -> link:
+    """By the flags of its settings, which overrule those that --mode stands for."""
+    own = given("link", flags)
+    if flags["mode"] is None:
+        return base.replace(**own)
+    mode = check_count("mode", flags["mode"], 0, len(modes()) - 1)
+    if own.get("air_format", base.air_format) == 1:
+        raise ValueError(
+            "mode must be left out on a link of air format 1, which has none; "
+            "give --preset radio-ofdm or radio-smt"
+        )
+    return base.replace(**modes()[mode] | own)
 
 
 def description_of(flags: dict[str, Any]) -> dict[str, Any]:

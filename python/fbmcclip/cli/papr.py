@@ -10,7 +10,7 @@ from ..lab.figures import save_one
 from ..lab.progress import part_of
 from ..measurements.signals.papr import PROBABILITIES, measure_peaks
 from ..plots.links import draw_peaks
-from . import options, output
+from . import burst_options, options, output
 
 
 @click.command()
@@ -20,21 +20,24 @@ from . import options, output
     "Look at this many points for each sample  [default: up to 4 times oversampling]",
     "N",
 )
+@burst_options.packet_bytes_flag
 @options.link_flags
 @options.common_flags
 def papr(**flags: Any) -> None:
     """Peak power of a symbol period, beside that of the unclipped link."""
-    sent, preset = options.link_of(flags), options.preset_of(flags)
+    sent = options.link_of(flags)
+    packet_bytes = burst_options.packet_bytes_of(flags, sent)
+    preset = burst_options.subject_of(flags, packet_bytes)
     links = {"none": sent.replace(reduction="none"), sent.reduction: sent}
     how = flags["symbols"], flags["interpolation"], flags["seed"]
     with output.progress_bar("Measuring peaks") as progress:
         results = {
-            name: measure_peaks(on, *how, part_of(progress, index, len(links)))
+            name: measure_peaks(on, *how, part_of(progress, index, len(links)), packet_bytes)
             for index, (name, on) in enumerate(links.items())
         }
 
     if flags["as_json"]:
-        own = asdict(results[sent.reduction])
+        own = asdict(results[sent.reduction]) | {"packet_bytes": packet_bytes}
         output.print_json({**own, "unclipped": results["none"], **options.description_of(flags)})
     else:
         header = [f"{what} at {share}" for what in ("PAPR", "Peak") for share in PROBABILITIES]

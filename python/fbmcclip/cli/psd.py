@@ -11,7 +11,7 @@ from ..lab.progress import part_of
 from ..measurements.showcase import reductions_of
 from ..measurements.signals.spectrum import Spectrum, measure_spectrum
 from ..plots.links import draw_spectra
-from . import options, output
+from . import burst_options, options, output
 
 BOUNDS = {"guard_db": "≤ ", "aclr_db": "≥ "}
 
@@ -23,22 +23,25 @@ def cell(of: Spectrum, figure: str) -> str:
 
 @click.command()
 @options.flag("symbols", "How many to average", "N", default="4000", show_default=True)
+@burst_options.packet_bytes_flag
 @options.link_flags
 @options.common_flags
 def psd(**flags: Any) -> None:
     """Spectrum and leakage, beside those of the unclipped link."""
-    sent, preset = options.link_of(flags), options.preset_of(flags)
+    sent = options.link_of(flags)
+    packet_bytes = burst_options.packet_bytes_of(flags, sent)
+    preset = burst_options.subject_of(flags, packet_bytes)
     links = reductions_of(sent)
     with output.progress_bar("Averaging spectra") as progress:
         results = {
             name: measure_spectrum(
-                on, flags["symbols"], flags["seed"], part_of(progress, index, len(links))
+                on, flags["symbols"], flags["seed"], part_of(progress, index, len(links)), packet_bytes
             )
             for index, (name, on) in enumerate(links.items())
         }
 
     if flags["as_json"]:
-        own = asdict(results[sent.reduction])
+        own = asdict(results[sent.reduction]) | {"packet_bytes": packet_bytes}
         output.print_json({**own, "unclipped": results["none"], **options.description_of(flags)})
     else:
         rows = [[name, *(cell(of, figure) for figure in BOUNDS)] for name, of in results.items()]

@@ -87,7 +87,7 @@ def names_a_link(flags: dict[str, Any]) -> bool:
 def modem_link(flags: dict[str, Any], base: link | None = None) -> link:
     if names_a_link(flags):
         return options.link_of(flags)
-    return (base or link(DEFAULT_PRESET)).replace(**options.given("link", flags))
+    return options.changed(base or link(DEFAULT_PRESET), flags)
 
 
 def hertz(value: float, digits: int = 6) -> str:

@@ -64,8 +64,9 @@ def checked_receiver(link: Link, settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def given_settings(link: Link) -> dict[str, Any]:
-    """As they are stored. One that is None is left out, so that older versions read the rest."""
-    return {name: value for name, value in link.settings().items() if value is not None}
+    """As they are stored. What older versions take for granted is left out, so they read it."""
+    given = {name: value for name, value in link.settings().items() if value is not None}
+    return {name: value for name, value in given.items() if (name, value) != ("air_format", 1)}
 
 
 def save_link(

@@ -14,7 +14,7 @@ from ..files.text_file import MIB, check_size, decode, errors_at
 from .datatypes import Datatype, datatype_of
 
 SIGMF_VERSION = "1.2.0"
-EXTENSION, EXTENSION_VERSION = "fbmcclip", "1.1.0"
+EXTENSION, EXTENSION_VERSION = "fbmcclip", "1.2.0"
 LINK_KEY = f"{EXTENSION}:link"
 
 MAX_BYTES = 32 * MIB

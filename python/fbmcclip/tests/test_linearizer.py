@@ -123,7 +123,7 @@ def output_around(change, block, level):
     graph = Flowgraph(source, blocks.throttle(8, 2e6), block)
     graph.connect(block, probe)
     graph.start()
-    wait_until(lambda: block.nitems_written(0) > 10_000)
+    wait_until(lambda: block.nitems_written(0) > 10_000 and probe.level() != 0)
     before = probe.level()
     change()
     wait_until(lambda: abs(probe.level() - before) > 0.01)

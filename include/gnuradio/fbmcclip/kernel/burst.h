@@ -29,10 +29,30 @@ fbmcclip_status fbmcclip_burst_transmitter_execute(fbmcclip_burst_transmitter* t
                                                    size_t count,
                                                    fbmcclip_complex* samples);
 
+typedef struct {
+    const uint8_t* bytes;
+    size_t count;
+} fbmcclip_bytes;
+
+/// Air format 2 has up to 255 packets in a burst, and a choice of modes.
+typedef struct {
+    const fbmcclip_bytes* packets;
+    size_t count;
+    fbmcclip_optional mode; ///< If not given, that of the link's settings.
+} fbmcclip_burst;
+
+/// As the two functions above, for any burst. Each packet has a sequence number of its own.
+fbmcclip_status
+fbmcclip_burst_length(const fbmcclip_link* link, fbmcclip_burst burst, size_t* samples);
+fbmcclip_status fbmcclip_burst_transmitter_send(fbmcclip_burst_transmitter* transmitter,
+                                                fbmcclip_burst burst,
+                                                fbmcclip_complex* samples);
+
 /// The next packet has the sequence number 0.
 void fbmcclip_burst_transmitter_reset(fbmcclip_burst_transmitter* transmitter);
 
 /// These apply from the next burst on. The header tells the clipping level, to the nearest 0.1 dB.
+/// In air format 2, a burst's mode overrules it.
 fbmcclip_status fbmcclip_burst_transmitter_set_full_scale(fbmcclip_burst_transmitter* transmitter,
                                                           fbmcclip_optional full_scale);
 fbmcclip_status fbmcclip_burst_transmitter_set_clip_db(fbmcclip_burst_transmitter* transmitter,
@@ -49,13 +69,12 @@ typedef enum {
     FBMCCLIP_UNKNOWN_VERSION ///< The header's CRC held, and it is of another air format.
 } fbmcclip_verdict;
 
-/// A burst that was found. What it points to is valid until the next call to the receiver.
+/// A packet that was found. What it points to is valid until the next call to the receiver.
 typedef struct {
     const uint8_t* bytes; ///< NULL unless it is intact.
     size_t count;
-    const fbmcclip_complex*
-        symbols;                ///< The `frame_points` corrected points of its last frame, or NULL.
-    int64_t position;           ///< Of its first sample in the stream, by the strongest path.
+    const fbmcclip_complex* symbols; ///< The corrected points of its burst's last frame, or NULL.
+    int64_t position;           ///< Of its burst's first sample, by the strongest path.
     double snr_db;              ///< The power on a carrier over the noise there.
     double frequency_offset_hz; ///< Positive if the burst lies above where it belongs.
     double clock_offset_ppm;    ///< Positive if the transmitter's sample clock is the faster one.
@@ -63,13 +82,17 @@ typedef struct {
     uint32_t sequence;
     uint32_t iterations; ///< The most corrections that one of its frames needed.
     fbmcclip_verdict verdict;
+    size_t symbol_count;         ///< Up to the link's `frame_points`.
+    fbmcclip_optional mode;      ///< Air format 2 gives this,
+    fbmcclip_optional margin_db; ///< and by how much its worst frame was above the mode's threshold.
+    fbmcclip_optional evm_percent; ///< Of its worst frame before the repair, if one was decoded.
 } fbmcclip_packet;
 
 typedef struct {
-    uint64_t seen; ///< Bursts with a good header: the received and the damaged ones.
+    uint64_t seen; ///< Packets behind a good header: the received and the damaged ones.
     uint64_t received;
     uint64_t damaged;
-    uint64_t lost; ///< Sequence numbers that were skipped from one header to the next.
+    uint64_t lost; ///< Sequence numbers that were skipped from one of those to the next.
 } fbmcclip_burst_counts;
 
 typedef struct fbmcclip_burst_receiver fbmcclip_burst_receiver;

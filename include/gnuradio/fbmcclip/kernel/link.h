@@ -38,6 +38,7 @@ typedef struct {
     double input_backoff_db; ///< Power at saturation over the unclipped mean, at a gain of 1.
     const char* predistortion;
     fbmcclip_optional code_rate; ///< For ldpc, whose default is 1/2.
+    int64_t air_format;          ///< Of bursts.
 } fbmcclip_link_config;
 
 typedef struct fbmcclip_link fbmcclip_link;

@@ -7,8 +7,9 @@ from gnuradio import gr
 
 from ...fbmcclip_python import link, papr_probe
 from ...lab.checks import check_count
-from ...lab.flowgraph import random_signal, run
+from ...lab.flowgraph import run
 from ...lab.progress import Progress, no_progress
+from .source import sent_signal
 
 PROBABILITIES = ("1e-2", "1e-3")
 STEPS_PER_DB = 20
@@ -30,13 +31,13 @@ def measure_peaks(
     interpolation: int | None = None,
     seed: int = 1,
     progress: Progress = no_progress,
+    packet_bytes: int = 0,
 ) -> Peaks:
     symbols = check_count("symbols", symbols, 1, 1e9)
     probe = papr_probe(sent, interpolation=interpolation)
     graph = gr.top_block()
-    graph.connect(
-        random_signal(graph, sent, symbols * sent.symbol_samples, seed, amplified=False), probe
-    )
+    samples = symbols * sent.symbol_samples
+    graph.connect(sent_signal(graph, sent, samples, seed, packet_bytes, amplified=False), probe)
     run(graph, lambda: probe.symbols() / symbols, progress)
 
     resolved = {name for name in PROBABILITIES if float(name) * symbols >= 1}

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from ...fbmcclip_python import link
 from ...lab.checks import check_count
-from ...lab.flowgraph import random_signal, run
+from ...lab.flowgraph import run
 from ...lab.progress import Progress, no_progress
 from ...lab.units import decibels
 from .periodogram import MAX_BINS, Density, Periodogram, is_blurred, is_limited
+from .source import sent_signal
 
 BINS_PER_CARRIER = 4  # Of the result. Where bands lie close, they are measured with more.
 MAX_BINS_PER_CARRIER = 64
@@ -46,11 +47,11 @@ def bands_beside(sent: link) -> dict[str, NDArray[np.int64]]:
 
 
 def average_periodogram(
-    sent: link, size: int, segments: int, seed: int, progress: Progress
+    sent: link, size: int, segments: int, seed: int, progress: Progress, packet_bytes: int
 ) -> Density:
     """With DC in the middle."""
     graph, periodogram = gr.top_block(), Periodogram(size)
-    graph.connect(random_signal(graph, sent, segments * size, seed), *periodogram.chain)
+    graph.connect(sent_signal(graph, sent, segments * size, seed, packet_bytes), *periodogram.chain)
     run(graph, lambda: periodogram.total.count / segments, progress)
     return periodogram.mean()
 
@@ -69,7 +70,7 @@ def weights_of(carriers: NDArray[np.int64], bins_per_carrier: int, size: int) ->
 
 
 def measure_spectrum(
-    sent: link, symbols: int, seed: int = 1, progress: Progress = no_progress
+    sent: link, symbols: int, seed: int = 1, progress: Progress = no_progress, packet_bytes: int = 0
 ) -> Spectrum:
     """Where the window carries power across the gap beside the carriers, it takes finer bins."""
     symbols = check_count("symbols", symbols, BINS_PER_CARRIER, 1e6)
@@ -77,7 +78,8 @@ def measure_spectrum(
     finest = min(MAX_BINS_PER_CARRIER, symbols, MAX_BINS // places) // BINS_PER_CARRIER
     for merged in sorted({1, 1 << max(finest.bit_length() - 1, 0)}):
         bins = merged * BINS_PER_CARRIER
-        density = average_periodogram(sent, bins * places, symbols // bins, seed, progress)
+        size, segments = bins * places, symbols // bins
+        density = average_periodogram(sent, size, segments, seed, progress, packet_bytes)
         bands = {key: weights_of(at, bins, len(density)) for key, at in bands_beside(sent).items()}
         if not any(is_blurred(density, band) for band in bands.values()):
             break
