@@ -159,13 +159,14 @@ CPPUNIT_TEST_FIXTURE(properties, a_link_that_can_carry_bursts_returns_its_packet
         const bool has_modes = source.one_in(3);
         const size_t mode = source.below(6), symbols = 8 + source.below(21);
         const auto adjust = [&](fbmcclip_link_config& config) {
-            make_gentle(config);
             config.air_format = has_modes ? 2 : 1;
-            if (!has_modes)
-                return;
-            config = fc_settings_in_mode(config, mode);
-            config.labeling = "gray";
-            config.frame_symbols = static_cast<int64_t>(symbols);
+            if (has_modes) {
+                config = fc_settings_in_mode(config, mode);
+                config.labeling = "gray";
+                config.frame_symbols = static_cast<int64_t>(symbols);
+            }
+            make_gentle(config);
+            config.clip_db = has_modes ? fc_modes[mode].clip_db : config.clip_db;
         };
         const fbmcclip_link* link = settings.link(adjust, fc_burst_check);
         const fbmcclip_receiver_config config =
