@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/array_resampler.h"
 
+#include "dsp/polyphase.h"
 #include "dsp/sinc.h"
 
 #include <math.h>
@@ -16,10 +17,9 @@ static const double SAME_RATE = 0.005;
 enum { PIECE = 1024 }; // Outputs.
 
 struct fc_array_resampler {
-    size_t reach, phases;
-    float* taps; ///< 2 * reach for each phase, and for the one after the last.
+    size_t reach;
     fc_complex* mixed;
-    float *real, *imaginary;
+    fc_polyphase bank;
 };
 
 size_t fc_array_resampler_reach(double step)
@@ -32,18 +32,18 @@ fc_array_resampler* fc_array_resampler_create(fc_pool* pool, double step)
     const double stretch = fmax(step, 1);
     const size_t reach = fc_array_resampler_reach(step), phases = (size_t)ceil(PHASES / stretch);
     const size_t most = (size_t)(2 * PIECE * stretch) + 2 * reach;
-    const fc_array_resampler self = { reach,
-                                      phases,
-                                      FC_NEW(pool, float, (phases + 1) * 2 * reach),
-                                      FC_NEW(pool, fc_complex, most),
-                                      FC_NEW(pool, float, most),
-                                      FC_NEW(pool, float, most) };
+    const fc_polyphase bank = { 2 * reach,
+                                phases,
+                                FC_NEW(pool, float, (phases + 1) * 2 * reach),
+                                FC_NEW(pool, float, most),
+                                FC_NEW(pool, float, most) };
+    const fc_array_resampler self = { reach, FC_NEW(pool, fc_complex, most), bank };
     if (fc_pool_failed(pool))
         return NULL;
 
     // Between two rates, the stopband starts at the edge of the narrower band.
     const double width = fabs(step - 1) < SAME_RATE ? 1 : (1 + FC_RESAMPLED_BAND) / 2 / stretch;
-    float* tap = self.taps;
+    float* tap = bank.taps;
     for (size_t phase = 0; phase <= phases; phase++)
         for (size_t k = 0; k < 2 * reach; k++) {
             const double time = (double)k - (double)(reach - 1) - (double)phase / (double)phases;
@@ -67,14 +67,6 @@ static void read_mixed(const fc_mixed_array* in, int64_t first, fc_complex* out,
     fc_simd(fc_rotate)(within, in->offset, phasor, within, (size_t)(end - start));
 }
 
-static fc_complex filtered(const fc_array_resampler* self, size_t first, size_t phase)
-{
-    const size_t length = 2 * self->reach;
-    const float* taps = self->taps + phase * length;
-    return fc_simd(fc_dot)(self->real + first, taps, length) +
-           I * fc_simd(fc_dot)(self->imaginary + first, taps, length);
-}
-
 static void resample_piece(fc_array_resampler* self,
                            const fc_mixed_array* in,
                            fc_positions grid,
@@ -83,16 +75,10 @@ static void resample_piece(fc_array_resampler* self,
     const double whole = floor(grid.start), fraction = grid.start - whole;
     const size_t length = (size_t)(fraction + grid.step * (double)grid.count) + 2 * self->reach;
     read_mixed(in, (int64_t)whole - (int64_t)(self->reach - 1), self->mixed, length);
-    volk_32fc_deinterleave_32f_x2(self->real, self->imaginary, self->mixed, (unsigned)length);
-    for (size_t i = 0; i < grid.count; i++) {
-        const double position = fraction + grid.step * (double)i;
-        const size_t first = (size_t)position;
-        const double place = (position - (double)first) * (double)self->phases;
-        const size_t phase = fc_min((size_t)place, self->phases - 1);
-        const fc_complex early = filtered(self, first, phase);
-        const fc_complex late = filtered(self, first, phase + 1);
-        out[i] = early + (float)(place - (double)phase) * (late - early);
-    }
+    volk_32fc_deinterleave_32f_x2(
+        self->bank.real, self->bank.imaginary, self->mixed, (unsigned)length);
+    grid.start = fraction;
+    fc_simd(fc_polyphase_filter)(&self->bank, grid, out);
 }
 
 void fc_array_resample(fc_array_resampler* resampler,
