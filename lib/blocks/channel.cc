@@ -17,6 +17,7 @@ stream_shape shape_of(const fbmcclip_link* link)
 {
     stream_shape shape{ { 1 }, { { 1 } } };
     shape.batch = 2048;
+    shape.surplus = 64; // What the clock held back, and what a slow sender adds to a batch.
     shape.frame = link ? link->frame.period : 0; // The taps may change that often.
     return shape;
 }
@@ -75,6 +76,61 @@ public:
         change(&fbmcclip_channel_config::shadowing_db, shadowing_db);
     }
 
+    void set_doppler_hz(double doppler_hz) override
+    {
+        change(&fbmcclip_channel_config::doppler_hz, doppler_hz);
+    }
+
+    void set_frequency_offset_hz(double frequency_offset_hz) override
+    {
+        change(&fbmcclip_channel_config::frequency_offset_hz, frequency_offset_hz);
+    }
+
+    void set_clock_offset_ppm(double clock_offset_ppm) override
+    {
+        change(&fbmcclip_channel_config::clock_offset_ppm, clock_offset_ppm);
+    }
+
+    void set_phase_noise_deg(double phase_noise_deg) override
+    {
+        change(&fbmcclip_channel_config::phase_noise_deg, phase_noise_deg);
+    }
+
+    void set_linewidth_hz(double linewidth_hz) override
+    {
+        change(&fbmcclip_channel_config::linewidth_hz, linewidth_hz);
+    }
+
+    void set_iq_image_db(std::optional<double> iq_image_db) override
+    {
+        change(&fbmcclip_channel_config::iq_image_db, to_kernel(iq_image_db));
+    }
+
+    void set_dc_db(std::optional<double> dc_db) override
+    {
+        change(&fbmcclip_channel_config::dc_db, to_kernel(dc_db));
+    }
+
+    void set_tone_db(std::optional<double> tone_db) override
+    {
+        change(&fbmcclip_channel_config::tone_db, to_kernel(tone_db));
+    }
+
+    void set_tone_hz(double tone_hz) override
+    {
+        change(&fbmcclip_channel_config::tone_hz, tone_hz);
+    }
+
+    void set_sample_bits(int64_t sample_bits) override
+    {
+        change(&fbmcclip_channel_config::sample_bits, sample_bits);
+    }
+
+    void set_reference_power(std::optional<double> reference_power) override
+    {
+        change(&fbmcclip_channel_config::reference_power, to_kernel(reference_power));
+    }
+
 private:
     template <typename Field>
     void change(Field fbmcclip_channel_config::*field, Field value)
@@ -84,20 +140,34 @@ private:
 
     size_t process(const buffers& io, size_t count) override
     {
-        fbmcclip_channel_execute(d_kernel.get(), io.in<gr_complex>(), io.out<gr_complex>(), count);
-        return count;
+        const size_t written = fbmcclip_channel_resample(
+            d_kernel.get(), io.in<gr_complex>(), count, io.out<gr_complex>());
+        d_written += written;
+        return written;
     }
 
-    size_t flush(const buffers&) override
+    size_t flush(const buffers& io) override
     {
-        fbmcclip_channel_flush(d_kernel.get());
-        return 0;
+        return fbmcclip_channel_drain(d_kernel.get(), io.out<gr_complex>());
+    }
+
+    uint64_t output_length(uint64_t items, size_t) const override
+    {
+        return d_written + fbmcclip_channel_output_count(d_kernel.get(), items - position());
+    }
+
+    /// The first output from that item on or, if the clock skips the item, the last one before it.
+    uint64_t output_position(uint64_t item, size_t port) const override
+    {
+        return std::min(output_length(item, port), output_length(item + 1, port) - 1);
     }
 
     void restart() override { fbmcclip_channel_reset(d_kernel.get()); }
 
     void begin_frame() override
     {
+        if (position() == 0)
+            d_written = 0;
         const bool in_tail = position() > 0 && d_link && remaining() <= d_link->frame.tail;
         if (in_tail)
             return;
@@ -115,7 +185,11 @@ private:
     {
         bool changed = false;
         d_settings.pick_up(position() == 0, [&](const settings& own) {
-            const fbmcclip_channel_config config = own.view();
+            fbmcclip_channel_config config = own.view();
+            // A burst's new length is out with its first item, so its clock must stay.
+            if (position() == 0 || is_endless())
+                d_clock_offset_ppm = config.clock_offset_ppm;
+            config.clock_offset_ppm = d_clock_offset_ppm;
             check(fbmcclip_channel_configure(d_kernel.get(), &config));
             write_tag(tags::noise_power(), pmt::from_double(config.noise_power));
             changed = true;
@@ -126,6 +200,8 @@ private:
     const fbmcclip_link* const d_link; ///< May be null.
     live<settings> d_settings;
     const owned<fbmcclip_channel> d_kernel;
+    uint64_t d_written = 0;        ///< Samples of this burst.
+    double d_clock_offset_ppm = 0; ///< In force.
 };
 
 } // namespace

@@ -20,7 +20,7 @@ stream_block::stream_block(link::sptr link, stream_shape shape, const std::strin
 {
     for (size_t port = 0; port < d_shape.outputs.size(); port++)
         d_outlets.emplace_back(output_signature()->sizeof_stream_item(static_cast<int>(port)),
-                               d_shape.batch * d_shape.outputs[port].unit);
+                               d_shape.batch * d_shape.outputs[port].unit + d_shape.surplus);
 }
 
 void stream_block::buffer_frames_of(size_t items)
@@ -140,7 +140,7 @@ size_t stream_block::take(const gr_vector_const_void_star& inputs, size_t taken,
         return 0;
     }
     if (length > 0)
-        begin_burst(length);
+        d_length = length;
     else if (d_length == 0 && !std::exchange(d_warned_of_gap, true))
         d_logger->warn("skipping items that no {} tag covers", pmt::symbol_to_string(d_length_key));
 
@@ -150,6 +150,8 @@ size_t stream_block::take(const gr_vector_const_void_star& inputs, size_t taken,
             announce_levels();
         begin_frame();
     }
+    if (length > 0 && !is_endless())
+        tag_length(); // It may depend on the settings that were just picked up.
     for (; d_next_tag != later; ++d_next_tag) {
         read_tag(*d_next_tag);
         if (d_length > 0 && !pmt::eq(d_next_tag->key, d_length_key))
@@ -186,13 +188,12 @@ uint64_t stream_block::burst_length_in(tag_iterator first, tag_iterator last)
     return 0;
 }
 
-void stream_block::begin_burst(uint64_t length)
+void stream_block::tag_length()
 {
-    d_length = length;
-    for (size_t port = 0; length != ENDLESS && port < d_outlets.size(); port++) {
+    for (size_t port = 0; port < d_outlets.size(); port++) {
         tag_t tag;
         tag.key = d_length_key;
-        tag.value = pmt::from_long(static_cast<long>(d_shape.output_length(length, port)));
+        tag.value = pmt::from_long(static_cast<long>(output_length(d_length, port)));
         d_outlets[port].add_tag(0, tag);
     }
 }
@@ -203,10 +204,10 @@ void stream_block::forward(const tag_t& tag)
     const bool ends_burst = pmt::eq(tag.key, tags::tx_eob());
     for (size_t port = 0; port < d_outlets.size(); port++) {
         // An output may have no tail. Its last item then takes the tags of the input's.
-        const uint64_t last = in_tail ? d_shape.output_length(d_length, port) - 1 : ENDLESS;
-        const uint64_t matching = std::min(d_shape.output_position(d_position, port), last);
+        const uint64_t last = in_tail ? output_length(d_length, port) - 1 : ENDLESS;
+        const uint64_t matching = std::min(output_position(d_position, port), last);
         // A radio stops at tx_eob, so that goes behind all that the items up to it give.
-        const uint64_t given = ends_burst ? d_shape.output_length(d_position + 1, port) : 0;
+        const uint64_t given = ends_burst ? output_length(d_position + 1, port) : 0;
         d_outlets[port].add_tag(std::max(matching + 1, given) - 1, tag);
     }
 }

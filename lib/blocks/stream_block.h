@@ -53,8 +53,8 @@ protected:
 
     stream_block(link::sptr link, stream_shape shape, const std::string& length_tag_key);
 
-    /// Takes `count` items, and returns how many it wrote to the first output: at most a batch. The
-    /// other outputs have as many units.
+    /// Takes `count` items, and returns how many it wrote to the first output: at most a batch and
+    /// the surplus. The other outputs have as many units.
     virtual size_t process(const buffers& io, size_t count) = 0;
 
     /// At the end of a burst, is called until it returns 0, and then is ready for the next burst.
@@ -68,6 +68,18 @@ protected:
 
     /// Before the first item of each frame. This is the place to pick up settings.
     virtual void begin_frame() {}
+
+    /// What a burst's first `items` give, and where one of its items comes out. A block whose rate
+    /// is no fixed ratio overrides them. It is asked only about items that it has yet to process.
+    virtual uint64_t output_length(uint64_t items, size_t port) const
+    {
+        return d_shape.output_length(items, port);
+    }
+
+    virtual uint64_t output_position(uint64_t item, size_t port) const
+    {
+        return d_shape.output_position(item, port);
+    }
 
     /// Before the item that the tag is on.
     virtual void read_tag(const tag_t&) {}
@@ -91,6 +103,7 @@ protected:
     /// Items of this burst so far, and still to come as far as is known.
     uint64_t position() const { return d_position; }
     uint64_t remaining() const { return d_length - d_position; }
+    bool is_endless() const { return d_length == ENDLESS; }
 
     /// Asks for an output buffer of two frames, so that the next block can take one whole. Waking a
     /// thread for each piece of it costs more than most kernels do.
@@ -107,7 +120,7 @@ private:
 
     size_t take(const gr_vector_const_void_star& inputs, size_t taken, size_t available);
     uint64_t burst_length_in(tag_iterator first, tag_iterator last);
-    void begin_burst(uint64_t length);
+    void tag_length();
     void forward(const tag_t& tag);
     void feed(const void* items, const void* side_items, size_t count);
     void end_burst();

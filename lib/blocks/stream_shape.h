@@ -26,6 +26,7 @@ struct stream_shape {
     size_t batch = 1;        ///< The most units in a call; a call never crosses a multiple of it.
     size_t frame = 0;      ///< Input items between the places where settings change; 0 for a batch.
     size_t side_ratio = 0; ///< Items of the optional second input for each of the first.
+    size_t surplus = 0;    ///< Items that a call may write beyond those of a batch.
 
     bool finishes_early = false; ///< Whether its last item is out before the kernel is flushed.
 

@@ -244,6 +244,8 @@ private:
     double real(double least, double most)
     {
         const double scale = most >= FC_MAX_POWER ? std::pow(10, -d_dice.between(0, 20)) : 1;
+        if (most > FC_MAX_POWER) // A frequency of the radios, which is off at 0.
+            return d_dice.one_in(2) ? 0 : scale * d_dice.between(least, most);
         return std::min(d_dice.between(least, most * scale), most);
     }
 

@@ -32,6 +32,20 @@ struct channel : kernel_test {
         return samples;
     }
 
+    /// From a reset, in exactly the room that the channel asks for.
+    complex_vector resample(const complex_vector& in, size_t cut) const
+    {
+        fbmcclip_channel_reset(kernel.get());
+        complex_vector out(fbmcclip_channel_output_count(kernel.get(), in.size()));
+        size_t written = 0;
+        for (size_t at = 0; at < in.size(); at += cut)
+            written += fbmcclip_channel_resample(
+                kernel.get(), &in[at], std::min(cut, in.size() - at), out.data() + written);
+        written += fbmcclip_channel_drain(kernel.get(), out.data() + written);
+        CHECK_NEAR(out.size(), written, 0);
+        return out;
+    }
+
     complex_vector noise(size_t count, double power = 1)
     {
         config.noise_power = power;
@@ -135,6 +149,43 @@ CPPUNIT_TEST_FIXTURE(channel, after_a_reset_any_cut_gives_the_same_output)
         fbmcclip_channel_reset(kernel.get());
         CHECK_ALL_EQUAL(whole, pass(in, cut));
     }
+}
+
+CPPUNIT_TEST_FIXTURE(channel, radios_give_the_same_for_any_cut_and_on_every_vector_path)
+{
+    config.channel = "802.22-b";
+    config.doppler_hz = 3e3;
+    config.frequency_offset_hz = -3e6;
+    config.phase_noise_deg = 2;
+    config.linewidth_hz = 1e3;
+    config.iq_image_db = config.dc_db = config.tone_db = { true, -10 };
+    config.tone_hz = 1e6;
+    const complex_vector in = random_noise(9001);
+    for (const double ppm : { -1000, 1000 }) {
+        in_case("ppm", ppm);
+        config.clock_offset_ppm = ppm;
+        create(make_link(preset("bnc-ofdm")));
+        const complex_vector whole = resample(in, in.size());
+        CHECK_NEAR(std::ceil(in.size() / (1 + ppm * 1e-6)), whole.size(), 0);
+        for (const size_t cut : { 1, 7, 1025 })
+            CHECK_ALL_EQUAL(whole, resample(in, cut));
+        const fc_simd_path path = fc_simd_current();
+        fc_simd_use(FC_GENERIC);
+        const complex_vector generic = resample(in, in.size());
+        fc_simd_use(path);
+        CHECK_ALL_NEAR(generic, whole, 1e-4);
+    }
+}
+
+CPPUNIT_TEST_FIXTURE(channel, execute_leaves_out_the_clock_offset_and_nothing_else)
+{
+    config.frequency_offset_hz = 1e5;
+    config.sample_bits = 6;
+    create(make_link(preset("bnc-ofdm")));
+    const complex_vector in = random_noise(5000), expected = resample(in, in.size());
+    config.clock_offset_ppm = 1000;
+    create(make_link(preset("bnc-ofdm")));
+    CHECK_ALL_EQUAL(expected, pass(in));
 }
 
 CPPUNIT_TEST_FIXTURE(channel, profiles_have_the_published_paths_and_unit_energy)

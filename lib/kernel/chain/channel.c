@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "base/queue.h"
-#include "dsp/noise.h"
+#include "channel/clock.h"
+#include "channel/doppler.h"
 #include "dsp/random.h"
 #include "link/channel_settings.h"
 #include "simd/denormals.h"
@@ -11,13 +12,15 @@
 enum { PIECE = 4096, PAST = FC_MAX_CHANNEL_TAPS - 1 };
 
 struct fbmcclip_channel {
-    fc_noise noise;
+    fc_tuner tuner;
     fc_pool* pool;
     const fbmcclip_link* link;
     fc_queue input; ///< The last PAST samples, so that new taps find their echoes there.
     fc_fading fading;
     size_t steady_samples;
-    float noise_power;
+    fc_complex sender_image;
+    fc_doppler* doppler;
+    fc_clock clock;
     uint64_t seed;
     uint64_t fading_state;
 
@@ -59,7 +62,10 @@ static void adopt(fbmcclip_channel* channel, const fbmcclip_channel_config* conf
         channel->fading = FC_RAYLEIGH_NORMALIZED;
         channel->steady_samples = link->frame.period;
     }
-    channel->noise_power = (float)config->noise_power;
+    channel->sender_image = fc_sender_image(config);
+    fc_doppler_set(channel->doppler, config->doppler_hz / fc_stream_rate(link));
+    fc_clock_set(&channel->clock, config->clock_offset_ppm);
+    fc_tuner_set(&channel->tuner, fc_tuner_config_of(link, config));
     channel->seed = (uint64_t)config->seed;
     channel->mean_count =
         config->channel_taps.count > 0
@@ -84,6 +90,8 @@ create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_channel_config* 
     channel->pool = pool;
     channel->link = link ? fc_link_copy(pool, link) : NULL;
     channel->input = fc_queue_create(pool, PAST + PIECE);
+    channel->doppler = fc_doppler_create(pool, FC_MAX_CHANNEL_TAPS);
+    channel->clock = fc_clock_create(pool, PIECE);
     if (fc_pool_failed(pool))
         return NULL;
     adopt(channel, config);
@@ -118,6 +126,17 @@ fbmcclip_status fbmcclip_channel_configure(fbmcclip_channel* channel,
     return fc_ok();
 }
 
+/// From the sender's samples to the receiver's antenna, for up to a piece.
+static void
+propagate(fbmcclip_channel* channel, const fc_complex* in, fc_complex* out, size_t count)
+{
+    fc_complex* newest = fc_queue_append(&channel->input, count);
+    memcpy(newest, in, count * sizeof *in);
+    fc_add_image(newest, channel->sender_image, count);
+    fc_doppler_convolve(channel->doppler, newest, channel->paths, channel->path_count, out, count);
+    fc_queue_drop(&channel->input, count);
+}
+
 void fbmcclip_channel_execute(fbmcclip_channel* channel,
                               const fbmcclip_complex* in,
                               fbmcclip_complex* out,
@@ -126,13 +145,44 @@ void fbmcclip_channel_execute(fbmcclip_channel* channel,
     const uint64_t mode = fc_denormals_flush();
     for (size_t at = 0; at < count; at += PIECE) {
         const size_t piece = fc_min(PIECE, count - at);
-        fc_complex* newest = fc_queue_append(&channel->input, piece);
-        memcpy(newest, in + at, piece * sizeof *in);
-        fc_simd(fc_convolve)(newest, channel->paths, channel->path_count, out + at, piece);
-        fc_noise_add(&channel->noise, channel->noise_power, out + at, piece);
-        fc_queue_drop(&channel->input, piece);
+        propagate(channel, in + at, out + at, piece);
+        fc_tuner_execute(&channel->tuner, out + at, piece);
     }
     fc_denormals_restore(mode);
+}
+
+// The clock comes before the frequency offset, which may carry the signal to the edge of the band.
+size_t fbmcclip_channel_resample(fbmcclip_channel* channel,
+                                 const fbmcclip_complex* in,
+                                 size_t count,
+                                 fbmcclip_complex* out)
+{
+    const uint64_t mode = fc_denormals_flush();
+    size_t written = 0;
+    for (size_t at = 0; at < count; at += PIECE) {
+        const size_t piece = fc_min(PIECE, count - at);
+        propagate(channel, in + at, fc_clock_append(&channel->clock, piece), piece);
+        const size_t ready = fc_clock_read(&channel->clock, out + written);
+        fc_tuner_execute(&channel->tuner, out + written, ready);
+        written += ready;
+    }
+    fc_denormals_restore(mode);
+    return written;
+}
+
+size_t fbmcclip_channel_drain(fbmcclip_channel* channel, fbmcclip_complex* out)
+{
+    const uint64_t mode = fc_denormals_flush();
+    const size_t count = fc_clock_drain(&channel->clock, out);
+    fc_tuner_execute(&channel->tuner, out, count);
+    fc_denormals_restore(mode);
+    fbmcclip_channel_flush(channel);
+    return count;
+}
+
+uint64_t fbmcclip_channel_output_count(const fbmcclip_channel* channel, uint64_t count)
+{
+    return fc_clock_output_count(&channel->clock, count);
 }
 
 size_t fbmcclip_channel_steady_samples(const fbmcclip_channel* channel)
@@ -182,13 +232,17 @@ void fbmcclip_channel_flush(fbmcclip_channel* channel)
 {
     fc_queue_clear(&channel->input);
     fc_queue_pad(&channel->input, PAST);
+    fc_doppler_begin_burst(channel->doppler);
+    fc_clock_clear(&channel->clock);
 }
 
 void fbmcclip_channel_reset(fbmcclip_channel* channel)
 {
     uint64_t state = channel->seed;
-    fc_noise_seed(&channel->noise, fc_random(&state));
+    const uint64_t noise_seed = fc_random(&state);
     channel->fading_state = fc_random(&state);
+    fc_tuner_reset(&channel->tuner, noise_seed, fc_random(&state));
+    fc_doppler_reset(channel->doppler, fc_random(&state));
     stop_fading(channel);
     fbmcclip_channel_flush(channel);
 }

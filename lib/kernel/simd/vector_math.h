@@ -100,3 +100,14 @@ FC_INLINE fc_vec fc_sin(fc_vec x)
     const fc_vec high = 1.0F / 362880 - x2 * (1.0F / 39916800);
     return x * (1 - x2 * (1.0F / 6 - x2 * (1.0F / 120 - x2 * (1.0F / 5040 - x2 * high))));
 }
+
+/// The sine of a phase in 2^-32 of a cycle, which wraps around without any rounding.
+FC_INLINE fc_vec fc_sin_of_phase(fc_uvec phase)
+{
+    const fc_uvec quarter = (fc_uvec){ 0 } + (1U << 30);
+    const fc_uvec is_far = (fc_uvec)((fc_ivec)(phase + quarter) < 0);
+    const fc_uvec near = (is_far & (2 * quarter - phase)) | (~is_far & phase);
+    return fc_sin(fc_to_floats((fc_ivec)near) * (float)(2 * FC_PI * 0x1p-32));
+}
+
+FC_INLINE fc_vec fc_cos_of_phase(fc_uvec phase) { return fc_sin_of_phase(phase + (1U << 30)); }

@@ -70,7 +70,8 @@ void bind_channel(py::module_& module)
 {
     const std::string doc =
         "Adds echoes and seeded Gaussian noise, and tags them as channel_taps and "
-        "noise_power.\nProfiles and fading need a link." +
+        "noise_power.\nIt also models two cheap radios. Profiles, fading, phase noise and settings "
+        "in Hz need a link." +
         document(fc_channel_settings);
     const auto make = [](const link::sptr& link,
                          const py::object& profile,
@@ -96,7 +97,18 @@ void bind_channel(py::module_& module)
         .setter("fading", &channel::set_fading)
         .setter("sites", &channel::set_sites)
         .setter("radius_km", &channel::set_radius_km)
-        .setter("shadowing_db", &channel::set_shadowing_db);
+        .setter("shadowing_db", &channel::set_shadowing_db)
+        .setter("doppler_hz", &channel::set_doppler_hz)
+        .setter("frequency_offset_hz", &channel::set_frequency_offset_hz)
+        .setter("clock_offset_ppm", &channel::set_clock_offset_ppm)
+        .setter("phase_noise_deg", &channel::set_phase_noise_deg)
+        .setter("linewidth_hz", &channel::set_linewidth_hz)
+        .setter("iq_image_db", &channel::set_iq_image_db)
+        .setter("dc_db", &channel::set_dc_db)
+        .setter("tone_db", &channel::set_tone_db)
+        .setter("tone_hz", &channel::set_tone_hz)
+        .setter("sample_bits", &channel::set_sample_bits)
+        .setter("reference_power", &channel::set_reference_power);
 }
 
 } // namespace

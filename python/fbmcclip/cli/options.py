@@ -16,7 +16,7 @@ from ..files.link_file import load_link
 from ..files.text_file import STANDARD, input_name
 from ..lab import settings as tables
 from ..lab.checks import check_output
-from ..lab.settings import DESCRIPTIONS, SET_BY_THE_LAB, Owner
+from ..lab.settings import DESCRIPTIONS, OF_RADIOS, SET_BY_THE_LAB, Owner
 from ..measurements.backoff.degradation import Goal
 from . import parsing, streams
 
@@ -64,7 +64,7 @@ def ebn0_flag(default: str | None) -> Callable[[Command], Command]:
 def setting_flags(owner: Owner, but: Sequence[str] = ()) -> Callable[[Command], Command]:
     def add(command: Command) -> Command:
         for setting in reversed(describe_settings(owner)):
-            if setting["name"] in {*SET_BY_THE_LAB[owner], *but}:
+            if setting["name"] in {*SET_BY_THE_LAB[owner], *OF_RADIOS, *but}:
                 continue
             text = setting["help"]
             if setting["choices"]:

@@ -21,11 +21,17 @@ SET_BY_THE_LAB: dict[Owner, set[str]] = {
     "channel": {"noise_power", "seed"},
 }
 
+# The faults of two radios are for the modem. The lab's receiver does not synchronize.
+OF_RADIOS = {
+    "doppler_hz", "frequency_offset_hz", "clock_offset_ppm", "phase_noise_deg", "linewidth_hz",
+    "iq_image_db", "dc_db", "tone_db", "tone_hz", "sample_bits", "reference_power",
+}
+
 DESCRIPTIONS = {
     row["name"]: (owner, row)
     for owner, hidden in SET_BY_THE_LAB.items()
     for row in describe_settings(owner)
-    if row["name"] not in hidden
+    if row["name"] not in hidden | OF_RADIOS
 }
 DEFAULTS = {name: row["default"] for name, (_, row) in DESCRIPTIONS.items()}
 
@@ -37,6 +43,11 @@ def check_name(name: str) -> str:
         raise ValueError(f"{name} is not one of the settings: measure each {name} on its own")
     if name == "noise_power":
         raise ValueError("noise_power is not one of the settings here, as it follows from Eb/N0")
+    if name in OF_RADIOS:
+        raise ValueError(
+            f"{name} is not one of the settings here, as the streaming receiver does not "
+            "synchronize; give it to a channel block before a burst_receiver"
+        )
     if name not in DESCRIPTIONS:
         raise ValueError(f"unknown setting {shown(name)}{nearest_hint(str(name), DESCRIPTIONS)}")
     return name

@@ -34,6 +34,16 @@ CHANGES = {
     "sites": (19, 7),
     "radius_km": (1.0, 0.5),
     "shadowing_db": (8.0, 4.0),
+    "doppler_hz": (0.0, 50.0),
+    "frequency_offset_hz": (0.0, -1e5),
+    "clock_offset_ppm": (0.0, 100.0),
+    "phase_noise_deg": (0.0, 1.0),
+    "linewidth_hz": (0.0, 100.0),
+    "iq_image_db": (None, -25.0),
+    "dc_db": (0.0, None),
+    "tone_db": (-10.0, 0.0),
+    "tone_hz": (0.0, 1e5),
+    "sample_bits": (0, 8),
     "clip_db": (3.0, 4.0),
     "reference_power": (2.0, 3.0),
     "bound": (0.5, 0.25),
@@ -265,7 +275,7 @@ def test_no_slider_can_end_the_flowgraph(canvas, name, capfd):
     top.set_link_level(100)
     assert top.link == fbmcclip.link(preset, clip_db=2)
     for key in setters:
-        getattr(top, f"set_{key}")(-1000)
+        getattr(top, f"set_{key}")(-10**9)
     refused = re.findall(r"(\w+) must be .*the last good value stays", "".join(capfd.readouterr()))
     assert refused == ["clip_db", *setters]
 

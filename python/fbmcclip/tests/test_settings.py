@@ -49,7 +49,7 @@ def test_every_setting_refuses_nonsense(make, setting):
 def test_a_refusal_tells_the_range_or_the_choices(make, setting):
     limits = setting["range"] or ()
     accepted = setting["choices"] or [f"{limit:.16g}" for limit in limits]
-    for value in [limits[0] - 1, 2 * limits[1]] if limits else ["nonsense"]:
+    for value in [limits[0] - 1, 2 * limits[1] + 1] if limits else ["nonsense"]:
         message = refusal(make, **{setting["name"]: value})
         assert all(word in message for word in accepted), message
 

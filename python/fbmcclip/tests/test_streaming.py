@@ -140,6 +140,12 @@ class UnlinkedCase(Case):
         return self.block(**self.settings, **settings)
 
 
+class RadioCase(Case):
+    """A channel whose clock offset reaches into the neighboring frames."""
+
+    spill = 1
+
+
 OFDM, SMT = small_link("bnc-ofdm"), small_link("bnc-smt")
 BOUNDED = small_link("rcfbd", oversampling=1, frame_symbols=8)
 SCFDMA = small_link("sat-scfdma", oversampling=2, cyclic_prefix=4)
@@ -159,6 +165,9 @@ CREST = dict(evm_percent=3, papr_db=7, reference_power=2)
 CHANNEL = dict(noise_power=0.5, channel_taps=[1j])
 PROFILE = dict(channel="802.22-b", fading="rayleigh")
 NETWORK = dict(sites=7, radius_km=0.5, shadowing_db=2)
+MOTION = dict(doppler_hz=5e3, frequency_offset_hz=-1e6, clock_offset_ppm=300, phase_noise_deg=5,
+              linewidth_hz=1e3, tone_hz=2e6)
+TUNER = dict(iq_image_db=-20, dc_db=0, tone_db=-3, sample_bits=4, reference_power=2)
 
 CASES = [
     Case(fc.transmitter, OFDM, BITS, [SAMPLES], PADDED, LEVEL),
@@ -209,6 +218,11 @@ CASES = [
     Case(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, PROFILE, True, noise_power=0.1),
     Case(fc.channel, SMT, SAMPLES, [SAMPLES], PASSED, remembers=True, fading="rayleigh"),
     Case(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, NETWORK, True, channel="sfn-veha"),
+    # These clocks lose no sample here. test_radios.py has the rules for those that do.
+    RadioCase(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, MOTION, True, channel_taps=ECHO,
+              doppler_hz=1e3, frequency_offset_hz=1e5, clock_offset_ppm=1, phase_noise_deg=1,
+              linewidth_hz=100, tone_db=-10, tone_hz=1e5, iq_image_db=-25),
+    Case(fc.channel, OFDM, SAMPLES, [SAMPLES], PASSED, TUNER, dc_db=-10, sample_bits=8),
     Case(fc.papr_probe, OFDM, SAMPLES, [PEAKS], UNCOUNTED, remembers=True),
     MeterCase(fc.signal_meter, OFDM, SAMPLES, [RATES, RATES, RATES], MEASURED),
     Case(fc.ber_sink, OFDM, BITS, [RATES], UNCOUNTED, remembers=True, side=gr.sizeof_char),
