@@ -11,6 +11,7 @@
 extern "C" {
 #include "dsp/planes.h"
 #include "mapping/gray_16qam.h"
+#include "mapping/stream_demapper.h"
 }
 
 namespace
@@ -270,6 +271,57 @@ CPPUNIT_TEST_FIXTURE(mapping, the_direct_llrs_of_gray_16qam_equal_the_sum_over_a
             float_vector llrs(expected.size());
             fc_simd(fc_gray_llrs)(&kernel, kernel.seen(), llrs.data());
             CHECK_ALL_NEAR(expected, llrs, LLR_TOLERANCE);
+        }
+}
+
+CPPUNIT_TEST_FIXTURE(mapping, the_stream_demapper_equals_the_sum_over_all_labels)
+{
+    for (const fc_demapping demapping : { FC_EXACT, FC_MAX_LOG })
+        for (const double prior_deviation : { 0, 4 })
+            for_all(0.03, prior_deviation, [&](const scene& given) {
+                fc_stream_demapper_config config{};
+                config.constellation = &given.constellation;
+                config.demapping = demapping;
+                config.carriers = COUNT;
+                config.symbols = 1;
+                fc_stream_demapper* stream = fc_stream_demapper_create(pool, config);
+                std::vector<double> powers;
+                for (const float precision : given.precisions)
+                    powers.push_back(1.0 / precision);
+                fc_stream_demapper_set_noise(stream, powers.data(), COUNT);
+                float_vector llrs(COUNT * given.constellation.bits);
+                const float* priors = given.priors.empty() ? nullptr : given.priors.data();
+                fc_stream_demapper_execute(
+                    stream, 0, given.points.data(), priors, llrs.data(), COUNT);
+                CHECK_ALL_NEAR(given.extrinsics(demapping), llrs, LLR_TOLERANCE);
+            });
+}
+
+CPPUNIT_TEST_FIXTURE(mapping, gray_qam_is_exact_where_it_is_used_and_under_sure_priors)
+{
+    for (const char* name : { "qpsk", "64qam", "256qam", "1024qam" })
+        for (const double noise_power : { 0.1, 1.0, 6.0 }) { // Times the power of half a spacing.
+            in_case(name, noise_power);
+            const named_constellation qam(name);
+            const double power = noise_power * 1.5 / static_cast<double>(qam.size() - 1);
+            const bit_vector bits = random_bits(COUNT * qam.bits);
+            scene given{ qam, complex_vector(COUNT), float_vector(COUNT, 1 / power), {} };
+            fc_map(&qam, bits.data(), given.points.data(), COUNT);
+            for (fc_complex& point : given.points)
+                point += random_noise(1, power)[0];
+            given.points[5] = 1.1F * qam.points[0]; // Beyond a corner.
+            for (const uint8_t bit : bits)
+                given.priors.push_back(bit ? 15 : -15);
+
+            const demapper kernel(given);
+            CHECK_ALL_NEAR(given.extrinsics(FC_EXACT), kernel.extrinsics(FC_EXACT), LLR_TOLERANCE);
+            complex_vector means(COUNT);
+            float_vector variances(COUNT);
+            fc_simd(fc_posterior)(&kernel, kernel.seen(), means.data(), variances.data());
+            CHECK_ALL_NEAR(given.means(), means, POINT_TOLERANCE);
+            const exact_vector expected = given.variances();
+            for (size_t i = 0; i < COUNT; i++)
+                CHECK_NEAR(expected[i].real(), variances[i], 1e-3 * expected[i].real() + 1e-12);
         }
 }
 

@@ -1,42 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "mapping/gray_16qam.h"
+#include "mapping/gray_qam.h"
 #include "mapping/label_weights.h"
 
 #include <float.h>
 
-FC_INLINE fc_vec merge(fc_demapping demapping, fc_vec a, fc_vec b)
-{
-    return demapping == FC_EXACT ? a + b : fc_larger(a, b);
-}
-
-/// Merges, for each bit, the weights of the labels with a 0 there, and of those with a 1.
-FC_INLINE void weigh_bits(shape form, fc_demapping demapping, fc_vec* weights, fc_vec (*sides)[2])
-{
-    // A bit splits the labels into two halves. Merging the halves then sums that bit out.
-    FC_UNROLL
-    for (size_t bit = 0; bit < form.bits; bit++) {
-        const size_t half = (size_t)1 << (form.bits - 1 - bit);
-        fc_vec zero = weights[0], one = weights[half];
-        weights[0] = merge(demapping, zero, one);
-        FC_UNROLL
-        for (size_t label = 1; label < half; label++) {
-            zero = merge(demapping, zero, weights[label]);
-            one = merge(demapping, one, weights[half + label]);
-            weights[label] = merge(demapping, weights[label], weights[half + label]);
-        }
-        sides[bit][0] = zero;
-        sides[bit][1] = one;
-    }
-}
-
-FC_INLINE fc_vec from_llr(const fc_demapper* demapper, fc_vec llr)
-{
-    return demapper->gives_llrs ? fc_limit(llr, FC_MAX_LLR) : fc_exp(fc_limit(llr, -DEEPEST));
-}
-
 /// From the merged weights of a bit's two values. `prior` may be NULL.
-FC_INLINE fc_vec extrinsic(shape form,
-                           const fc_demapper* demapper,
+FC_INLINE fc_vec extrinsic(const fc_demapper* demapper,
                            fc_demapping demapping,
                            const fc_vec* sides,
                            const float* prior)
@@ -44,9 +13,9 @@ FC_INLINE fc_vec extrinsic(shape form,
     const fc_vec one = sides[1];
     fc_vec zero = sides[0];
     if (demapping == FC_MAX_LOG)
-        return from_llr(demapper, prior ? one - zero - prior_llrs(form, prior) : one - zero);
+        return from_llr(demapper, prior ? one - zero - prior_llrs(prior) : one - zero);
     if (prior)
-        zero *= form.is_gray_qam ? fc_load(prior) : fc_exp(prior_llrs(form, prior));
+        zero *= fc_exp(prior_llrs(prior));
     if (!demapper->gives_llrs)
         return one / zero;
     const fc_vec least = fc_splat(FLT_MIN);
@@ -59,51 +28,20 @@ FC_INLINE void demap(shape form,
                      fc_observation received,
                      float* restrict odds)
 {
-    fc_vec tile[FC_MAX_POINTS], room[MOST_LEVELS], sides[FC_MAX_LABEL_BITS][2];
+    fc_vec tile[FC_MAX_POINTS], sides[FC_MAX_LABEL_BITS][2];
     FC_FOR_PIECES (start, length, received.count, tile_points(form)) {
         weigh_tile(form, demapper, demapping, received, start, length, tile);
         for (size_t i = 0; i < fc_divide_up(length, FC_WIDTH) * form.parts; i++) {
             const size_t first =
                 place_of(form, demapper, i % form.parts, 0, start + i / form.parts * FC_WIDTH);
             const float* priors = received.priors ? received.priors + first : NULL;
-            weigh_bits(form,
-                       demapping,
-                       weights_of(form, demapper, demapping, tile, i, priors, room),
-                       sides);
+            weigh_bits(form, demapping, tile + (i << form.bits), sides);
             FC_UNROLL
             for (size_t bit = 0; bit < form.bits; bit++) {
                 const size_t place = bit * demapper->stride;
                 fc_store(
                     odds + first + place,
-                    extrinsic(
-                        form, demapper, demapping, sides[bit], priors ? priors + place : NULL));
-            }
-        }
-    }
-}
-
-/// Max-log Gray QAM without priors, in a few steps for each bit. The nearest level is `miss` away,
-/// and the nearest one across a boundary d beyond that.
-FC_INLINE void demap_by_folding(shape form,
-                                const fc_demapper* restrict demapper,
-                                fc_observation received,
-                                float* restrict odds)
-{
-    FC_FOR_PIECES (at, n, form.is_gray_qam ? received.count : 0, FC_WIDTH) {
-        const weighted_point z = load_points(received, at, n);
-        const fc_vec half = demapper->half_distance * z.precision,
-                     variance = 1 / (z.precision + FLT_MIN);
-        FC_UNROLL
-        for (size_t part = 0; part < form.parts; part++) {
-            fc_vec distances[FC_MAX_LABEL_BITS];
-            fold(form, demapper, z, part, distances);
-            const fc_vec miss = fc_magnitude(distances[form.bits - 1]) - half;
-            FC_UNROLL
-            for (size_t bit = 0; bit < form.bits; bit++) {
-                const fc_vec across = fc_magnitude(distances[bit]) + half;
-                const fc_vec llr = (across - miss) * variance * (across + miss);
-                fc_store(odds + place_of(form, demapper, part, bit, at),
-                         from_llr(demapper, fc_times_sign(llr, distances[bit])));
+                    extrinsic(demapper, demapping, sides[bit], priors ? priors + place : NULL));
             }
         }
     }
@@ -114,12 +52,10 @@ void fc_this_path(fc_demap)(const fc_demapper* demapper,
                             fc_observation received,
                             float* odds)
 {
-    if (demapping == FC_EXACT && fc_is_gray_16qam(demapper) && !demapper->gives_llrs) {
-        fc_this_path(fc_gray_demap)(demapper, received, odds);
+    if (fc_is_gray_qam(demapper)) {
+        fc_this_path(fc_folded_demap)(demapper, demapping, received, odds);
     } else if (demapping == FC_EXACT) {
         FOR_SHAPE_OF(demapper, demap, FC_EXACT, received, odds)
-    } else if (fc_is_gray_qam(demapper) && !received.priors) {
-        FOR_SHAPE_OF(demapper, demap_by_folding, received, odds)
     } else {
         FOR_SHAPE_OF(demapper, demap, FC_MAX_LOG, received, odds)
     }
@@ -158,24 +94,14 @@ FC_INLINE void posterior(shape form,
                          fc_complex* restrict means,
                          float* restrict variances)
 {
-    fc_vec tile[FC_MAX_POINTS], room[MOST_LEVELS];
+    fc_vec tile[FC_MAX_POINTS];
     FC_FOR_PIECES (start, length, received.count, tile_points(form)) {
         weigh_tile(form, demapper, FC_EXACT, received, start, length, tile);
         FC_FOR_PIECES (at, n, length, FC_WIDTH) {
             fc_vec axes[2], variance = { 0 };
             FC_UNROLL
             for (size_t part = 0; part < form.parts; part++) {
-                const float* priors =
-                    received.priors
-                        ? received.priors + place_of(form, demapper, part, 0, start + at)
-                        : NULL;
-                const fc_vec* weights = weights_of(form,
-                                                   demapper,
-                                                   FC_EXACT,
-                                                   tile,
-                                                   at / FC_WIDTH * form.parts + part,
-                                                   priors,
-                                                   room);
+                const fc_vec* weights = tile + ((at / FC_WIDTH * form.parts + part) << form.bits);
                 variance += moments(form, demapper, weights, axes + part);
             }
             fc_store_parts(means + start + at, axes[0], axes[1], n);
@@ -189,8 +115,8 @@ void fc_this_path(fc_posterior)(const fc_demapper* demapper,
                                 fc_complex* means,
                                 float* variances)
 {
-    if (fc_is_gray_16qam(demapper)) {
-        fc_this_path(fc_gray_posterior)(demapper, received, means, variances);
+    if (fc_is_gray_qam(demapper)) {
+        fc_this_path(fc_folded_posterior)(demapper, received, means, variances);
     } else {
         FOR_SHAPE_OF(demapper, posterior, received, means, variances)
     }
@@ -237,7 +163,11 @@ void fc_this_path(fc_soft_map)(const fc_demapper* demapper,
                                fc_complex* means,
                                size_t count)
 {
-    FOR_SHAPE_OF(demapper, soft_map, odds, means, count)
+    if (fc_is_gray_qam(demapper)) {
+        FOR_GRAY_QAM(demapper, soft_map, odds, means, count)
+    } else {
+        FOR_SHAPE_OF(demapper, soft_map, odds, means, count)
+    }
 }
 
 void fc_this_path(fc_decide)(const fc_demapper* demapper,

@@ -125,3 +125,27 @@ FC_INLINE fc_vec fc_select(fc_ivec held, fc_vec yes, fc_vec no)
 {
     return (fc_vec)((held & (fc_ivec)yes) | (~held & (fc_ivec)no));
 }
+
+/// By the sign bit. It takes one step, where GCC makes three of a comparison and a selection.
+FC_INLINE fc_vec fc_select_by_sign(fc_vec sign, fc_vec negative, fc_vec positive)
+{
+#if FC_WIDTH == 16
+    return _mm512_mask_blend_ps(_mm512_movepi32_mask((__m512i)sign), positive, negative);
+#elif FC_WIDTH == 8
+    return _mm256_blendv_ps(positive, negative, sign);
+#else
+    return fc_select((fc_ivec)sign < 0, negative, positive);
+#endif
+}
+
+/// `x`, times the factor where the sign bit equals `is_negative`.
+FC_INLINE fc_vec fc_times_if_sign(fc_vec x, fc_vec factor, fc_vec sign, bool is_negative)
+{
+#if FC_WIDTH == 16
+    const __mmask16 negative = _mm512_movepi32_mask((__m512i)sign);
+    return _mm512_mask_mul_ps(x, is_negative ? negative : _mm512_knot(negative), x, factor);
+#else
+    const fc_vec one = fc_splat(1);
+    return x * fc_select_by_sign(sign, is_negative ? factor : one, is_negative ? one : factor);
+#endif
+}
