@@ -31,6 +31,13 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if gap_samples else 'part' }
+-   id: queue_seconds
+    label: Queue Limit (s)
+    dtype: raw
+    default: None
+    options: [None]
+    option_labels: [64 MB]
+    hide: ${ 'part' if queue_seconds is None else 'none' }
 -   id: length_tag_key
     label: Length Tag Key
     dtype: string
@@ -46,7 +53,7 @@ outputs:
     # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
     optional: >-
         ${ not fbmcclip.burst_transmitter(link, full_scale=full_scale, gap_samples=gap_samples,
-        mode=mode, shared_symbols=shared_symbols) }
+        mode=mode, shared_symbols=shared_symbols, queue_seconds=queue_seconds) }
 
 templates:
     imports: from gnuradio import fbmcclip
@@ -57,6 +64,7 @@ templates:
             shared_symbols=${shared_symbols},
             full_scale=${full_scale or None},
             gap_samples=${gap_samples},
+            queue_seconds=${queue_seconds},
             length_tag_key=${length_tag_key})
     callbacks:
     - 'with fbmcclip.keep_last_good(): self.${id}.set_link(${link})'
@@ -64,6 +72,7 @@ templates:
     - 'with fbmcclip.keep_last_good(): self.${id}.set_shared_symbols(${shared_symbols})'
     - 'with fbmcclip.keep_last_good(): self.${id}.set_full_scale(${full_scale})'
     - 'with fbmcclip.keep_last_good(): self.${id}.set_gap_samples(${gap_samples})'
+    - 'with fbmcclip.keep_last_good(): self.${id}.set_queue_seconds(${queue_seconds})'
 
 documentation: |-
     Sends PDUs in bursts that the Burst Receiver can find: a preamble, a header, and the packets \
@@ -86,12 +95,15 @@ documentation: |-
 
     Gap: so many more zeros end each burst, and count in its length. The receiver needs none.
 
+    Queue Limit: a packet is refused while those that wait would take so many seconds to send. \
+    It bounds the delay of a source that is faster than the air.
+
     Rate: sample_rate * oversampling samples a second while it sends. Without PDUs, no samples \
     come.
 
     Tags: tx_sob and the length on each burst's first sample, and tx_eob on its last. A USRP Sink \
-    follows tx_sob and tx_eob. A Soapy sink reads only the length: give it the same key with \
-    set_length_tag_name. A tx_time in the PDU's metadata goes on the first sample too.
+    follows tx_sob and tx_eob. A tx_time in the PDU's metadata goes on the first sample too. \
+    Ahead of a Soapy or PlutoSDR sink, put a Burst Padder.
 
     Length Tag Key: the key of the length. Empty writes no length.
 

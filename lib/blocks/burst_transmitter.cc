@@ -41,6 +41,7 @@ struct waiting_packet {
     pmt::pmt_t bytes;
     std::optional<radio_time> time;
     std::optional<double> mode;
+    size_t samples = 0; ///< Of a burst of its own, with the gap.
 
     fbmcclip_bytes for_kernel() const
     {
@@ -99,6 +100,12 @@ public:
         check_count("shared_symbols", shared_symbols, 0, FC_MAX_PAYLOAD_SYMBOLS);
         d_shared_symbols = shared_symbols;
     }
+    void set_queue_seconds(std::optional<double> queue_seconds) override
+    {
+        if (queue_seconds)
+            check(fc_check_range("queue_seconds", *queue_seconds, 1e-6, 1e6));
+        d_queue_seconds = queue_seconds.value_or(INFINITY);
+    }
 
     /// A burst whose signal a stop or an unlock has cut off is sent again, from its start. One that
     /// had come to its silence only gets the rest of that.
@@ -135,10 +142,15 @@ private:
             packet.mode = number_of(mode);
         if (d_queued_bytes >= MOST_QUEUED_BYTES)
             return fc_invalid("%zu MB of packets are waiting to be sent", MOST_QUEUED_BYTES >> 20);
+        if (const double most = d_queue_seconds;
+            static_cast<double>(d_queued_samples) >= most * d_format.sample_rate)
+            return fc_invalid("%g s of packets are waiting to be sent", most);
         const fbmcclip_bytes bytes = packet.for_kernel();
         size_t samples = 0;
         FC_TRY(fbmcclip_burst_length(d_link, { &bytes, 1, to_kernel(packet.mode ? packet.mode : d_mode.get()) }, &samples));
+        packet.samples = samples + d_gap;
         d_queue.push_back(packet);
+        d_queued_samples += packet.samples;
         d_queued_bytes += bytes.count + BYTES_TO_HOLD_A_PACKET;
         d_queued++;
         return fc_ok();
@@ -203,6 +215,7 @@ private:
         }
         for (size_t i = 0; i < burst.count; i++) {
             d_queued_bytes -= packets[i].count + BYTES_TO_HOLD_A_PACKET;
+            d_queued_samples -= d_queue.front().samples;
             d_queue.pop_front();
         }
     }
@@ -244,7 +257,8 @@ private:
     std::atomic<size_t> d_gap = 0, d_shared_symbols = DEFAULT_SHARED_SYMBOLS;
 
     std::deque<waiting_packet> d_queue; ///< Messages are handled in the thread of the work.
-    size_t d_queued_bytes = 0;
+    size_t d_queued_bytes = 0, d_queued_samples = 0;
+    std::atomic<double> d_queue_seconds = INFINITY;
     std::atomic<uint64_t> d_queued = 0, d_sent = 0, d_refused = 0;
 
     size_t d_signal = 0; ///< Samples of the burst at hand before its gap,

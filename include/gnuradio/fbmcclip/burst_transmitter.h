@@ -40,6 +40,10 @@ public:
     /// Air format 2: packets that wait share a burst while its payload has no more symbols than this.
     virtual void set_shared_symbols(int64_t shared_symbols) = 0;
     static constexpr int64_t DEFAULT_SHARED_SYMBOLS = 512;
+
+    /// A packet is refused while those that wait would take so long to send, each in a burst of its
+    /// own. With or without this limit, no more than 64 MB wait.
+    virtual void set_queue_seconds(std::optional<double> queue_seconds) = 0;
 };
 
 } // namespace gr::fbmcclip

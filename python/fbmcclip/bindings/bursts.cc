@@ -2,6 +2,7 @@
 // The packet modem.
 #include "bindings.h"
 
+#include <gnuradio/fbmcclip/burst_padder.h>
 #include <gnuradio/fbmcclip/burst_receiver.h>
 #include <gnuradio/fbmcclip/burst_transmitter.h>
 
@@ -22,10 +23,12 @@ void bind_transmitter(py::module_& module)
                          int64_t gap_samples,
                          const std::string& length_tag_key,
                          std::optional<int64_t> mode,
-                         int64_t shared_symbols) {
+                         int64_t shared_symbols,
+                         std::optional<double> queue_seconds) {
         burst_transmitter::sptr block = burst_transmitter::make(link, full_scale, gap_samples, length_tag_key);
         block->set_mode(mode);
         block->set_shared_symbols(shared_symbols);
+        block->set_queue_seconds(queue_seconds);
         return block;
     };
     block_class<burst_transmitter>(
@@ -33,7 +36,8 @@ void bind_transmitter(py::module_& module)
         "burst_transmitter",
         "PDUs of bytes in at the port pdus, and tagged bursts out.\nNo sample exceeds "
         "full_scale; None keeps the scale of transmitter, for sspa and channel.\nIn air format 2, a "
-        "PDU's metadata may overrule mode, and waiting packets share a burst of up to shared_symbols.")
+        "PDU's metadata may overrule mode, and waiting packets share a burst of up to shared_symbols."
+        "\nA packet is refused while those that wait would take queue_seconds to send.")
         .constructor(make,
                      "link"_a,
                      py::kw_only(),
@@ -41,7 +45,9 @@ void bind_transmitter(py::module_& module)
                      "gap_samples"_a = 0,
                      "length_tag_key"_a = "packet_len",
                      "mode"_a = py::none(),
-                     "shared_symbols"_a = burst_transmitter::DEFAULT_SHARED_SYMBOLS)
+                     "shared_symbols"_a = burst_transmitter::DEFAULT_SHARED_SYMBOLS,
+                     "queue_seconds"_a = py::none())
+        .setter("queue_seconds", &burst_transmitter::set_queue_seconds)
         .setter("mode", &burst_transmitter::set_mode)
         .setter("shared_symbols", &burst_transmitter::set_shared_symbols)
         .setter("full_scale", &burst_transmitter::set_full_scale)
@@ -86,6 +92,20 @@ void bind_receiver(py::module_& module)
         .def("counts", counts, "Packets that were seen, received, damaged and lost.");
 }
 
+void bind_padder(py::module_& module)
+{
+    block_class<burst_padder>(
+        module,
+        "burst_padder",
+        "Tagged bursts in, and a steady stream out, for a radio: zeros fill the time between "
+        "bursts.\nWhen the input ends, flush_samples zeros push the last burst out of the driver.")
+        .constructor(&burst_padder::make,
+                     "sample_rate"_a,
+                     py::kw_only(),
+                     "flush_samples"_a = burst_padder::DEFAULT_FLUSH_SAMPLES,
+                     "length_tag_key"_a = "packet_len");
+}
+
 py::list modes()
 {
     py::list all;
@@ -120,6 +140,7 @@ void bind_bursts(py::module_& module)
     };
     module.def("burst_samples", burst_samples, "link"_a, "packet_bytes"_a);
     bind_transmitter(module);
+    bind_padder(module);
     bind_receiver(module);
 }
 
