@@ -1,4 +1,4 @@
-# Finds FFTW, GSL, VOLK, GNU Radio, and the Python and the pybind11 that GNU Radio was built with.
+# Finds FFTW, GSL, VOLK, ISA-L, GNU Radio, and the Python and pybind11 that it was built with.
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
@@ -8,6 +8,8 @@ if(FBMCCLIP_KERNEL_ONLY)
     find_package(Volk REQUIRED)
     return()
 endif()
+
+pkg_check_modules(ISAL REQUIRED IMPORTED_TARGET libisal)
 
 # GNU Radio's package names its own interpreter in PYTHON_EXECUTABLE. It would also ask for
 # Boost.Test if it saw ENABLE_TESTING, which these tests do not use.

@@ -11,7 +11,8 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "${python_series}, gnuradio, \
 python3-numpy, python3-matplotlib, python3-click, python3-rich, python3-yaml")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gir1.2-gtk-3.0) # Companion's window needs it.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed, \
+soapysdr-module-all, soapysdr-tools")
 
 set(CPACK_PACKAGE_CONTACT "The gr-fbmcclip maintainers")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION

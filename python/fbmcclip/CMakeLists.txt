@@ -5,7 +5,7 @@ set(built_package ${PROJECT_BINARY_DIR}/site/gnuradio/fbmcclip)
 
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(fbmcclip_python NO_EXTRAS ${bindings})
-target_link_libraries(fbmcclip_python PRIVATE gnuradio-fbmcclip fbmcclip-internals)
+target_link_libraries(fbmcclip_python PRIVATE gnuradio-fbmcclip fbmcclip-internals PkgConfig::ISAL)
 target_include_directories(fbmcclip_python PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
 target_compile_options(fbmcclip_python PRIVATE -O1) # No samples pass here, and it builds faster.
 set_target_properties(fbmcclip_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${built_package})

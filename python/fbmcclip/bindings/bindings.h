@@ -114,6 +114,7 @@ void bind_linearization(py::module_& module);
 void bind_probes(py::module_& module);
 void bind_lab(py::module_& module);
 void bind_capture(py::module_& module);
+void bind_galois(py::module_& module);
 void bind_trial(py::module_& module);
 
 } // namespace gr::fbmcclip::python

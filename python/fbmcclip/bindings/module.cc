@@ -164,5 +164,6 @@ PYBIND11_MODULE(fbmcclip_python, module)
     bind_probes(module);
     bind_lab(module);
     bind_capture(module);
+    bind_galois(module);
     bind_trial(module);
 }

@@ -3,7 +3,7 @@
 
 import json
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
@@ -12,6 +12,7 @@ import click
 import rich.progress
 from rich import box
 from rich.console import Console
+from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
@@ -32,6 +33,17 @@ def progress_bar(title: str) -> Iterator[Progress]:
     with rich.progress.Progress(console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(title, total=1)
         yield lambda share: bar.update(task, completed=share)
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """On a terminal, each line takes the place of the one before."""
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield remark
+        return
+    with Live(console=console, auto_refresh=False, redirect_stdout=False) as live:
+        yield lambda line: live.update(Text(line), refresh=True)
 
 
 def remark(text: str) -> None:

@@ -7,6 +7,8 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from rich.console import Console
@@ -19,6 +21,8 @@ INTERRUPTED = "interrupted", 130
 
 # A command has this long to end by itself. A block cannot be stopped inside a frame.
 GRACE_SECONDS = 1
+
+SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
 LAST_WORD = threading.Lock()
 
@@ -80,6 +84,35 @@ def interrupt_on_signals() -> None:
     os.set_blocking(wakeup, False)
     signal.set_wakeup_fd(wakeup, warn_on_full_buffer=False)
     threading.Thread(target=end_after_grace, args=[signals], daemon=True).start()
-    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+    for number in SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, interrupt)
+
+
+@contextmanager
+def signal_as_request() -> Iterator[threading.Event]:
+    """For what runs until the user ends it: the first signal only sets the event.
+
+    The command then has all the time that it needs to save. A second signal interrupts it.
+    """
+    requested, wakeup = threading.Event(), signal.set_wakeup_fd(-1)
+    handlers = {number: signal.getsignal(number) for number in SIGNALS}
+
+    def restore() -> None:
+        signal.set_wakeup_fd(wakeup, warn_on_full_buffer=False)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+    def request(number: int, _frame: object) -> None:
+        if number == signal.SIGHUP:  # It comes twice.
+            handlers[signal.SIGHUP] = signal.SIG_IGN
+        restore()
+        requested.set()
+
+    for number, handler in handlers.items():
+        if handler != signal.SIG_IGN:
+            signal.signal(number, request)
+    try:
+        yield requested
+    finally:
+        restore()

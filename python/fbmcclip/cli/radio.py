@@ -198,13 +198,19 @@ class Watchdog:
         self.samples, self.since = -1, time.monotonic()
         block.set_log_level("error")
 
-    def check(self) -> None:
+    def stall(self) -> str | None:
+        """What is wrong, if the radio has stood still for too long."""
         is_sink = self.block.input_signature().max_streams() > 0
         samples = self.block.nitems_read(0) if is_sink else self.block.nitems_written(0)
         if samples != self.samples:
             self.samples, self.since = samples, time.monotonic()
         elif time.monotonic() - self.since > STALL_SECONDS:
-            raise click.ClickException(
+            return (
                 f"the radio {self.radio.device} has {'taken' if is_sink else 'given'} no samples "
                 f"for {STALL_SECONDS:g} s; see that it is still plugged in"
             )
+        return None
+
+    def check(self) -> None:
+        if stall := self.stall():
+            raise click.ClickException(stall)

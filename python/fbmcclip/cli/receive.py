@@ -5,6 +5,7 @@ import math
 import re
 import sys
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,8 @@ from ..recordings.recording import Recording
 from ..recordings.target import check_target
 from . import options, output, recording_options as shared, streams
 from .diagnosis import what_is_there
+from .listening import Reception
+from .radio import Radio, radio_flags, radio_of
 
 # A partial file may hold this many zeros for missing bytes, and one more for each sample.
 FILLER_BYTES = 16 * MIB
@@ -36,8 +39,10 @@ NOT_FOR_BURSTS = ["method", "iterations", "training_frames", "threads"]
 
 
 @click.command()
-@click.argument("path", metavar="IN", type=shared.PATH)
-@click.argument("file", type=shared.PATH)
+@click.argument("path", metavar="[IN]", type=shared.PATH, required=False)
+@click.argument("file", metavar="FILE", type=shared.PATH, required=False)
+@radio_flags("")
+@options.flag("timeout", "With --radio: give up after so long without a new packet", "SECONDS")
 @shared.input_flags
 @options.flag("transfer", "Which file, if there are several: the start of its SHA-256", "HEX", str)
 @options.flag("center", "The signal's distance from the recording's center  [default: 0]", "HZ")
@@ -47,46 +52,101 @@ NOT_FOR_BURSTS = ["method", "iterations", "training_frames", "threads"]
 @options.setting_flags("receiver", but=NOT_FOR_BURSTS)
 @options.link_flags
 @options.json_flag
-def receive(path: Path, file: Path, **flags: Any) -> None:
-    """Recovers FILE from a recording of what `send` made.
+def receive(path: Path | None, file: Path | None, **flags: Any) -> None:
+    """Recovers FILE from what `send` made: from a recording IN, or from a radio.
 
     The link is that of a SigMF recording, or else modem-smt; flags change it. If bytes are
-    missing, it names them, keeps the rest as FILE.partial and exits 1. A mirrored spectrum, or
-    swapped I and Q, is found by itself. IN and FILE may be -, for standard input and output.
+    missing, it names them, keeps the rest as FILE.partial and exits 1. In a recording, a mirrored
+    spectrum, or swapped I and Q, is found by itself. IN and FILE may be -, for standard input and
+    output. With --radio and --frequency in place of IN, it listens until a file is whole.
     """
+    radio = radio_of(flags)
+    if not re.fullmatch("[0-9a-fA-F]{0,64}", wanted := flags["transfer"] or ""):
+        raise ValueError(f"transfer must be hexadecimal digits, not {wanted!r}")
+    with closing(Assembly()) as assembly:
+        if radio and path and not file:
+            from_radio(radio, path, flags, assembly, wanted[:32])
+        elif path and file and not radio:
+            from_recording(path, file, flags, assembly, wanted[:32])
+        else:
+            raise click.UsageError("give either IN and FILE, or FILE and --radio")
+
+
+@dataclass(frozen=True)
+class Heard:
+    sent: link
+    counts: dict[str, int]
+    mirrored: bool
+    samples: int
+    transfer: Transfer | None
+
+
+def from_recording(
+    path: Path, file: Path, flags: dict[str, Any], assembly: Assembly, wanted: str
+) -> None:
+    if flags["timeout"] is not None:
+        raise ValueError("timeout must be left out without --radio")
     streams.claimed("input", "IN")(path)
     streams.claimed("output", "FILE")(file)
     recording, rate = shared.recording_of(path, flags)
     with errors_at(path):
         own = None if shared.names_a_link(flags) else link_in(recording)
     sent, settings = shared.modem_link(flags, own), options.given("receiver", flags)
-    wanted = flags["transfer"] or ""
-    if not re.fullmatch("[0-9a-fA-F]{0,64}", wanted):
-        raise ValueError(f"transfer must be hexadecimal digits, not {wanted!r}")
     half_rate = (rate or sent.sample_rate * sent.oversampling) / 2
     center = shared.number_of(flags, "center", -half_rate, half_rate) or 0
     check_target(file, flags["overwrite"], [path, *recording.paths])
 
-    with closing(Assembly()) as assembly:
-        counts, mirrored = hear(recording, rate, center, sent, settings, assembly)
-        if damage := recording.damage():  # The file has its own digest, so it is safe to go on.
-            output.warn(f"{input_name(path)}: {damage}")
-        transfer = choose(assembly, wanted[:32])
-        filler, overwrite = FILLER_BYTES + recording.samples, flags["overwrite"]
-        outcome = deliver(assembly, transfer, file, overwrite, filler) if transfer else None
-    counts["foreign"] = assembly.foreign + assembly.newer
-
-    if flags["as_json"]:
-        heard = {"bursts": counts, "mirrored": mirrored, "link": sent}
-        output.print_json({**result_of(transfer, outcome), **heard})
-    elif transfer and outcome:
-        print_result(transfer, outcome, counts)
-    if not transfer or not outcome:
+    counts, mirrored = hear(recording, rate, center, sent, settings, assembly)
+    if damage := recording.damage():  # The file has its own digest, so it is safe to go on.
+        output.warn(f"{input_name(path)}: {damage}")
+    heard = Heard(sent, counts, mirrored, recording.samples, choose(assembly, wanted))
+    conclude(heard, assembly, file, flags)
+    if not heard.transfer:
         mistaken = None if counts["seen"] else wrong_type(recording)
         cause = mistaken or why_nothing(counts, assembly.newer)
         if not mistaken and not counts["received"]:
             cause += f": {what_is_there(recording, sent, rate, center)}"
         raise click.ClickException(f"{input_name(path)}: {cause}")
+
+
+def from_radio(
+    radio: Radio, file: Path, flags: dict[str, Any], assembly: Assembly, wanted: str
+) -> None:
+    """What was on the air is gone, so of several files it keeps the best, and asks for no choice."""
+    streams.claimed("output", "FILE")(file)
+    sent, settings = shared.modem_link(flags), options.given("receiver", flags)
+    reception = Reception(flags, sent, settings, assembly, wanted)
+    check_target(file, flags["overwrite"], [])
+
+    counts = reception.run(radio)
+    transfer = reception.whole or next(iter(assembly.transfers(wanted)), None)
+    samples = round(reception.listener.seconds * reception.listener.rate)
+    conclude(Heard(sent, counts, False, samples, transfer), assembly, file, flags)
+    if not transfer:
+        cause = why_nothing(counts, assembly.newer)
+        if others := assembly.transfers():
+            cause = f"no packet is of that file, but of {', '.join(at.name for at in others)}"
+        elif not counts["received"]:
+            cause += "; check the frequency, the gain, and that the link is the sender's"
+        raise click.ClickException(f"the radio {radio.device}: {cause}")
+
+
+def conclude(heard: Heard, assembly: Assembly, file: Path, flags: dict[str, Any]) -> None:
+    """Saves and reports. It fails for a file that is not whole, but not if there is none."""
+    transfer, outcome, restored = heard.transfer, None, 0
+    if transfer:
+        assembly.restore(transfer)
+        restored, filler = assembly.restored[transfer], FILLER_BYTES + heard.samples
+        outcome = deliver(assembly, transfer, file, flags["overwrite"], filler)
+    counts = {**heard.counts, "foreign": assembly.not_understood}
+
+    if flags["as_json"]:
+        more = {"bursts": counts, "mirrored": heard.mirrored, "link": heard.sent}
+        output.print_json({**result_of(transfer, outcome), "restored_packets": restored, **more})
+    elif transfer and outcome:
+        print_result(transfer, outcome, counts, restored)
+    if not transfer or not outcome:
+        return
     if not outcome.whole:
         raise click.ClickException(why_not_whole(transfer, outcome))
     if is_standard(file) and not is_standard(outcome.file):
@@ -196,11 +256,14 @@ def result_of(transfer: Transfer | None, outcome: Outcome | None) -> dict[str, A
     }
 
 
-def print_result(transfer: Transfer, outcome: Outcome, counts: dict[str, int]) -> None:
+def print_result(
+    transfer: Transfer, outcome: Outcome, counts: dict[str, int], restored: int
+) -> None:
     rows = [
         ["Bytes", str(transfer.length)],
         ["Bytes missing", str(bytes_in(outcome.missing))],
         *([f"Bursts {name}", str(count)] for name, count in counts.items()),
+        *([["Packets restored from spares", str(restored)]] if restored else []),
     ]
     state = "whole" if outcome.whole else "NOT whole"
     title = f"Wrote {click.format_filename(output_name(outcome.file))}: {state}"

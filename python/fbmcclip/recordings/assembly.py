@@ -4,12 +4,15 @@
 import codecs
 import re
 import sqlite3
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from ..files.drafts import draft_of
-from .framing import Fingerprint, Transfer, is_newer, piece_of
+from .erasure import Layout
+from .framing import Fingerprint, Transfer, is_newer, layout_of, piece_of, spare_of
 
 MAX_LISTED = 10
 
@@ -31,38 +34,117 @@ class Assembly:
 
     def __init__(self) -> None:
         self.packets = self.foreign = self.newer = 0
+        self.restored: Counter[Transfer] = Counter()  # Packets that were made of spares.
         self.store = sqlite3.connect("", check_same_thread=False)
         self.store.executescript(
             "PRAGMA journal_mode = OFF; PRAGMA cache_size = -512;"
             "CREATE TABLE pieces (digest, length, start, size, data,"
-            " UNIQUE (digest, length, start, size))"
+            " UNIQUE (digest, length, start, size));"
+            "CREATE TABLE spares (digest, length, size, group_count, group_number, row_number,"
+            " data, UNIQUE (digest, length, size, group_count, group_number, row_number));"
+            # `held` counts the bytes of both, and `tried` those at the last look for a whole file.
+            "CREATE TABLE transfers (digest, length, held, tried, UNIQUE (digest, length))"
         )
 
     def close(self) -> None:
         self.store.close()
 
+    @property
+    def not_understood(self) -> int:
+        return self.foreign + self.newer
+
     def add(self, packet: bytes) -> None:
         if piece := piece_of(packet):
-            of = piece.transfer
-            row = of.digest, of.length, piece.offset, len(piece.data), piece.data
-            try:
-                self.store.execute("INSERT OR IGNORE INTO pieces VALUES (?, ?, ?, ?, ?)", row)
-            except sqlite3.Error as error:
-                raise OSError(f"the packets cannot be kept in TMPDIR: {error}") from error
+            self.keep("pieces", piece.transfer, (piece.offset, len(piece.data)), piece.data)
+        elif spare := spare_of(packet):
+            layout, number = spare.layout, spare.number
+            place = layout.size, layout.groups, layout.group_of(number), number // layout.groups
+            self.keep("spares", spare.transfer, place, spare.data)
         elif is_newer(packet):
             self.newer += 1
         else:
             self.foreign += 1
         self.packets += 1
 
-    def transfers(self, prefix: str = "") -> list[Transfer]:
-        """Those whose names start so, the ones with the most bytes here first."""
+    def keep(self, table: str, transfer: Transfer, place: tuple[int, ...], data: bytes) -> None:
+        row = transfer.digest, transfer.length, *place, data
+        insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(row))})"
+        try:
+            if self.store.execute(insert, row).rowcount:
+                self.store.execute(
+                    "INSERT INTO transfers VALUES (?, ?, ?, -1) ON CONFLICT (digest, length)"
+                    " DO UPDATE SET held = held + excluded.held",
+                    (transfer.digest, transfer.length, len(data)),
+                )
+        except sqlite3.Error as error:
+            raise OSError(f"the packets cannot be kept in TMPDIR: {error}") from error
+
+    def tallies(self, prefix: str) -> list[tuple[Transfer, int]]:
+        """Those whose names start so, with their bytes here, spares included; the most first."""
         rows = self.store.execute(
-            "SELECT digest, length FROM pieces WHERE hex(digest) LIKE ?"
-            " GROUP BY digest, length ORDER BY sum(size) DESC LIMIT ?",
+            "SELECT digest, length, held FROM transfers WHERE hex(digest) LIKE ?"
+            " ORDER BY held DESC LIMIT ?",
             (prefix + "%", MAX_LISTED),
         )
-        return [Transfer(*row) for row in rows]
+        return [(Transfer(digest, length), held) for digest, length, held in rows]
+
+    def transfers(self, prefix: str = "") -> list[Transfer]:
+        return [transfer for transfer, _ in self.tallies(prefix)]
+
+    def first_whole(self, prefix: str) -> Transfer | None:
+        """Cheap to ask often: it looks only at those with enough bytes, and some new ones."""
+        rows = self.store.execute(
+            "SELECT rowid, digest, length FROM transfers"
+            " WHERE held >= length AND held > tried AND hex(digest) LIKE ?",
+            (prefix + "%",),
+        )
+        for rowid, digest, length in rows.fetchall():
+            self.restore(transfer := Transfer(digest, length))
+            if self.is_whole(transfer):
+                return transfer
+            self.store.execute("UPDATE transfers SET tried = held WHERE rowid = ?", (rowid,))
+        return None
+
+    def restore(self, transfer: Transfer) -> None:
+        """Makes of the spares what lost pieces it can."""
+        groups = self.store.execute(
+            "SELECT size, group_count, group_number, count(*) FROM spares"
+            " WHERE digest = ? AND length = ? GROUP BY size, group_count, group_number",
+            (transfer.digest, transfer.length),
+        )
+        for size, group_count, group, spares in groups.fetchall():
+            layout = layout_of(transfer, size, group_count)
+            # The search ends at one loss too many, however long the file claims to be.
+            absent = (at for at, data in self.members(transfer, layout, group) if data is None)
+            if 0 < len(lost := list(islice(absent, spares + 1))) <= spares:
+                self.restore_group(transfer, layout, group, lost)
+
+    def restore_group(
+        self, transfer: Transfer, layout: Layout, group: int, lost: list[int]
+    ) -> None:
+        spares = self.store.execute(
+            "SELECT row_number, data FROM spares WHERE digest = ? AND length = ? AND size = ?"
+            " AND group_count = ? AND group_number = ?",
+            (transfer.digest, transfer.length, layout.size, layout.groups, group),
+        )
+        members = self.members(transfer, layout, group)
+        known = ((number, data) for number, data in members if data is not None)
+        for number, data in layout.restore(lost, known, dict(spares)).items():
+            start, size = span_of(transfer, layout, number)
+            self.keep("pieces", transfer, (start, size), data[:size])
+            self.restored[transfer] += 1
+
+    def members(
+        self, transfer: Transfer, layout: Layout, group: int
+    ) -> Iterator[tuple[int, bytes | None]]:
+        """The numbers of a group's data packets, with the bytes of those that are here."""
+        for number in layout.members(group):
+            found = self.store.execute(
+                "SELECT data FROM pieces"
+                " WHERE digest = ? AND length = ? AND start = ? AND size = ?",
+                (transfer.digest, transfer.length, *span_of(transfer, layout, number)),
+            ).fetchone()
+            yield number, found and found[0]
 
     def pieces(self, transfer: Transfer) -> Iterator[tuple[int, bytes]]:
         """Offsets and bytes, in order and without overlap."""
@@ -115,6 +197,12 @@ class Assembly:
                 draft.file.truncate(transfer.length)
             kept = draft.publish_beside(".pieces" if packed else ".partial")
         return Outcome(kept, False, missing, packed)
+
+
+def span_of(transfer: Transfer, layout: Layout, number: int) -> tuple[int, int]:
+    """The offset and the size of a data packet."""
+    start = number * layout.size
+    return start, min(layout.size, transfer.length - start)
 
 
 def bytes_in(ranges: list[tuple[int, int]]) -> int:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The packets that carry a file. Each says which file, and which of its bytes."""
+"""The packets that carry a file. Each says which file, and which of its bytes or which spare."""
 
 import hashlib
 import struct
@@ -8,12 +8,17 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 from ..files.drafts import naming
+from .erasure import MAX_ROWS, Layout
 
-MAGIC, VERSION = b"FCF", 1
+MAGIC, VERSION, SPARE_VERSION = b"FCF", 1, 2
 DIGEST_BYTES = 16
 HEADER = struct.Struct(f">3sB{DIGEST_BYTES}sQQ")  # Magic, version, digest, length, offset.
 HEADER_BYTES = HEADER.size
 MAX_LENGTH = 2**63 - 1
+
+# In a spare packet, the groups and its number take the place of the offset.
+SPARE_HEADER = struct.Struct(f">3sB{DIGEST_BYTES}sQII")
+MAX_SPARES = 2**32
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,14 @@ class Transfer:
 class Piece:
     transfer: Transfer
     offset: int
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Spare:
+    transfer: Transfer
+    layout: Layout
+    number: int
     data: bytes
 
 
@@ -78,7 +91,7 @@ def packets_of(file: BinaryIO, transfer: Transfer, packet_bytes: int) -> Iterato
 
 
 def is_newer(packet: bytes) -> bool:
-    return packet.startswith(MAGIC) and packet.removeprefix(MAGIC)[:1] > bytes([VERSION])
+    return packet.startswith(MAGIC) and packet.removeprefix(MAGIC)[:1] > bytes([SPARE_VERSION])
 
 
 def piece_of(packet: bytes) -> Piece | None:
@@ -90,3 +103,26 @@ def piece_of(packet: bytes) -> Piece | None:
     if (magic, version) != (MAGIC, VERSION) or not offset + len(data) <= length <= MAX_LENGTH:
         return None
     return Piece(Transfer(digest, length), offset, data)
+
+
+def layout_of(transfer: Transfer, size: int, groups: int) -> Layout:
+    return Layout(packet_count(transfer, HEADER_BYTES + size), size, groups)
+
+
+def spare_packet(transfer: Transfer, groups: int, number: int, data: bytes) -> bytes:
+    fields = MAGIC, SPARE_VERSION, transfer.digest, transfer.length, groups, number
+    return SPARE_HEADER.pack(*fields) + data
+
+
+def spare_of(packet: bytes) -> Spare | None:
+    """None for a packet that is not one of these."""
+    if len(packet) <= HEADER_BYTES:
+        return None
+    magic, version, digest, length, groups, number = SPARE_HEADER.unpack_from(packet)
+    if (magic, version) != (MAGIC, SPARE_VERSION) or length > MAX_LENGTH:
+        return None
+    transfer, data = Transfer(digest, length), packet[HEADER_BYTES:]
+    layout = layout_of(transfer, len(data), groups)
+    if groups > layout.packets or number >= groups * MAX_ROWS:
+        return None
+    return Spare(transfer, layout, number, data)

@@ -8,6 +8,15 @@ if(NOT ENABLE_TESTING OR import_failed OR CMAKE_CROSSCOMPILING)
     return()
 endif()
 
+# The radio of test_on_air.py. It is never installed.
+pkg_check_modules(SOAPY IMPORTED_TARGET SoapySDR)
+if(SOAPY_FOUND)
+    add_library(soapy-test-device MODULE soapy_device.cc)
+    target_link_libraries(soapy-test-device PRIVATE PkgConfig::SOAPY)
+    set_target_properties(soapy-test-device PROPERTIES
+        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/soapy)
+endif()
+
 file(GLOB tests CONFIGURE_DEPENDS test_*.py)
 foreach(source ${tests})
     get_filename_component(name ${source} NAME)

@@ -24,6 +24,7 @@ from gnuradio import fbmcclip
 from gnuradio.fbmcclip.recordings import framing
 from gnuradio.fbmcclip.recordings.assembly import Assembly
 from gnuradio.fbmcclip.recordings.reader import open_recording
+from gnuradio.fbmcclip.recordings.spares import Spares
 from hypothesis import HealthCheck, given, seed, settings
 from hypothesis import strategies as st
 from recording_support import chunk, folder, format_chunk, meta_text, riff  # noqa: F401
@@ -256,6 +257,7 @@ def test_file_transfers():
             for packet in packets:
                 assembly.add(packet)
             for transfer in assembly.transfers():
+                assembly.restore(transfer)
                 outcome = assembly.save(transfer, Path("x"), overwrite=True, max_filler=1000)
                 saved = outcome.file.read_bytes()
                 outcome.file.unlink()
@@ -265,12 +267,20 @@ def test_file_transfers():
     content = bytes(range(40))
     transfer = framing.transfer_of(io.BytesIO(content))
     good = list(framing.packets_of(io.BytesIO(content), transfer, framing.HEADER_BYTES + 16))
+    with Spares(transfer, framing.HEADER_BYTES + 16, 50).made_of(io.BytesIO(content)) as spares:
+        good += spares
     sizes = st.integers(0, 60) | st.sampled_from([size for size in EDGES if 0 <= size < 2**64])
     headers = st.builds(
-        framing.HEADER.pack, st.just(framing.MAGIC), st.integers(0, 2), st.just(transfer.digest),
+        framing.HEADER.pack, st.just(framing.MAGIC), st.integers(0, 3), st.just(transfer.digest),
         st.just(transfer.length) | sizes, sizes,
     )
-    forged = st.builds(bytes.__add__, headers, st.binary(max_size=20))
+    counts = st.integers(0, 5) | st.sampled_from([255, 256, 1023, 1024, 2**31, 2**32 - 1])
+    headers |= st.builds(
+        framing.SPARE_HEADER.pack, st.just(framing.MAGIC), st.just(2), st.just(transfer.digest),
+        st.just(transfer.length) | sizes, counts, counts,
+    )
+    bodies = st.binary(max_size=20) | st.binary(min_size=16, max_size=16)
+    forged = st.builds(bytes.__add__, headers, bodies)
     fuzz(check, st.lists(st.sampled_from(good) | forged | st.one_of(map(spliced, good))))
 
 

@@ -46,6 +46,7 @@ NOT_RUN = {
     r"dask ": "needs a cluster; test_sweep.py makes one",
     r"build/lib/tests/|lib/tests/fuzz/run ": "is a long run of the kernels' tests",
     r".*fbmcclip reproduce modem ": "takes minutes, even with --quick",
+    r"fbmcclip .* --radio ": "would use a real radio; test_on_air.py has one of its own",
 }
 
 
@@ -75,6 +76,8 @@ def check_without_running(line):
     elif program != "fbmcclip":
         is_system = shutil.which(program) or shutil.which(program, path="/sbin")
         assert is_system or (ROOT / program).exists(), line
+    else:
+        check_flags(*arguments)
     if "reproduce" in words:
         own = words[words.index("reproduce"):]
         check_flags(*own)

@@ -1,12 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What users have stored must open in every later version. The files in stored/ never change."""
 
+import io
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import fbmcclip
+from gnuradio.fbmcclip.recordings import framing
+from gnuradio.fbmcclip.recordings.assembly import Assembly
 
 from recording_support import command, folder  # noqa: F401
 from support import run
@@ -79,3 +83,21 @@ def test_an_ldpc_link_file_and_its_recording_open():
     assert link == fbmcclip.link("modem-ofdm", code="ldpc", code_rate=0.3, frame_symbols=12)
     assert command(f"receive '{STORED / 'ldpc.sigmf-meta'}' out").status == 0
     assert Path("out").read_bytes() == SENT
+
+
+def test_spare_packets_give_their_file():
+    """The recording lacks two of its three data packets."""
+    result = command(f"receive '{STORED / 'spares.sigmf-meta'}' out").result
+    assert result["restored_packets"] == 2 and Path("out").read_bytes() == SENT
+
+
+def test_spare_packets_of_large_groups_give_their_file():
+    """Packets of 37 bytes: the spares of two groups, whose weights are pseudorandom."""
+    stored = (STORED / "spares.packets").read_bytes()
+    transfer = framing.transfer_of(io.BytesIO(SENT))
+    with closing(Assembly()) as assembly:
+        for packet in list(framing.packets_of(io.BytesIO(SENT), transfer, 37))[12:]:
+            assembly.add(packet)
+        for start in range(0, len(stored), 37):
+            assembly.add(stored[start:start + 37])
+        assert assembly.first_whole("") == transfer and assembly.restored[transfer] == 12

@@ -121,7 +121,7 @@ def test_the_message_does_not_grow_with_the_gaps():
 
 
 def test_repeated_overlapping_and_foreign_packets_in_any_order():
-    foreign = [b"?", DATA[:100], packet(DATA, 0, 10, length=5), packet(DATA, 0, 10, version=2)]
+    foreign = [b"?", DATA[:100], packet(DATA, 0, 10, length=5), packet(DATA, 0, 10, version=3)]
     mixed = 2 * packets(DATA)[2:] + packets(DATA, 777)[:3] + foreign
     random.Random(2).shuffle(mixed)
     record(mixed)
@@ -170,7 +170,7 @@ def test_a_huge_length_takes_no_room():
 
 
 @pytest.mark.parametrize("payloads, cause", [
-    ([], "no burst"), ([b"Hello"], "none of its 1 packets"), ([b"FCF\2"], "newer format"),
+    ([], "no burst"), ([b"Hello"], "none of its 1 packets"), ([b"FCF\3"], "newer format"),
 ])
 def test_a_recording_without_a_file(payloads, cause):
     if payloads:

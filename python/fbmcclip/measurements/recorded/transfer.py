@@ -24,15 +24,10 @@ QUEUE_BYTES = 2**20
 QUEUE_PACKETS = 1024
 
 
-def transmit(
-    transmitter: burst_transmitter,
-    packets: Iterator[bytes],
-    packet_bytes: int,
-    count: int,
-    take: Callable[[Samples], None],
-    progress: Progress = no_progress,
-) -> None:
-    """Keeps the transmitter's queue filled, and tells it when that was all."""
+def feeder(
+    transmitter: burst_transmitter, packets: Iterator[bytes], packet_bytes: int, count: int
+) -> Callable[[], float]:
+    """Each call fills the transmitter's queue or tells it the end, and gives the share sent."""
     room, posted = min(QUEUE_PACKETS, QUEUE_BYTES // packet_bytes), 0
 
     def feed() -> float:
@@ -48,6 +43,18 @@ def transmit(
         return counts["sent"] / count
 
     feed()
+    return feed
+
+
+def transmit(
+    transmitter: burst_transmitter,
+    packets: Iterator[bytes],
+    packet_bytes: int,
+    count: int,
+    take: Callable[[Samples], None],
+    progress: Progress = no_progress,
+) -> None:
+    feed = feeder(transmitter, packets, packet_bytes, count)
     stream(transmitter, SampleSink(take), done=feed, progress=progress)
 
 
