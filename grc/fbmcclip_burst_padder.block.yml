@@ -33,7 +33,7 @@ templates:
     imports: from gnuradio import fbmcclip
     make: |-
         fbmcclip.burst_padder(
-            ${sample_rate},
+            sample_rate=${sample_rate},
             flush_samples=${flush_samples},
             length_tag_key=${length_tag_key})
 
@@ -42,12 +42,12 @@ documentation: |-
     inside one. Put it just ahead of a Soapy or PlutoSDR sink, whose driver would hold a burst \
     back until a whole buffer is full. Give that sink no length tag key.
 
-    The sink sets the pace. Without a radio, put a Throttle behind this block.
-
     Sample Rate: the radio's. It times 20 ms of zeros ahead of the first burst, and a wait of up \
     to 10 ms for a burst that follows another.
 
     Flush: so many zeros follow when the input ends, to push the last burst out of the driver.
+
+    Rate: whatever the sink takes. Without a radio, put a Throttle behind this block.
 
     Tags: a burst ends at tx_eob, or where its length says. Those two, tx_sob and tx_time are left \
     out. Other tags stay on their samples.

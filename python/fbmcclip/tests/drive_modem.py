@@ -2,9 +2,9 @@
 """Runs the modem's generated Qt flowgraphs, and prints what they showed as JSON.
 
     drive_modem.py LOOPBACK.py STEPS       the two labels after each {variable: value} of a list
-    drive_modem.py TRANSMITTER.py RECEIVER.py       what comes of a typed line and a datagram
+    drive_modem.py TRANSMITTER.py RECEIVER.py USRP.py DEVICE      what comes of two packets
 
-Stand-ins replace the radios and the sockets.
+DEVICE is the tests' own Soapy device. Stand-ins replace the USRP and the sockets.
 """
 
 import json
@@ -15,17 +15,17 @@ from unittest import mock
 
 import pmt
 from drive_example import wait_until
-from gnuradio import blocks, gr, network, soapy
+from gnuradio import blocks, gr, network, uhd
 from gnuradio.fbmcclip.measurements.modem.packets import Inbox
 from PyQt5 import Qt
 
 BURSTS = 8  # More than the buffers hold, and than a label lags behind.
 
 
-def start(script):
+def start(script, **parameters):
     sys.path.insert(0, str(script.parent))  # Embedded Python blocks lie beside it.
     module = runpy.run_path(str(script))
-    top = module[script.stem]()
+    top = module[script.stem](**parameters)
     module["snippets_main_after_init"](top)
     top.start()
     top.show()
@@ -50,23 +50,20 @@ def drive_loopback(script, steps):
     stop(top)
 
 
-def radio(block):
-    """The block, with every setter of a Soapy block."""
+class Usrp(gr.hier_block2):
+    """A vector sink, with every setter of the USRP sink."""
 
-    class Radio(gr.hier_block2):
-        def __init__(self):
-            super().__init__("radio", block.input_signature(), block.output_signature())
-            self.connect(
-                *((self, block) if block.input_signature().max_streams() else (block, self))
-            )
-            self.calls = mock.Mock(spec=soapy.sink)
+    calls = mock.Mock(spec=uhd.usrp_sink)
 
-        def __getattr__(self, name):
-            return (
-                getattr(self.calls, name) if name.startswith("set_") else super().__getattr__(name)
-            )
+    def __init__(self, _address, _stream, length_key):
+        assert not length_key, "with one, the sink would not read tx_sob and tx_eob"
+        air = blocks.vector_sink_c()
+        super().__init__("usrp", air.input_signature(), air.output_signature())
+        self.air = air
+        self.connect(self, air)
 
-    return Radio()
+    def __getattr__(self, name):
+        return getattr(self.calls, name) if name.startswith("set_") else super().__getattr__(name)
 
 
 class Socket(Inbox):
@@ -75,36 +72,52 @@ class Socket(Inbox):
         self.message_port_register_out(self.port)
 
 
-def drive_radios(sending_script, receiving_script):
-    network.socket_pdu = Socket
-    air = blocks.vector_sink_c()
-    with mock.patch.object(soapy, "sink", return_value=radio(air)):
-        sender = start(sending_script)
+def refuses(script, **parameters):
+    try:
+        stop(start(script, **parameters))
+    except SystemExit as refusal:
+        return "--frequency" in str(refusal)
+    return False
+
+
+def send_two(script, **parameters):
+    sender = start(script, frequency=435e6, **parameters)
     box = sender._line_win.findChild(Qt.QLineEdit)
     box.setText("Hello")
     box.returnPressed.emit()
     wait_until(lambda: sender.tx.counts()["sent"] == 1)
     datagram = pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(4, list(b"data")))
     sender.datagrams.message_port_pub(pmt.intern("pdus"), datagram)
-    wait_until(lambda: sum(str(tag.key) == "tx_eob" for tag in air.tags()) == 2)
-    stop(sender)
-    (key,) = sender.sink.calls.set_length_tag_name.call_args.args
-    lengths = [pmt.to_long(tag.value) for tag in air.tags() if str(tag.key) == key]
+    wait_until(lambda: sender.tx.counts()["sent"] == 2)
+    return sender
 
-    with mock.patch.object(soapy, "source", return_value=radio(blocks.vector_source_c(air.data()))):
-        listener = start(receiving_script)
-    listener.wait()
-    listener.datagrams.drain()
+
+def drive_radios(sending_script, receiving_script, usrp_script, device):
+    network.socket_pdu, uhd.usrp_sink = Socket, Usrp
+    refusals = refuses(sending_script, driver=device) + refuses(usrp_script)
+    sender = send_two(sending_script, driver=device)
+    through = sender.sink.nitems_read(0) + 21 * 32768  # More than the device holds.
+    wait_until(lambda: sender.sink.nitems_read(0) > through)
+    stop(sender)
+
+    listener = start(receiving_script, driver=device)
+    wait_until(lambda: len(listener.datagrams.packets) == 2)
+    stop(listener)
+
+    usrp = send_two(usrp_script)
+    wait_until(lambda: sum(str(tag.key) == "tx_eob" for tag in usrp.sink.air.tags()) == 2)
+    stop(usrp)
     return {
+        "refusals": refusals,
         "packets": [packet.data.decode() for packet in listener.datagrams.packets],
-        "untagged": len(air.data()) - sum(lengths),
+        "usrp": [str(tag.key) for tag in usrp.sink.air.tags() if str(tag.key) != "packet_len"],
     }
 
 
 if __name__ == "__main__":
     application = Qt.QApplication([])
-    first, second = sys.argv[1:]
-    if second.endswith(".py"):
-        print(json.dumps(drive_radios(Path(first), Path(second))))
+    *scripts, last = sys.argv[1:]
+    if len(scripts) > 1:
+        print(json.dumps(drive_radios(*map(Path, scripts), last)))
     else:
-        print(json.dumps(list(drive_loopback(Path(first), json.loads(second)))))
+        print(json.dumps(list(drive_loopback(Path(scripts[0]), json.loads(last)))))

@@ -104,6 +104,18 @@ def test_queue_refuses_what_exceeds_64_mb():
     assert sum(counts.values()) == posted
 
 
+def test_queue_holds_its_seconds_of_the_oldest_packets_and_then_takes_more():
+    packets, gap = random_packets(12 * [100]), 1000
+    burst = fbmcclip.fbmcclip_python.burst_samples(LINK, 100) + gap
+    seconds = 4.5 * burst / (LINK.sample_rate * LINK.oversampling)
+    transmitter = fbmcclip.burst_transmitter(LINK, gap_samples=gap, queue_seconds=seconds)
+    for some in packets[:6], packets[6:]:
+        post(transmitter, some)
+        end(transmitter)
+        assert data_of(packets_of(transmitter, fbmcclip.burst_receiver(LINK))) == some[:5]
+    assert transmitter.counts() == {"queued": 0, "sent": 10, "refused": 2}
+
+
 @pytest.mark.parametrize("make", [fbmcclip.burst_transmitter, fbmcclip.burst_receiver])
 @pytest.mark.parametrize(
     "settings, named",
@@ -127,6 +139,7 @@ def test_link_that_cannot_carry_bursts_is_refused(make, settings, named):
     [
         *((fbmcclip.burst_transmitter, "full_scale", v) for v in (0, -1, np.nan, np.inf, "1")),
         *((fbmcclip.burst_transmitter, "gap_samples", v) for v in (-1, 0.5, 10**12)),
+        *((fbmcclip.burst_transmitter, "queue_seconds", v) for v in (0, np.nan, "1")),
         *((fbmcclip.burst_receiver, "method", v) for v in ("nonesuch", "turbo-dar", 3)),
         *((fbmcclip.burst_receiver, "iterations", v) for v in (-1, 1.5)),
         (fbmcclip.burst_receiver, "noise_power", 0.1),

@@ -18,6 +18,7 @@ from gnuradio.grc.core import Constants
 from gnuradio.grc.core.platform import Platform
 
 from manual_support import ROOT, tables
+from radio_support import device, needs_device
 from support import random_noise, run
 
 BLOCKS = sorted(name for name in fbmcclip.__all__ if hasattr(getattr(fbmcclip, name), "alias"))
@@ -50,6 +51,7 @@ CHANGES = {
     "input_backoff_db": (3.0, 4.0),
     "full_scale": (1.0, 0.5),
     "gap_samples": (0, 100),
+    "queue_seconds": (None, 0.1),
 }
 
 # The link settings that a block takes as keywords of its own.
@@ -523,6 +525,8 @@ def test_bad_link_shows_the_message_of_the_module(canvas, setting, value):
         ("burst_receiver", "equalizer", "spreading-mmse"),
         ("burst_transmitter", "full_scale", 0),
         ("burst_transmitter", "gap_samples", -1),
+        ("burst_transmitter", "queue_seconds", 0),
+        ("burst_padder", "flush_samples", -1),
         ("channel", "sites", 0),
         ("channel", "radius_km", 0),
         ("channel", "shadowing_db", -1),
@@ -729,10 +733,16 @@ def test_packet_loopback_reports_what_its_sliders_do(canvas):
     assert later["received"] == noisy["received"] and later["damaged"] > noisy["damaged"]
 
 
-def test_soapy_examples_pass_packets_between_stand_ins(canvas):
-    scripts = [generated(canvas, name) for name in ("soapy_transmitter", "soapy_receiver")]
-    wanted = {"packets": ["Hello\n", "data"], "untagged": 0}
-    assert drive(canvas, "drive_modem.py", *scripts) == wanted
+@needs_device
+def test_the_radio_examples_pass_packets_and_send_only_at_a_named_frequency(canvas):
+    names = "soapy_transmitter", "soapy_receiver", "usrp_transmitter"
+    scripts = [generated(canvas, name) for name in names]
+    radio = device(air=canvas.folder / "air", buffer=32768)
+    assert drive(canvas, "drive_modem.py", *scripts, radio) == {
+        "refusals": 2,
+        "packets": ["Hello\n", "data"],
+        "usrp": 2 * ["tx_sob", "tx_eob"],
+    }
 
 
 def test_stages_make_a_signal_that_the_receiver_decodes(canvas):

@@ -252,6 +252,7 @@ def call_setter(case, block, name):
 def test_every_block_and_setter_is_in_the_suite():
     types = {getattr(fc, name) for name in fc.__all__ if hasattr(getattr(fc, name), "nitems_read")}
     types -= {fc.burst_transmitter, fc.burst_receiver}  # test_bursts.py has the rules for packets.
+    types -= {fc.burst_padder}  # Its zeros depend on time; test_burst_padder.py has its rules.
     types -= {fc.amplifier_learner}  # It has no stream out, and its rules in a file of its own.
     assert {case.block for case in CASES} == types
     for block in types:
