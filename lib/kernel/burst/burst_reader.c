@@ -126,7 +126,12 @@ static void search_from(fc_burst_reader* self, int64_t position)
     fc_detector_restart(self->detector, position);
 }
 
-void fc_burst_reader_reset(fc_burst_reader* reader) { search_from(reader, 0); }
+void fc_burst_reader_reset(fc_burst_reader* reader)
+{
+    for (size_t i = 0; i < reader->format.modes; i++)
+        fc_payload_reset(reader->modes[i].payload);
+    search_from(reader, 0);
+}
 
 bool fc_burst_reader_is_searching(const fc_burst_reader* reader)
 {
@@ -348,14 +353,16 @@ static void read_frame(fc_burst_reader* self)
     fc_tracker* tracker = self->reception.tracker;
     const fc_burst_frame frame = frame_at(self, self->frame);
     const fc_complex* fading = NULL;
-    if (self->pilot_meter) {
+    fc_read_frame read = fc_payload_read_easily(payload, frame);
+    if (!read.bits && self->pilot_meter) {
         const fc_pilot_run run = fc_payload_pilots(payload, frame);
         const fc_pilot_reading reading = fc_read_pilots(self->pilot_meter, tracker, self->reception.stream, run);
         if (!keep_in_step(self, run, &reading))
             return;
         fading = fc_fading_taps(self->fading, tracker, &reading);
     }
-    const fc_read_frame read = fc_payload_read(payload, frame, fading);
+    if (!read.bits)
+        read = fc_payload_read(payload, frame, fading);
     const size_t rest = frame.following > 0 ? 0 : self->format.frame.tail + self->format.guard;
     const size_t done = read.bits ? frame.symbols * self->format.frame.period + rest : 0;
     self->resumes_at = position_at(self, frame.time + (int64_t)done);

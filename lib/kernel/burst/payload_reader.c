@@ -20,6 +20,14 @@ enum { MOST_PHASE_STEPS = 3 };
 /// An image this much weaker than the noise costs 0.04 dB, and stays.
 static const float SLIGHT_IMAGE = 0.01F;
 
+/// A frame is easy if it has this many dB to spare, and its phase has cost less than that share of
+/// the noise. The tracker then follows only its end, and the next is first tried without its pilots.
+static const double SPARE_DB = 1.2, SLIGHT_PHASE_ERROR = 0.1;
+enum { EASY_SYMBOLS = 4 };
+
+/// Decoding on costs less than a correction. After it has failed, so many frames go without.
+enum { PLAIN_PAUSE = 8 };
+
 struct fc_payload_reader {
     const fc_burst_format* format;
     const fc_mode* mode; ///< NULL in version 1.
@@ -39,7 +47,8 @@ struct fc_payload_reader {
     fc_complex gain; ///< Of the points, in the replica.
     fc_burst_frame frame;
     uint64_t next_symbol; ///< After the last that is known.
-    bool is_first, was_fading;
+    bool is_first, was_fading, was_easy;
+    size_t plain_pause; ///< Frames until a whole decoding is tried before any correction again.
     uint32_t corrections;
 };
 
@@ -123,7 +132,7 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
     const fc_reception* reception = reader->reception;
     reader->settings = settings;
     reader->is_first = true;
-    reader->was_fading = false;
+    reader->was_fading = reader->was_easy = false;
     reader->next_symbol = fc_first_burst_symbol(header) + own.symbols;
     fc_loop_reset(reader->loop);
     for (size_t at = 0, count = 0; at < own.symbols; at += count) { // As frames, the shortest first.
@@ -136,6 +145,8 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
     follow(reader, points, own.symbols, 0);
     return sent;
 }
+
+void fc_payload_reset(fc_payload_reader* reader) { reader->plain_pause = 0; }
 
 fc_pilot_run fc_payload_pilots(const fc_payload_reader* reader, fc_burst_frame frame)
 {
@@ -201,11 +212,14 @@ static bool attempt(fc_payload_reader* self)
     const bool expects_corrections = self->corrections > 0; // As the last attempt made some.
     if (!admit_frame(self))
         return false;
-    if (!has_pilots(self) && run(self, 0, 0, expects_corrections).is_done)
+    const bool tries_plain = self->plain_pause == 0;
+    if (tries_plain && run(self, 0, 0, expects_corrections).is_done)
         return true;
     admit_neighbors(self);
-    const fc_outcome outcome = run(self, !has_pilots(self), SIZE_MAX, true);
+    const fc_outcome outcome = run(self, tries_plain, SIZE_MAX, true);
     self->corrections = (uint32_t)outcome.corrections;
+    if (has_pilots(self))
+        self->plain_pause = tries_plain || self->corrections > 2 ? PLAIN_PAUSE : self->plain_pause - 1;
     return outcome.is_done;
 }
 
@@ -265,33 +279,64 @@ static void show(fc_payload_reader* self, fc_read_frame* read)
     read->point_count = fc_data_cells(cells);
 }
 
+static void begin_frame(fc_payload_reader* self, fc_burst_frame frame)
+{
+    self->frame = frame;
+    fc_replica_seek(self->replica, frame.time, frame.first_symbol);
+}
+
+/// The samples at the frame's start that the tracker need not follow, or cannot: they hold the
+/// tails of symbols that are not known.
+static size_t unfollowed(const fc_payload_reader* self, bool is_easy)
+{
+    const fc_frame_shape shape = self->format->frame;
+    const size_t symbols = self->frame.symbols;
+    if (is_easy)
+        return (symbols - fc_min(symbols, EASY_SYMBOLS)) * shape.period;
+    const bool has_past = self->frame.first_symbol == self->next_symbol;
+    return has_past ? 0 : fc_min(shape.tail + shape.period, symbols * shape.period / 2);
+}
+
+static fc_read_frame end_frame(fc_payload_reader* self)
+{
+    const fc_burst_frame frame = self->frame;
+    const fc_reception* reception = self->reception;
+    fc_read_frame read = { self->bits,
+                           fc_frame_codes(self->mapper)[frame.symbols - 1].info_bits,
+                           .corrections = self->corrections };
+    fc_map_frame(self->mapper, frame, self->bits, self->points);
+    read.quality = fc_quality_of(fc_loop_latest(self->loop).frame, self->points, self->mode);
+    if (frame.following == 0) {
+        if (self->settings.repairs_symbols && self->corrections == 0)
+            run(self, 1, 1, true);
+        show(self, &read);
+    }
+    accept(self, self->points, frame.first_symbol, frame.symbols);
+    const bool has_spare = read.quality.margin_db > SPARE_DB && !self->was_fading;
+    const bool is_easy = has_spare && (self->was_easy || frame.following == 0);
+    follow(self, self->points, frame.symbols, unfollowed(self, is_easy));
+    self->was_easy = has_spare && fc_phase_error(reception->tracker) < SLIGHT_PHASE_ERROR * reception->noise_power;
+    self->is_first = false;
+    self->next_symbol = frame.first_symbol + frame.symbols;
+    return read;
+}
+
+fc_read_frame fc_payload_read_easily(fc_payload_reader* reader, fc_burst_frame frame)
+{
+    begin_frame(reader, frame);
+    reader->was_easy = reader->was_easy && attempt(reader);
+    return reader->was_easy ? end_frame(reader) : (fc_read_frame){ 0 };
+}
+
 fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_complex* fading)
 {
-    const bool has_past = frame.first_symbol == reader->next_symbol;
-    reader->frame = frame;
-    fc_replica_seek(reader->replica, frame.time, frame.first_symbol);
-    const bool holds = attempt_all(reader, fading);
+    begin_frame(reader, frame);
+    if (attempt_all(reader, fading))
+        return end_frame(reader);
     fc_read_frame read = { .corrections = reader->corrections };
-    reader->is_first = false;
-    if (!holds) {
-        if (has_frame(reader))
-            show(reader, &read);
-        if (has_pilots(reader))
-            fc_tracker_coast(reader->reception->tracker);
-        return read;
-    }
-    read.bits = reader->bits;
-    read.bit_count = fc_frame_codes(reader->mapper)[frame.symbols - 1].info_bits;
-    fc_map_frame(reader->mapper, frame, reader->bits, reader->points);
-    read.quality = fc_quality_of(fc_loop_latest(reader->loop).frame, reader->points, reader->mode);
-    if (frame.following == 0) {
-        if (reader->settings.repairs_symbols && reader->corrections == 0)
-            run(reader, 1, 1, true);
+    if (has_frame(reader))
         show(reader, &read);
-    }
-    accept(reader, reader->points, frame.first_symbol, frame.symbols);
-    const fc_frame_shape shape = reader->format->frame;
-    follow(reader, reader->points, frame.symbols, has_past ? 0 : fc_min(shape.tail + shape.period, frame.symbols * shape.period / 2));
-    reader->next_symbol = frame.first_symbol + frame.symbols;
+    if (has_pilots(reader))
+        fc_tracker_coast(reader->reception->tracker);
     return read;
 }

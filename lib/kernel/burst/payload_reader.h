@@ -28,6 +28,9 @@ fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
                                             fc_levels levels,
                                             fc_reception* reception);
 
+/// Forgets the earlier bursts.
+void fc_payload_reset(fc_payload_reader* reader);
+
 /// The most symbols after a frame that its decoding reads,
 size_t fc_payload_ahead(const fc_payload_reader* reader);
 
@@ -53,6 +56,10 @@ typedef struct {
     uint32_t corrections;
     fc_quality quality;
 } fc_read_frame;
+
+/// Tries a frame without its pilots, if the one before it had much to spare. If that gives no bits,
+/// the frame is still to be read.
+fc_read_frame fc_payload_read_easily(fc_payload_reader* reader, fc_burst_frame frame);
 
 /// Frames come in their order, but any may be left out. `fading` is a channel that is worth a try
 /// beside the tracker's, as in fc_reception.

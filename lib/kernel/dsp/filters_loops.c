@@ -33,7 +33,7 @@ FC_INLINE void multiply_at_lags(
         const fc_vec x = fc_load_pairs(a + at, n), quadrature = fc_times_j(x);
         FC_UNROLL
         for (size_t lag = 0; lag < lags; lag++) {
-            const fc_vec y = fc_load_pairs(b + at - lag, n);
+            const fc_vec y = fc_in_register(fc_load_pairs(b + at - lag, n));
             real[lag] += x * y;
             imaginary[lag] -= quadrature * y;
         }

@@ -112,16 +112,32 @@ void fc_this_path(fc_gather)(const float* in, const uint32_t* places, float* out
         ((word*)out)[i] = ((const word*)in)[places[i]];
 }
 
+/// Vectors whose sums grow side by side, so that none waits for its last addition.
+enum { ABREAST = 4 };
+
+FC_INLINE void convolve_vectors(
+    const fc_complex* in, const fc_path* paths, size_t path_count, fc_complex* out, size_t vectors, size_t n)
+{
+    fc_vec by_real[ABREAST] = { 0 }, by_imaginary[ABREAST] = { 0 };
+    for (const fc_path* path = paths; path < paths + path_count; path++) {
+        FC_UNROLL
+        for (size_t i = 0; i < vectors; i++) {
+            const fc_vec z = fc_in_register(fc_load_pairs(in + i * FC_PAIRS - path->delay, n));
+            by_real[i] += z * crealf(path->gain);
+            by_imaginary[i] += z * cimagf(path->gain);
+        }
+    }
+    FC_UNROLL
+    for (size_t i = 0; i < vectors; i++)
+        fc_store_pairs(out + i * FC_PAIRS, by_real[i] + fc_times_j(by_imaginary[i]), n);
+}
+
 void fc_this_path(fc_convolve)(
     const fc_complex* in, const fc_path* paths, size_t path_count, fc_complex* out, size_t count)
 {
-    FC_FOR_PIECES (at, n, count, FC_PAIRS) {
-        fc_vec by_real = { 0 }, by_imaginary = { 0 };
-        for (size_t i = 0; i < path_count; i++) {
-            const fc_vec z = fc_load_pairs(in + at - paths[i].delay, n);
-            by_real += z * crealf(paths[i].gain);
-            by_imaginary += z * cimagf(paths[i].gain);
-        }
-        fc_store_pairs(out + at, by_real + fc_times_j(by_imaginary), n);
-    }
+    size_t done = 0;
+    for (; done + ABREAST * FC_PAIRS <= count; done += ABREAST * FC_PAIRS)
+        convolve_vectors(in + done, paths, path_count, out + done, ABREAST, FC_PAIRS);
+    FC_FOR_PIECES (at, n, count - done, FC_PAIRS)
+        convolve_vectors(in + done + at, paths, path_count, out + done + at, 1, n);
 }

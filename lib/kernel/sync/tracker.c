@@ -373,6 +373,14 @@ void fc_tracker_slip(fc_tracker* tracker, int64_t samples)
     tracker->alignment = tracker->certain;
 }
 
+double fc_phase_error(const fc_tracker* tracker)
+{
+    double sum = 0;
+    for (const fc_offsets* off = tracker->blocks; off < tracker->blocks + tracker->block_count; off++)
+        sum += off->phase * off->phase - 1 / off->phase_weight;
+    return sum / (double)tracker->block_count;
+}
+
 double fc_phase_deviation(const fc_tracker* tracker, double time)
 {
     const fc_trend phase = tracker->certain.phase;
