@@ -334,8 +334,11 @@ fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, c
     if (attempt_all(reader, fading))
         return end_frame(reader);
     fc_read_frame read = { .corrections = reader->corrections };
-    if (has_frame(reader))
+    if (has_frame(reader)) { // Its guess is still the best neighbor that the next frame has.
         show(reader, &read);
+        const fc_complex* guess = fc_loop_guess(reader->loop, reader->settings.passes.method);
+        accept(reader, guess, frame.first_symbol, frame.symbols);
+    }
     if (has_pilots(reader))
         fc_tracker_coast(reader->reception->tracker);
     return read;

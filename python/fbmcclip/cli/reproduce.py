@@ -14,7 +14,7 @@ from . import options, output, streams
 
 @click.command(
     epilog=f"The papers are {', '.join(command.PAPERS)}. "
-    "The name modem gives the figures of the packet modem."
+    "The names radio and modem give the figures of those presets of the packet modem."
 )
 @click.argument("papers", nargs=-1, metavar="[PAPER]...")
 @options.flag("out", "The folder", "DIR", str, default="fbmcclip-results", show_default=True)

@@ -16,7 +16,7 @@ from .paper import Paper
 from .report import REPORT, Verdict, write_report
 
 PAPERS = ("bnc", "turbo-dar", "rcfbd", "satellite", "sfn")
-NAMES = (*PAPERS, "modem")  # The modem's figures are only measured when asked for.
+NAMES = (*PAPERS, "modem", "radio")  # The modem's figures are only measured when asked for.
 QUICK_EFFORT = 0.1
 SAVED = "saved.d"  # No paper's name has a dot.
 

@@ -10,6 +10,7 @@ from support import Flowgraph
 
 OFDM, SMT = fbmcclip.link("modem-ofdm"), fbmcclip.link("modem-smt")
 MODEMS = {"modem-ofdm": OFDM, "modem-smt": SMT}
+RADIOS = {name: fbmcclip.link(name) for name in ("radio-ofdm", "radio-smt")}
 LINKS = MODEMS | {
     "bnc-ofdm": fbmcclip.link("bnc-ofdm"),
     "bnc-smt": fbmcclip.link("bnc-smt"),
@@ -26,9 +27,9 @@ LINKS = MODEMS | {
 }
 
 
-def bursts(link, packets):
-    """An array for each, behind the link's amplifier."""
-    graph = Flowgraph(loaded(link, packets), fbmcclip.sspa(link))
+def bursts(link, packets, **settings):
+    """An array for each burst, behind the link's amplifier."""
+    graph = Flowgraph(loaded(link, packets, **settings), fbmcclip.sspa(link))
     graph.run()
     (stream,) = graph.take_streams()
     return np.split(stream.items, sorted(stream.tagged("tx_sob"))[1:])

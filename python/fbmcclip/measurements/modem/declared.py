@@ -9,7 +9,7 @@ from typing import Any
 from ...fbmcclip_python import link
 from ...lab.estimate import Estimate
 from ...lab.quantities import Measurement, Parts, Quantity, Run, columns_of, rows_of
-from . import comparison, limits, losses, radio
+from . import comparison, limits, losses, modes, radio
 from .comparison import Figures
 
 # Each flowgraph uses several cores, and its CPU time can only be told while no other one runs.
@@ -88,3 +88,47 @@ def modem_amplified(run: Run, sent: link, packets: int, near_db: float) -> Figur
 def ofdm_amplified(run: Run, fft_size: int, bits: int, packets: int, near_db: float) -> Figures:
     signal = comparison.their_signal(fft_size, bits, scaled(run, packets), run.seed)
     return comparison.against_an_amplifier(signal, run.seed, near_db)
+
+
+@declare
+def mode_figures(run: Run, sent: link, packets: int, near_db: float) -> Figures:
+    count, echoes = scaled(run, packets), radio.Path(taps=radio.echoes(radio.size_of(sent)))
+    ideal = losses.ideal_threshold(sent, echoes, count, run.seed, near_db + 2)
+    return {
+        "bits_per_sample": Estimate.exact(modes.bits_per_sample(sent)),
+        "peak_db": Estimate.exact(modes.peaks_db(sent, run.seed)["payload"]),
+        "flat": modes.threshold_between_radios(sent, False, count, run.seed, near_db + 0.3),
+        "echoes": modes.threshold_between_radios(sent, True, count, run.seed, ideal.value + 0.3),
+        "ideal": ideal,
+    }
+
+
+@declare
+def mode_goodput(run: Run, sent: link, snr_db: float, bursts: int, amplified: bool) -> Figures:
+    amplifier = sent.replace(amplifier="rapp", input_backoff_db=5) if amplified else None
+    count = max(run.scaled(bursts), 2)
+    return {"goodput": modes.goodput(sent, snr_db, count, run.seed, amplifier)}
+
+
+@declare
+def mode_trouble(run: Run, sent: link, packets: int) -> Figures:
+    count = scaled(run, packets)
+    return {
+        kind: losses.loss_of(modes.lost_to(kind, sent, count, run.seed), count).map(lambda x: 100 * x)
+        for kind in modes.TROUBLES
+    }
+
+
+@declare
+def mode_leakage(run: Run, sent: link, carriers: int) -> Figures:
+    sizes = {"short": 40, "long": losses.PACKET_BYTES}
+    found = {name: modes.leakage_db(sent, carriers, size, run.seed) for name, size in sizes.items()}
+    peaks = modes.peaks_db(sent, run.seed)
+    found["preamble"] = peaks["preamble"] - peaks["payload"]
+    return {name: Estimate.exact(value) for name, value in found.items()}
+
+
+@declare
+def mode_alarms(run: Run, sent: link, samples: float, source: str) -> Figures:
+    counts = modes.false_alarms(sent, source, run.scaled(samples), run.seed)
+    return {name: Estimate.exact(count) for name, count in counts.items()}

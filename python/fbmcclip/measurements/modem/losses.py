@@ -60,6 +60,7 @@ def modem_threshold(
 
 def ideal_threshold(sent: link, path: radio.Path, count: int, seed: int, start: float) -> Estimate:
     """The same for as many frames to `receiver`, which is told the timing, taps and noise."""
+    iterations = 5 if sent.air_format == 1 else 8  # As many as the modem makes.
     bits = sent.info_bits * -(-PACKET_BYTES // (sent.info_bits // 8 - CRC_BYTES))
 
     def lost_at(snr_db: float) -> int:
@@ -67,8 +68,9 @@ def ideal_threshold(sent: link, path: radio.Path, count: int, seed: int, start: 
         head = blocks.head(1, count * bits)
         power = noise_power(sent, snr_db)
         between = channel(sent, noise_power=power, channel_taps=path.taps, seed=seed)
+        repair = receiver(sent, "gamp", iterations)
         graph.connect(random_bits(graph, seed), head, (errors, 0))
-        graph.connect(head, transmitter(sent), between, receiver(sent, "gamp", 5), (errors, 1))
+        graph.connect(head, transmitter(sent), between, repair, (errors, 1))
         run(graph)
         return errors.counts()["frame_errors"]
 

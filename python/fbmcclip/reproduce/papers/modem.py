@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The figures of docs/modem.md. `near_db` is where a search for an SNR starts."""
+"""The figures of docs/first-modem.md. `near_db` is where a search for an SNR starts."""
 
 from collections.abc import Callable
 
@@ -10,6 +10,9 @@ from ...measurements.modem import declared
 from ..paper import Claim, Paper, Table, at_most
 
 Rows = dict[str, Callable[[str], Quantity]]
+
+# Each table's name, caption, rows, figures by the titles of their columns, and claims.
+TableSpecs = list[tuple[str, str, Rows, dict[str, str], list[Claim]]]
 
 LINKS = {name: fbmcclip.link(name) for name in ("modem-ofdm", "modem-smt")}
 SMT = LINKS["modem-smt"]
@@ -70,7 +73,7 @@ MODEMS = {
 }
 
 SIGNAL = {"PAPR (dB)": "papr_db", "Bits a sample": "bits_per_sample"}
-TABLES: list[tuple[str, str, Rows, dict[str, str], list[Claim]]] = [
+TABLES: TableSpecs = [
     (
         "arrivals",
         "Packets of 1 to 4096 bytes, with every impairment, at an SNR of 25 dB.",
@@ -127,16 +130,17 @@ TABLES: list[tuple[str, str, Rows, dict[str, str], list[Claim]]] = [
     ),
 ]
 
-PAPER = Paper(
-    "modem",
-    "The packet modem",
-    [
+
+def tables_of(specs: TableSpecs) -> list[Table]:
+    return [
         Table(
             name,
             caption,
             {row: {title: of(key) for title, key in columns.items()} for row, of in rows.items()},
             claims,
         )
-        for name, caption, rows, columns, claims in TABLES
-    ],
-)
+        for name, caption, rows, columns, claims in specs
+    ]
+
+
+PAPER = Paper("modem", "The packet modem", tables_of(TABLES))
