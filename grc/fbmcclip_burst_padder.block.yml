@@ -11,7 +11,7 @@ parameters:
 -   id: flush_samples
     label: Flush (samples)
     dtype: int
-    default: '1048576'
+    default: '262144'
     hide: part
 -   id: length_tag_key
     label: Length Tag Key
@@ -45,7 +45,8 @@ documentation: |-
     Sample Rate: the radio's. It times 20 ms of zeros ahead of the first burst, and a wait of up \
     to 10 ms for a burst that follows another.
 
-    Flush: so many zeros follow when the input ends, to push the last burst out of the driver.
+    Flush: when the input ends, zeros follow until the last burst is due to have left the radio, \
+    and then so many more. It should be two of the driver's buffers.
 
     Rate: whatever the sink takes. Without a radio, put a Throttle behind this block.
 

@@ -17,6 +17,7 @@ namespace
 
 using steady = std::chrono::steady_clock;
 using seconds = std::chrono::duration<double>;
+using instant = std::chrono::time_point<steady, seconds>;
 
 /// Zeros ahead of the first burst, while the radio's oscillator and amplifier settle.
 constexpr seconds LEAD{ 0.02 };
@@ -26,6 +27,13 @@ constexpr seconds LEAD{ 0.02 };
 /// the share is below 1, the driver's queue gains with each burst.
 constexpr double WAIT_SHARE = 0.5;
 constexpr seconds LONGEST_WAIT{ 0.01 }, WAIT_STEP{ 0.0002 };
+
+/// No driver tells how much it has queued, so the host's clock says when a sample is on the air.
+/// The radio's is taken to be slow by 200 ppm, so that this is rather late than early.
+constexpr double SLOWEST_CLOCK = 1 - 200e-6;
+
+/// Ends the wait for the last burst at a sink that keeps no pace.
+constexpr size_t LONGEST_QUEUE = size_t{ 1 } << 24;
 
 constexpr uint64_t UNKNOWN = UINT64_MAX;
 
@@ -50,7 +58,8 @@ public:
         d_burst_start = d_burst_end = UNKNOWN;
         d_lead_left = static_cast<size_t>(LEAD.count() * d_rate);
         d_flush_left = d_flush;
-        d_zeros_from = {};
+        d_queue_left = LONGEST_QUEUE;
+        d_zeros_from = d_stream_sent = d_burst_sent = {};
         return block::start();
     }
 
@@ -73,7 +82,7 @@ public:
                         out,
                         std::min<size_t>(room, available[0]));
         if (input_has_ended())
-            return d_flush_left > 0 ? zeros(out, room, d_flush_left) : WORK_DONE;
+            return flush(out, room);
         if (!in_burst() && steady::now() >= d_zeros_from)
             return zeros(out, room, room);
         std::this_thread::sleep_for(WAIT_STEP);
@@ -91,12 +100,27 @@ private:
         return reader->done() && reader->items_available() == 0;
     }
 
-    static int zeros(gr_complex* out, size_t room, size_t& left)
+    /// Notes when these samples will have left the radio.
+    int queued(size_t count)
+    {
+        const seconds duration{ static_cast<double>(count) / (SLOWEST_CLOCK * d_rate) };
+        d_stream_sent = std::max<instant>(d_stream_sent, steady::now()) + duration;
+        return static_cast<int>(count);
+    }
+
+    int flush(gr_complex* out, size_t room)
+    {
+        if (steady::now() < d_burst_sent && d_queue_left > 0)
+            return zeros(out, room, d_queue_left);
+        return d_flush_left > 0 ? zeros(out, room, d_flush_left) : WORK_DONE;
+    }
+
+    int zeros(gr_complex* out, size_t room, size_t& left)
     {
         const size_t count = std::min(room, left);
         std::fill_n(out, count, 0);
         left -= count;
-        return static_cast<int>(count);
+        return queued(count);
     }
 
     int pass(const gr_complex* in, gr_complex* out, size_t count)
@@ -115,7 +139,8 @@ private:
         std::copy_n(in, count, out);
         if (d_burst_end == first + count)
             end_burst();
-        consume_each(static_cast<int>(count));
+        consume_each(queued(count));
+        d_burst_sent = d_stream_sent;
         return static_cast<int>(count);
     }
 
@@ -142,8 +167,7 @@ private:
     void end_burst()
     {
         const seconds duration{ static_cast<double>(d_burst_end - d_burst_start) / d_rate };
-        const seconds wait = std::min(WAIT_SHARE * duration, LONGEST_WAIT);
-        d_zeros_from = steady::now() + std::chrono::duration_cast<steady::duration>(wait);
+        d_zeros_from = steady::now() + std::min(WAIT_SHARE * duration, LONGEST_WAIT);
         d_burst_start = UNKNOWN;
     }
 
@@ -153,8 +177,8 @@ private:
 
     uint64_t d_burst_start = UNKNOWN; ///< In the input. Bursts without a pause count as one.
     uint64_t d_burst_end = UNKNOWN;   ///< One past the last sample, by the latest tag.
-    size_t d_lead_left = 0, d_flush_left = 0;
-    steady::time_point d_zeros_from;
+    size_t d_lead_left = 0, d_queue_left = 0, d_flush_left = 0; ///< Zeros.
+    instant d_zeros_from, d_stream_sent, d_burst_sent;
     std::vector<tag_t> d_tags;
     bool d_warned_of_time = false;
 };

@@ -18,11 +18,11 @@ class FBMCCLIP_API burst_padder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<burst_padder>;
 
-    /// SoapyHackRF with 3 buffers, one that is being filled, and libhackrf's 4, of 2^17 each.
-    static constexpr int64_t DEFAULT_FLUSH_SAMPLES = 1 << 20;
+    /// Two of SoapyHackRF's buffers.
+    static constexpr int64_t DEFAULT_FLUSH_SAMPLES = 1 << 18;
 
-    /// When the input ends, `flush_samples` zeros follow, to push the last burst through the
-    /// driver's queue before the radio stops.
+    /// A radio that stops drops its queue. So when the input ends, zeros follow until the last
+    /// burst is due to have left at `sample_rate`, and then `flush_samples` more.
     static sptr make(double sample_rate,
                      int64_t flush_samples = DEFAULT_FLUSH_SAMPLES,
                      const std::string& length_tag_key = "packet_len");

@@ -25,7 +25,8 @@ void bind_transmitter(py::module_& module)
                          std::optional<int64_t> mode,
                          int64_t shared_symbols,
                          std::optional<double> queue_seconds) {
-        burst_transmitter::sptr block = burst_transmitter::make(link, full_scale, gap_samples, length_tag_key);
+        burst_transmitter::sptr block =
+            burst_transmitter::make(link, full_scale, gap_samples, length_tag_key);
         block->set_mode(mode);
         block->set_shared_symbols(shared_symbols);
         block->set_queue_seconds(queue_seconds);
@@ -35,8 +36,10 @@ void bind_transmitter(py::module_& module)
         module,
         "burst_transmitter",
         "PDUs of bytes in at the port pdus, and tagged bursts out.\nNo sample exceeds "
-        "full_scale; None keeps the scale of transmitter, for sspa and channel.\nIn air format 2, a "
-        "PDU's metadata may overrule mode, and waiting packets share a burst of up to shared_symbols."
+        "full_scale; None keeps the scale of transmitter, for sspa and channel.\nIn air format 2, "
+        "a "
+        "PDU's metadata may overrule mode, and waiting packets share a burst of up to "
+        "shared_symbols."
         "\nA packet is refused while those that wait would take queue_seconds to send.")
         .constructor(make,
                      "link"_a,
@@ -82,7 +85,8 @@ void bind_receiver(py::module_& module)
         "Finds bursts in a stream, and gives each intact packet at the port pdus.\nA method of "
         "None "
         "is gamp, or bnc where the link does not allow that. iterations is the most that a frame "
-        "gets; its default is 8 in air format 2.\nOther keywords are those of receiver, less what the preamble tells.")
+        "gets; its default is 8 in air format 2.\nOther keywords are those of receiver, less what "
+        "the preamble tells.")
         .constructor(make,
                      "link"_a,
                      "method"_a = py::none(),
@@ -98,7 +102,8 @@ void bind_padder(py::module_& module)
         module,
         "burst_padder",
         "Tagged bursts in, and a steady stream out, for a radio: zeros fill the time between "
-        "bursts.\nWhen the input ends, flush_samples zeros push the last burst out of the driver.")
+        "bursts.\nWhen the input ends, zeros follow until the last burst is due to have left, and "
+        "then flush_samples more.")
         .constructor(&burst_padder::make,
                      "sample_rate"_a,
                      py::kw_only(),

@@ -2,6 +2,7 @@
 """`receive --radio`: how long it listens, and what it shows meanwhile."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -20,6 +21,9 @@ from .radio import Radio, Watchdog, open_source
 from .recording_options import hertz, number_of
 
 OF_RECORDINGS = ("recording", "channel_index", "datatype")
+
+# Of the time. A look at a large file that is nearly whole reads all of it, and the radio goes on.
+LOOKING_SHARE = 0.2
 
 
 def tuning_of(flags: dict[str, Any], sent: link) -> Tuning:
@@ -50,6 +54,7 @@ class Reception:
         self.assembly, self.wanted = assembly, wanted
         self.held, self.grown_at, self.shown_at = 0, 0.0, 0.0  # Bytes, and seconds of samples.
         self.whole: Transfer | None = None
+        self.next_look = 0.0
 
     def run(self, radio: Radio) -> dict[str, int]:
         """Returns the receiver's counts. If the radio fails, the packets so far are kept too."""
@@ -72,7 +77,9 @@ class Reception:
         return dict(self.listener.status()["bursts"])
 
     def has_enough(self) -> bool:
-        self.whole = self.whole or self.assembly.first_whole(self.wanted)
+        if not self.whole and (start := time.monotonic()) >= self.next_look:
+            self.whole = self.assembly.first_whole(self.wanted)
+            self.next_look = start + (time.monotonic() - start) / LOOKING_SHARE
         if (held := sum(held for _, held in self.assembly.tallies(self.wanted))) > self.held:
             self.held, self.grown_at = held, self.listener.seconds
         return bool(self.whole) or self.listener.seconds - self.grown_at >= self.timeout

@@ -20,16 +20,16 @@ from .recording_options import hertz, number_of
 PACKAGES = {
     "lime": "soapysdr-module-lms7",
     "miri": "soapysdr-module-mirisdr",
-    "plutosdr": "soapysdr-module-plutosdr of conda-forge, or build SoapyPlutoSDR",
+    "plutosdr": "SoapyPlutoSDR, from its source if there is no package soapysdr-module-plutosdr",
 }
 USUALLY_NAMED = "airspy audio bladerf hackrf osmosdr redpitaya remote rfspace rtlsdr uhd xtrx"
 
 # A steady stream keeps the driver's queue full, and SoapyHackRF's 15 buffers last 1 s at 2 MS/s.
 SINK_ARGUMENTS = {"hackrf": "buffers=3"}
 
-# A driver's queue holds less than the larger of these. SoapyPlutoSDR's buffers grow with the rate,
-# to 1/30 s each.
-FLUSH_SAMPLES, FLUSH_SECONDS = 2**20, 0.25
+# The larger is two of a driver's buffers: SoapyHackRF's are fixed, and SoapyPlutoSDR's last up to
+# 1/30 s.
+FLUSH_SAMPLES, FLUSH_SECONDS = 2**18, 0.1
 
 STALL_SECONDS = 10
 

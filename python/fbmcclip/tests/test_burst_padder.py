@@ -7,7 +7,7 @@ from gnuradio import blocks, fbmcclip, gr
 
 from support import Flowgraph, PacedSource, Tag, random_noise, run_streams, wait_until
 
-RATE, LEAD = 1e5, 2000
+RATE, LEAD = 2e5, 4000
 LENGTHS = [1, 9000, 2, 300]
 STARTS = np.cumsum([0, *LENGTHS])
 SAMPLES = random_noise(STARTS[-1])
@@ -17,7 +17,7 @@ END_TAGS = [Tag(int(at) - 1, "tx_eob", True) for at in STARTS[1:]]
 
 
 def throttled(padder):
-    return padder, blocks.throttle(gr.sizeof_gr_complex, 2e6)
+    return padder, blocks.throttle(gr.sizeof_gr_complex, RATE)
 
 
 def assert_whole_bursts(items):
@@ -36,7 +36,7 @@ def test_zeros_come_between_bursts_and_never_inside_one(tags):
     for start, end in zip(STARTS[:-2], STARTS[1:]):
         source.release((start + end) // 2)
         source.release(end)
-        enough = padder.nitems_written(0) + 20000
+        enough = padder.nitems_written(0) + 1000
         wait_until(lambda: padder.nitems_written(0) > enough)
     source.release()
     graph.wait()
@@ -62,9 +62,18 @@ def test_a_burst_without_an_end_is_flushed_and_a_second_run_is_the_same(capfd):
     for _ in range(2):
         (stream,) = run_streams(spoiled, *throttled(padder), tags=tags)
         first = np.flatnonzero(stream.items)[0]
-        np.testing.assert_array_equal(stream.items[first:], np.r_[spoiled, np.zeros(50)])
+        np.testing.assert_array_equal(stream.items[first:][:len(spoiled)], spoiled)
+        rest = stream.items[first + len(spoiled):]
+        assert len(rest) >= 50 and not rest.any()
         assert first >= LEAD and not stream.tags
     assert "".join(capfd.readouterr()).count("cannot keep a tx_time") == 1
+
+
+def test_a_sink_that_keeps_no_pace_gets_an_end_too():
+    padder, graph = fbmcclip.burst_padder(1, flush_samples=5), gr.top_block()
+    graph.connect(blocks.vector_source_c(SAMPLES), padder, blocks.null_sink(gr.sizeof_gr_complex))
+    graph.run()
+    assert padder.nitems_written(0) >= len(SAMPLES) + 2**24 + 5
 
 
 @pytest.mark.parametrize("name, value", [

@@ -526,7 +526,6 @@ def test_bad_link_shows_the_message_of_the_module(canvas, setting, value):
         ("burst_transmitter", "full_scale", 0),
         ("burst_transmitter", "gap_samples", -1),
         ("burst_transmitter", "queue_seconds", 0),
-        ("burst_padder", "flush_samples", -1),
         ("channel", "sites", 0),
         ("channel", "radius_km", 0),
         ("channel", "shadowing_db", -1),

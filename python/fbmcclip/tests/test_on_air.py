@@ -36,7 +36,9 @@ def as_a_hackrf(monkeypatch, folder):  # noqa: F811
 
 
 def send(flags="", **arguments):
-    return command(f"send in --radio {device(**arguments)} --frequency 435e6 {flags}").result
+    """In real time, by which the padder judges when the last burst has left."""
+    named = device(speed=1, **arguments)
+    return command(f"send in --radio {named} --frequency 435e6 {flags}").result
 
 
 def receive_line(flags="", **arguments):
@@ -121,6 +123,12 @@ def test_a_file_goes_from_one_radio_to_the_other():
     assert lines[-1]["snr_db"] > 25 and (lines[-1]["mode"], lines[-1]["percent"]) == (8, 100)
     check_keys("send --radio", sent)
     check_keys("receive --radio", lines[-1])
+
+
+def test_the_end_of_a_file_outlasts_a_long_queue(monkeypatch):
+    monkeypatch.delitem(radio.SINK_ARGUMENTS, DRIVER)
+    send("--sample-rate 4e6")
+    assert settings_of("tx")["buffers"] == 15 and len(packets_on_air()) == 21
 
 
 def test_spares_make_up_for_an_underflow_and_an_overflow():
