@@ -17,6 +17,9 @@ enum { RETIMING = 4 };
 /// half of what the lowest mode has. After a frame that failed, they are sought sooner.
 static const double LOST_COHERENCE = 0.1, DOUBTFUL_COHERENCE = 0.4;
 
+/// Of what earlier frames have shown of the paths' places.
+static const float PROFILE_KEPT = 0.6F;
+
 typedef struct {
     fc_payload_reader* payload;
     const fc_model* model;
@@ -82,9 +85,10 @@ static void create_modes(fc_pool* pool,
             return;
         const fc_repair_config repair = repair_for(pool, self, own, config);
         const fc_levels levels = fc_levels_of(own);
-        self->modes[i] = (mode_reader){
-            fc_payload_reader_create(pool, format, i, repair, levels, &self->reception), repair.model, levels.clip_ratio
-        };
+        self->modes[i] = (mode_reader){ fc_payload_reader_create(
+                                            pool, format, i, repair, levels, &self->reception),
+                                        repair.model,
+                                        levels.clip_ratio };
         if (i == format->own_mode)
             self->header_reader = fc_header_reader_create(pool, format, &repair, &self->reception);
     }
@@ -156,8 +160,10 @@ static size_t frame_span(const fc_burst_reader* self, fc_burst_frame frame)
 size_t fc_burst_reader_span(const fc_burst_reader* reader)
 {
     // A frame that failed is kept, and a third leaves room for any clock offset that a track has.
-    const fc_burst_frame longest = { .symbols = reader->format.frame.symbols, .following = SIZE_MAX };
-    return 4 * reader->format.preamble.chirp + fc_max(header_span(reader), 3 * frame_span(reader, longest));
+    const fc_burst_frame longest = { .symbols = reader->format.frame.symbols,
+                                     .following = SIZE_MAX };
+    return 4 * reader->format.preamble.chirp +
+           fc_max(header_span(reader), 3 * frame_span(reader, longest));
 }
 
 static int64_t position_at(const fc_burst_reader* self, int64_t time)
@@ -260,12 +266,10 @@ static const fbmcclip_packet* open_burst(fc_burst_reader* self, fc_burst_setting
     const mode_reader* mode = &self->modes[self->header.mode];
     const fc_known preamble = fc_acquisition_preamble(self->acquisition);
     set_levels(self, mode->model, levels);
-    const fc_bussgang sent = fc_payload_start(mode->payload, preamble, self->header, points, settings);
-    if (self->fading) {
-        if (fc_reacquire(self->acquisition, reception->tracker, reception->stream, &found))
-            fc_payload_start(mode->payload, preamble, self->header, points, settings);
-        fc_fading_start(self->fading, fc_channel_fit_taps(reception->tracker->channel));
-    }
+    const fc_bussgang sent =
+        fc_payload_start(mode->payload, preamble, self->header, points, settings);
+    if (format->version > 1 && fc_reacquire(self->acquisition, reception->tracker, reception->stream, &found))
+        fc_payload_start(mode->payload, preamble, self->header, points, settings);
     reception->noise_power = found.noise_power;
     self->packet.snr_db = snr_db_of(self, found, sent);
     fc_unpacker_start(self->unpacker, self->header);
@@ -295,7 +299,8 @@ static void note_figures(fc_burst_reader* self)
     packet->iterations = (uint32_t)fc_max(packet->iterations, frame->corrections);
     if (frame->bits && !(packet->evm_percent.value > frame->quality.evm_percent))
         packet->evm_percent = (fbmcclip_optional){ true, frame->quality.evm_percent };
-    if (frame->bits && !(packet->margin_db.given && packet->margin_db.value < frame->quality.margin_db))
+    if (frame->bits &&
+        !(packet->margin_db.given && packet->margin_db.value < frame->quality.margin_db))
         packet->margin_db = (fbmcclip_optional){ packet->mode.given, frame->quality.margin_db };
 }
 
@@ -319,7 +324,8 @@ static void close_gap(fc_burst_reader* self, int64_t lost)
     const int64_t position = position_at(self, frame_at(self, next).time);
     fc_tracker_slip(tracker, lost);
     fc_tracker_find_spurs(tracker, self->reception.stream, position);
-    while (next < frame_count(self) && position_at(self, frame_at(self, next).time) < self->resumes_at)
+    while (next < frame_count(self) &&
+           position_at(self, frame_at(self, next).time) < self->resumes_at)
         next++;
     take_frame(self, (fc_read_frame){ 0 }, next);
     self->has_sought = true;
@@ -329,7 +335,7 @@ static void close_gap(fc_burst_reader* self, int64_t lost)
 static bool keep_in_step(fc_burst_reader* self, fc_pilot_run run, const fc_pilot_reading* reading)
 {
     const double coherence = reading->coherence - 1 / (double)reading->pilots;
-    const bool is_lost = !(coherence > LOST_COHERENCE);
+    const bool is_lost = !(coherence > LOST_COHERENCE || reading->persistence > DOUBTFUL_COHERENCE);
     const bool is_doubtful = is_lost || (self->has_failed && coherence < DOUBTFUL_COHERENCE);
     if (!is_doubtful || self->has_sought || frame_count(self) == 1)
         return true;
@@ -352,17 +358,20 @@ static void read_frame(fc_burst_reader* self)
     fc_payload_reader* payload = self->modes[self->header.mode].payload;
     fc_tracker* tracker = self->reception.tracker;
     const fc_burst_frame frame = frame_at(self, self->frame);
-    const fc_complex* fading = NULL;
+    fc_fade fade = { 0 };
     fc_read_frame read = fc_payload_read_easily(payload, frame);
     if (!read.bits && self->pilot_meter) {
         const fc_pilot_run run = fc_payload_pilots(payload, frame);
-        const fc_pilot_reading reading = fc_read_pilots(self->pilot_meter, tracker, self->reception.stream, run);
+        const fc_pilot_reading reading =
+            fc_read_pilots(self->pilot_meter, tracker, self->reception.stream, run);
         if (!keep_in_step(self, run, &reading))
             return;
-        fading = fc_fading_taps(self->fading, tracker, &reading);
+        fc_fading_note(self->fading, fc_channel_fit_taps(tracker->channel), self->frame > 0 ? PROFILE_KEPT : 0);
+        fade = fc_fade_of(self->fading, tracker, &reading);
+        fc_follow_pilots(self->pilot_meter, tracker, self->reception.stream, run, reading);
     }
     if (!read.bits)
-        read = fc_payload_read(payload, frame, fading);
+        read = fc_payload_read(payload, frame, &fade);
     const size_t rest = frame.following > 0 ? 0 : self->format.frame.tail + self->format.guard;
     const size_t done = read.bits ? frame.symbols * self->format.frame.period + rest : 0;
     self->resumes_at = position_at(self, frame.time + (int64_t)done);

@@ -74,7 +74,8 @@ fbmcclip_status fc_burst_receiver_check(const fbmcclip_link* link, fbmcclip_rece
         return fc_invalid("threads must be 1 for bursts, as each frame aligns the next");
     FC_TRY(fc_receiver_check(link, config));
     FC_TRY(check_method(link, fc_method_named(config->method)));
-    if (link->config.air_format > 1 && fc_choice_index(fc_variance_name, config->variance) >= FC_VARIANCE_DDM)
+    if (link->config.air_format > 1 &&
+        fc_choice_index(fc_variance_name, config->variance) >= FC_VARIANCE_DDM)
         return fc_invalid("variance must be exact or noise-only for bursts of air format 2, not %s",
                           config->variance);
     return fc_ok();

@@ -71,7 +71,8 @@ create(fc_pool* pool, const fbmcclip_link* link, fbmcclip_optional full_scale)
     if (!model || !self)
         return NULL;
     const fc_burst_format format = fc_burst_format_of(link);
-    const size_t most_bits = fc_frame_code(&format, format.modes - 1, link->frame.symbols).info_bits;
+    const size_t most_bits =
+        fc_frame_code(&format, format.modes - 1, link->frame.symbols).info_bits;
     *self = (fbmcclip_burst_transmitter){
         .pool = pool,
         .model = model,
@@ -132,8 +133,10 @@ send_points(fbmcclip_burst_transmitter* self, size_t symbols, fc_levels levels, 
 }
 
 /// The header and the payload, with their tail and the silence after it.
-static void
-send_symbols(fbmcclip_burst_transmitter* self, fc_packer packer, fc_levels levels, fc_complex* start)
+static void send_symbols(fbmcclip_burst_transmitter* self,
+                         fc_packer packer,
+                         fc_levels levels,
+                         fc_complex* start)
 {
     const fc_burst_format* format = &self->format;
     const fc_header header = packer.header;

@@ -2,6 +2,7 @@
 #include "burst/feeder.h"
 
 #include "base/settings.h"
+#include "dsp/filters.h"
 
 struct fc_feeder {
     const fc_reception* reception;
@@ -41,7 +42,8 @@ static bool set_taps(fc_feeder* self, size_t symbol)
     const fc_reception* reception = self->reception;
     const fbmcclip_taps fitted = fc_channel_fit_taps(reception->tracker->channel);
     const fbmcclip_taps taps = { self->taps, fitted.count };
-    const fc_complex* own = reception->fading ? reception->fading + symbol * taps.count : fitted.values;
+    const fc_complex* own =
+        reception->fade.taps ? reception->fade.taps + symbol * taps.count : fitted.values;
     fc_simd(fc_scale)(own, 1 / reception->preamble_gain, self->taps, taps.count);
     if (fc_check_taps(taps, taps.count).code != FBMCCLIP_OK)
         return false;
@@ -53,8 +55,13 @@ static void feed(fc_feeder* self, size_t count)
 {
     const fc_tracker* tracker = self->reception->tracker;
     const size_t period = self->shape.period;
-    const size_t fading = self->reception->fading ? tracker->alignment.wander.count : 0;
-    fc_align(tracker->aligner, &tracker->alignment, self->reception->stream, self->time, self->samples, count);
+    const size_t fading = self->reception->fade.symbols;
+    fc_align(tracker->aligner,
+             &tracker->alignment,
+             self->reception->stream,
+             self->time,
+             self->samples,
+             count);
     for (size_t at = 0, length = 0; at < count; at += length) {
         const int64_t since = self->time + (int64_t)at - self->start;
         const size_t into = fc_wrap(since, period);
@@ -72,7 +79,9 @@ bool fc_feeder_start(fc_feeder* feeder, int64_t time, uint64_t symbol, size_t sy
     fc_front_end_seek(feeder->front_end, symbol);
     if (!set_taps(feeder, 0))
         return false;
-    fc_front_end_set_noise(feeder->front_end, (fbmcclip_optional){ true, reception->noise_power });
+    const fbmcclip_taps taps = { feeder->taps, fc_channel_fit_taps(reception->tracker->channel).count };
+    const float noise = reception->noise_power + reception->fade.error * fc_energy(taps.values, taps.count);
+    fc_front_end_set_noise(feeder->front_end, (fbmcclip_optional){ true, noise });
     fc_front_end_set_levels(feeder->front_end, reception->levels);
     feeder->start = time;
     feeder->time = time - (int64_t)feeder->margin;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "repair/front_end.h"
-#include "sync/tracker.h"
+#include "sync/fading.h"
 
 /// A burst as the synchronizer knows it. The burst's reader keeps it up to date for its parts.
 typedef struct {
@@ -13,7 +13,7 @@ typedef struct {
     float noise_power;
     fc_levels levels;
     fc_complex preamble_gain; ///< The amplitude at which the preamble left the amplifier.
-    const fc_complex* fading; ///< Taps for each symbol of the wander, in the tracker's place; or NULL.
+    fc_fade fade; ///< If it has taps, they take the place of the tracker's.
 } fc_reception;
 
 typedef struct fc_feeder fc_feeder;

@@ -204,7 +204,7 @@ fc_pilots fc_burst_pilots_create(fc_pool* pool, const fc_burst_format* format)
 {
     const size_t count = format->pilots;
     size_t* carriers = FC_NEW(pool, size_t, count);
-    fc_complex* points = FC_NEW(pool, fc_complex, count* PILOT_PERIOD);
+    fc_complex* points = FC_NEW(pool, fc_complex, count * PILOT_PERIOD);
     if (fc_pool_failed(pool))
         return (fc_pilots){ 0 };
     for (size_t i = 0; i < count; i++)

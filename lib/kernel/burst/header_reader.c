@@ -25,7 +25,8 @@ fc_header_reader* fc_header_reader_create(fc_pool* pool,
         return NULL;
     fc_equalizer* equalizer =
         fc_equalizer_create(pool, config->equalizer, &config->model->config.waveform);
-    fc_front_end* front_end = fc_front_end_create(pool, config->model, format->header, equalizer, 1);
+    fc_front_end* front_end =
+        fc_front_end_create(pool, config->model, format->header, equalizer, 1);
     const fc_header_reader self = { format,
                                     reception->tracker,
                                     front_end,
@@ -41,7 +42,8 @@ static const fc_complex* attempt(fc_header_reader* reader, fc_header* header)
     const int64_t time = 2 * (int64_t)format->preamble.chirp;
     fc_frame* frame = reader->frame;
     fc_front_end_reset(reader->front_end);
-    if (!fc_feeder_start(reader->feeder, time, fc_first_burst_symbol((fc_header){ 0 }), frame->symbols))
+    if (!fc_feeder_start(
+            reader->feeder, time, fc_first_burst_symbol((fc_header){ 0 }), frame->symbols))
         return NULL;
     fc_front_end_take_frame(reader->front_end, frame);
 
@@ -60,9 +62,9 @@ const fc_complex* fc_read_header(fc_header_reader* reader, fc_header* header)
     const fc_complex* points = attempt(reader, header);
     for (int i = 1; !points && reader->format->version > 1 && i < PHASES; i++) {
         const int steps = i % 2 ? (i + 1) / 2 : -i / 2;
-        reader->tracker->alignment.wander = (fc_wander){
-            .count = 1, .period = reader->format->header.period, .phases = { steps * 2 * FC_PI / PHASES }
-        };
+        reader->tracker->alignment.wander = (fc_wander){ .count = 1,
+                                                         .period = reader->format->header.period,
+                                                         .phases = { steps * 2 * FC_PI / PHASES } };
         points = attempt(reader, header);
     }
     return points;

@@ -65,7 +65,8 @@ size_t fc_sharing_packets(const fc_burst_format* format, fbmcclip_burst burst, s
 {
     if (format->version == 1 || symbols == 0)
         return 1;
-    const size_t room = room_in(format, mode_of(format, burst), fc_min(symbols, format->most_symbols));
+    const size_t room =
+        room_in(format, mode_of(format, burst), fc_min(symbols, format->most_symbols));
     size_t count = 0;
     for (size_t bytes = 0; count < fc_min(burst.count, FC_MAX_BURST_PACKETS); count++)
         if ((bytes += burst.packets[count].count + RECORD_BYTES) > room)
@@ -73,12 +74,15 @@ size_t fc_sharing_packets(const fc_burst_format* format, fbmcclip_burst burst, s
     return fc_max(count, 1);
 }
 
-fbmcclip_status fc_plan_burst(const fc_burst_format* format, fbmcclip_burst burst, fc_header* header)
+fbmcclip_status
+fc_plan_burst(const fc_burst_format* format, fbmcclip_burst burst, fc_header* header)
 {
     const bool is_first = format->version == 1;
     FC_TRY(fc_check_burst_mode(format, burst.mode));
-    FC_TRY(fc_check_range(
-        "the number of packets in a burst", (double)burst.count, 1, is_first ? 1 : FC_MAX_BURST_PACKETS));
+    FC_TRY(fc_check_range("the number of packets in a burst",
+                          (double)burst.count,
+                          1,
+                          is_first ? 1 : FC_MAX_BURST_PACKETS));
     const size_t mode = mode_of(format, burst);
     const size_t most = most_packet_bytes(format, mode);
     size_t bytes = is_first ? 0 : burst.count * RECORD_BYTES;
@@ -118,7 +122,8 @@ uint32_t fc_record_crc(fc_header header, size_t number, fbmcclip_bytes packet)
 {
     uint8_t start[1 + FC_LENGTH_BYTES] = { (uint8_t)number };
     fc_write_number(packet.count, start + 1, FC_LENGTH_BYTES);
-    return fc_crc32(fc_crc32(fc_header_crc(header), start, sizeof start), packet.bytes, packet.count);
+    return fc_crc32(
+        fc_crc32(fc_header_crc(header), start, sizeof start), packet.bytes, packet.count);
 }
 
 fc_packer fc_packer_of(fbmcclip_burst burst, fc_header header)

@@ -18,11 +18,13 @@ enum {
 };
 
 /// The header of a burst, less its sequence number and its levels. Fails if there can be no burst.
-fbmcclip_status fc_plan_burst(const fc_burst_format* format, fbmcclip_burst burst, fc_header* header);
+fbmcclip_status
+fc_plan_burst(const fc_burst_format* format, fbmcclip_burst burst, fc_header* header);
 
 fbmcclip_status fc_check_burst_mode(const fc_burst_format* format, fbmcclip_optional mode);
 
-/// How many of the first packets fit a payload of so many symbols, but at least 1. The mode is valid.
+/// How many of the first packets fit a payload of so many symbols, but at least 1. The mode is
+/// valid.
 size_t fc_sharing_packets(const fc_burst_format* format, fbmcclip_burst burst, size_t symbols);
 
 /// Of the longest burst that it can send.

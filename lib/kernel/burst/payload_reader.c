@@ -21,7 +21,8 @@ enum { MOST_PHASE_STEPS = 3 };
 static const float SLIGHT_IMAGE = 0.01F;
 
 /// A frame is easy if it has this many dB to spare, and its phase has cost less than that share of
-/// the noise. The tracker then follows only its end, and the next is first tried without its pilots.
+/// the noise. The tracker then follows only its end, and the next is first tried without its
+/// pilots.
 static const double SPARE_DB = 1.2, SLIGHT_PHASE_ERROR = 0.1;
 enum { EASY_SYMBOLS = 4 };
 
@@ -47,7 +48,7 @@ struct fc_payload_reader {
     fc_complex gain; ///< Of the points, in the replica.
     fc_burst_frame frame;
     uint64_t next_symbol; ///< After the last that is known.
-    bool is_first, was_fading, was_easy;
+    bool is_first, is_fading, was_easy;
     size_t plain_pause; ///< Frames until a whole decoding is tried before any correction again.
     uint32_t corrections;
 };
@@ -63,7 +64,8 @@ fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
     if (!self || !config.model)
         return NULL;
     const fc_model_config* model = &config.model->config;
-    fc_frame_mapper* mapper = fc_frame_mapper_create(pool, format, mode, &model->constellation, &self->pilots);
+    fc_frame_mapper* mapper =
+        fc_frame_mapper_create(pool, format, mode, &model->constellation, &self->pilots);
     if (!mapper)
         return NULL;
     const fc_frame_shape longest = format->frame;
@@ -82,10 +84,14 @@ fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
         .loop = loop,
         .reception = reception,
         .feeder = fc_feeder_create(pool, reception, longest, fc_loop_front_end(loop)),
-        .replica = fc_replica_create(pool, &model->waveform, format->ramp, reception->most_taps,
+        .replica = fc_replica_create(pool,
+                                     &model->waveform,
+                                     format->ramp,
+                                     reception->most_taps,
                                      fc_max(longest.symbols, format->header.symbols)),
         .mapper = mapper,
-        .signal = fc_frame_signal_create(pool, &critical, longest.symbols, fc_reach(fc_geometry_of(&critical))),
+        .signal = fc_frame_signal_create(
+            pool, &critical, longest.symbols, fc_reach(fc_geometry_of(&critical))),
         .bits = FC_NEW(pool, uint8_t, config.siso.code.info_bits),
         .points = FC_NEW(pool, fc_complex, longest.points),
         .shown = FC_NEW(pool, fc_complex, longest.points),
@@ -98,13 +104,15 @@ static bool has_pilots(const fc_payload_reader* self) { return self->pilots.coun
 // With pilots, the start of the next frame is all that is aligned, and is guessed without its code.
 size_t fc_payload_ahead(const fc_payload_reader* reader)
 {
-    return has_pilots(reader) ? FC_SYMBOLS_AHEAD
-                              : fc_loop_window(reader->loop)->look_ahead * reader->format->frame.symbols;
+    return has_pilots(reader)
+               ? FC_SYMBOLS_AHEAD
+               : fc_loop_window(reader->loop)->look_ahead * reader->format->frame.symbols;
 }
 
 size_t fc_payload_reach(const fc_payload_reader* reader) { return fc_feeder_reach(reader->feeder); }
 
-static void accept(fc_payload_reader* self, const fc_complex* points, uint64_t first, size_t symbols)
+static void
+accept(fc_payload_reader* self, const fc_complex* points, uint64_t first, size_t symbols)
 {
     fc_loop_accept(self->loop,
                    self->settings.passes.method,
@@ -113,11 +121,14 @@ static void accept(fc_payload_reader* self, const fc_complex* points, uint64_t f
 }
 
 /// Leaves out so many samples at the start.
-static void follow(fc_payload_reader* self, const fc_complex* points, size_t symbols, size_t skipped)
+static void
+follow(fc_payload_reader* self, const fc_complex* points, size_t symbols, size_t skipped)
 {
     const fc_known all = fc_replica_of(self->replica, points, symbols);
-    const fc_known known = { all.samples + skipped, all.count - skipped, all.time + (int64_t)skipped };
-    fc_tracker_follow(self->reception->tracker, self->reception->stream, known);
+    const fc_known known = { all.samples + skipped,
+                             all.count - skipped,
+                             all.time + (int64_t)skipped };
+    (self->is_fading ? fc_tracker_refit : fc_tracker_follow)(self->reception->tracker, self->reception->stream, known);
     fc_replica_advance(self->replica);
 }
 
@@ -132,15 +143,17 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
     const fc_reception* reception = reader->reception;
     reader->settings = settings;
     reader->is_first = true;
-    reader->was_fading = reader->was_easy = false;
+    reader->is_fading = reader->was_easy = false;
     reader->next_symbol = fc_first_burst_symbol(header) + own.symbols;
     fc_loop_reset(reader->loop);
-    for (size_t at = 0, count = 0; at < own.symbols; at += count) { // As frames, the shortest first.
+    for (size_t at = 0, count = 0; at < own.symbols;
+         at += count) { // As frames, the shortest first.
         count = (own.symbols - at - 1) % longest + 1;
         accept(reader, points + at * own.carriers, fc_first_burst_symbol(header) + at, count);
     }
     const fc_bussgang sent = fc_loop_calibrate(reader->loop, reception->levels);
-    reader->gain = sent.gain / fc_derotation(reader->model, reception->levels) / reception->preamble_gain;
+    reader->gain =
+        sent.gain / fc_derotation(reader->model, reception->levels) / reception->preamble_gain;
     fc_replica_start(reader->replica, preamble, reader->gain);
     follow(reader, points, own.symbols, 0);
     return sent;
@@ -158,7 +171,8 @@ fc_pilot_run fc_payload_pilots(const fc_payload_reader* reader, fc_burst_frame f
                            reader->gain };
 }
 
-/// Makes the passes from `first` to `last`, as far as the settings allow. Only the check stops them.
+/// Makes the passes from `first` to `last`, as far as the settings allow. Only the check stops
+/// them.
 static fc_outcome run(fc_payload_reader* self, size_t first, size_t last, bool keeps_guess)
 {
     const fc_passes allowed = self->settings.passes;
@@ -219,7 +233,8 @@ static bool attempt(fc_payload_reader* self)
     const fc_outcome outcome = run(self, tries_plain, SIZE_MAX, true);
     self->corrections = (uint32_t)outcome.corrections;
     if (has_pilots(self))
-        self->plain_pause = tries_plain || self->corrections > 2 ? PLAIN_PAUSE : self->plain_pause - 1;
+        self->plain_pause =
+            tries_plain || self->corrections > 2 ? PLAIN_PAUSE : self->plain_pause - 1;
     return outcome.is_done;
 }
 
@@ -255,26 +270,36 @@ static bool attempt_other_phases(fc_payload_reader* self)
     return false;
 }
 
-/// Of the steady channel and the fading one, it first tries the kind that held last.
-static bool attempt_all(fc_payload_reader* self, const fc_complex* fading)
+/// Leaves the tracker as it was unless the frame holds.
+static bool attempt_fading(fc_payload_reader* self, const fc_fade* fade)
 {
-    fc_reception* reception = self->reception;
-    reception->fading = self->was_fading ? fading : NULL;
-    bool holds = attempt(self);
-    if (!holds && fading) {
-        reception->fading = self->was_fading ? NULL : fading;
-        holds = attempt(self);
-    }
-    holds = holds || attempt_realigned(self) || (!has_pilots(self) && attempt_other_phases(self));
-    self->was_fading = holds ? reception->fading != NULL : self->was_fading;
-    reception->fading = NULL;
-    return holds;
+    fc_tracker* tracker = self->reception->tracker;
+    const fc_burst_alignment steady = tracker->alignment;
+    if (!fade->taps)
+        return false;
+    self->reception->fade = *fade;
+    tracker->alignment = fade->alignment;
+    self->is_fading = attempt(self);
+    self->reception->fade = (fc_fade){ 0 };
+    if (self->is_fading)
+        tracker->certain = fade->alignment;
+    else
+        tracker->alignment = steady;
+    return self->is_fading;
+}
+
+static bool attempt_all(fc_payload_reader* self, const fc_fade* fade)
+{
+    return (fade->is_deep && attempt_fading(self, fade)) || attempt(self) ||
+           (!fade->is_deep && attempt_fading(self, fade)) || attempt_realigned(self) ||
+           (!has_pilots(self) && attempt_other_phases(self));
 }
 
 static void show(fc_payload_reader* self, fc_read_frame* read)
 {
     const fc_cells cells = { &self->pilots, self->format->frame.carriers, self->frame.symbols };
-    fc_gather_data(cells, fc_loop_latest(self->loop).corrected.points, self->shown, sizeof *self->shown);
+    fc_gather_data(
+        cells, fc_loop_latest(self->loop).corrected.points, self->shown, sizeof *self->shown);
     read->points = self->shown;
     read->point_count = fc_data_cells(cells);
 }
@@ -282,16 +307,17 @@ static void show(fc_payload_reader* self, fc_read_frame* read)
 static void begin_frame(fc_payload_reader* self, fc_burst_frame frame)
 {
     self->frame = frame;
+    self->is_fading = false;
     fc_replica_seek(self->replica, frame.time, frame.first_symbol);
 }
 
 /// The samples at the frame's start that the tracker need not follow, or cannot: they hold the
 /// tails of symbols that are not known.
-static size_t unfollowed(const fc_payload_reader* self, bool is_easy)
+static size_t unfollowed(const fc_payload_reader* self, bool wants_end)
 {
     const fc_frame_shape shape = self->format->frame;
     const size_t symbols = self->frame.symbols;
-    if (is_easy)
+    if (wants_end)
         return (symbols - fc_min(symbols, EASY_SYMBOLS)) * shape.period;
     const bool has_past = self->frame.first_symbol == self->next_symbol;
     return has_past ? 0 : fc_min(shape.tail + shape.period, symbols * shape.period / 2);
@@ -312,10 +338,11 @@ static fc_read_frame end_frame(fc_payload_reader* self)
         show(self, &read);
     }
     accept(self, self->points, frame.first_symbol, frame.symbols);
-    const bool has_spare = read.quality.margin_db > SPARE_DB && !self->was_fading;
+    const bool has_spare = read.quality.margin_db > SPARE_DB && !self->is_fading;
     const bool is_easy = has_spare && (self->was_easy || frame.following == 0);
-    follow(self, self->points, frame.symbols, unfollowed(self, is_easy));
-    self->was_easy = has_spare && fc_phase_error(reception->tracker) < SLIGHT_PHASE_ERROR * reception->noise_power;
+    follow(self, self->points, frame.symbols, unfollowed(self, is_easy || self->is_fading));
+    self->was_easy = has_spare && fc_phase_error(reception->tracker) <
+                                      SLIGHT_PHASE_ERROR * reception->noise_power;
     self->is_first = false;
     self->next_symbol = frame.first_symbol + frame.symbols;
     return read;
@@ -328,10 +355,11 @@ fc_read_frame fc_payload_read_easily(fc_payload_reader* reader, fc_burst_frame f
     return reader->was_easy ? end_frame(reader) : (fc_read_frame){ 0 };
 }
 
-fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_complex* fading)
+fc_read_frame
+fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_fade* fade)
 {
     begin_frame(reader, frame);
-    if (attempt_all(reader, fading))
+    if (attempt_all(reader, fade))
         return end_frame(reader);
     fc_read_frame read = { .corrections = reader->corrections };
     if (has_frame(reader)) { // Its guess is still the best neighbor that the next frame has.
@@ -339,7 +367,10 @@ fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, c
         const fc_complex* guess = fc_loop_guess(reader->loop, reader->settings.passes.method);
         accept(reader, guess, frame.first_symbol, frame.symbols);
     }
-    if (has_pilots(reader))
-        fc_tracker_coast(reader->reception->tracker);
+    fc_tracker* tracker = reader->reception->tracker;
+    if (fade->is_deep)
+        tracker->alignment = tracker->certain = fade->alignment;
+    else if (has_pilots(reader))
+        fc_tracker_coast(tracker);
     return read;
 }

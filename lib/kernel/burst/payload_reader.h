@@ -7,7 +7,6 @@
 #include "burst/format.h"
 #include "burst/quality.h"
 #include "repair/passes.h"
-#include "sync/fading.h"
 
 #include <gnuradio/fbmcclip/kernel/burst.h>
 
@@ -61,6 +60,5 @@ typedef struct {
 /// the frame is still to be read.
 fc_read_frame fc_payload_read_easily(fc_payload_reader* reader, fc_burst_frame frame);
 
-/// Frames come in their order, but any may be left out. `fading` is a channel that is worth a try
-/// beside the tracker's, as in fc_reception.
-fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_complex* fading);
+/// Frames come in their order, but any may be left out. A fade that has taps is worth a try.
+fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_fade* fade);

@@ -17,7 +17,8 @@ static double capacity(double snr, double points) { return log2((1 + snr) / (1 +
 // echoes. Two Newton steps from their geometric mean find that.
 static double margin_of(const double* snrs, size_t count, const fc_mode* mode)
 {
-    const double points = (double)(1U << mode->label_bits), threshold = pow(10, mode->threshold_db / 10);
+    const double points = (double)(1U << mode->label_bits),
+                 threshold = pow(10, mode->threshold_db / 10);
     double log_margin = 0;
     for (size_t i = 0; i < count; i++)
         log_margin += log(snrs[i] / threshold) / (double)count;

@@ -17,7 +17,10 @@ void fc_this_path(fc_times_conjugate)(const fc_complex* a,
     }
 }
 
-void fc_this_path(fc_add_image)(const fc_complex* in, fc_complex factor, fc_complex* out, size_t count)
+void fc_this_path(fc_add_image)(const fc_complex* in,
+                                fc_complex factor,
+                                fc_complex* out,
+                                size_t count)
 {
     FC_FOR_PIECES (at, n, count, FC_PAIRS) {
         const fc_vec z = fc_load_pairs(in + at, n);

@@ -225,10 +225,12 @@ static const struct {
     fbmcclip_link_config (*settings)(void);
     bool is_for_bursts;
 } PRESETS[] = {
-    { "bnc-ofdm", bnc_ofdm },     { "bnc-smt", bnc_smt },       { "turbo-dar", turbo_dar },
-    { "rcfbd", rcfbd },           { "sat-tdma20", sat_tdma20 }, { "sat-tdma5", sat_tdma5 },
-    { "sat-scfdma", sat_scfdma }, { "sat-ofdma", sat_ofdma },   { "sfn-ofdm", sfn_ofdm },
-    { "sfn-smt", sfn_smt },       { "modem-ofdm", modem_ofdm, true }, { "modem-smt", modem_smt, true },
+    { "bnc-ofdm", bnc_ofdm },           { "bnc-smt", bnc_smt },
+    { "turbo-dar", turbo_dar },         { "rcfbd", rcfbd },
+    { "sat-tdma20", sat_tdma20 },       { "sat-tdma5", sat_tdma5 },
+    { "sat-scfdma", sat_scfdma },       { "sat-ofdma", sat_ofdma },
+    { "sfn-ofdm", sfn_ofdm },           { "sfn-smt", sfn_smt },
+    { "modem-ofdm", modem_ofdm, true }, { "modem-smt", modem_smt, true },
     { "radio-ofdm", radio_ofdm, true }, { "radio-smt", radio_smt, true },
 };
 FC_DEFINE_CHOICES(fc_preset_name, PRESETS, PRESETS[index].name)

@@ -79,7 +79,8 @@ FC_DECLARE_LOOP(
 FC_DECLARE_LOOP(
     void, fc_discount_leakage, const fc_frame* frame, float unexpected, float* precisions);
 
-/// Sums over the frame of |observed - gain * sent|^2 and of |gain * sent|^2, each over the noise and leakage.
+/// Sums over the frame of |observed - gain * sent|^2 and of |gain * sent|^2, each over the noise
+/// and leakage.
 typedef struct {
     float error, signal;
     float weights; ///< The sum of 1 over those.

@@ -32,7 +32,8 @@ fc_frame_error fc_this_path(fc_weigh_errors)(const fc_frame* frame, const fc_com
 {
     fc_vec error = { 0 }, signal = { 0 }, total = { 0 };
     FC_FOR_PIECES (at, n, frame->count, FC_PAIRS) {
-        const fc_vec noise = fc_load_doubled(frame->noise + at, n) + fc_load_doubled(frame->leakage + at, n);
+        const fc_vec noise =
+            fc_load_doubled(frame->noise + at, n) + fc_load_doubled(frame->leakage + at, n);
         const fc_vec weights = noise / (noise * noise + 1e-30F); // 0 beyond the end.
         const fc_vec wanted = fc_scaled(fc_load_pairs(sent + at, n), frame->sent.gain);
         const fc_vec off = fc_load_pairs(frame->observed + at, n) - wanted;

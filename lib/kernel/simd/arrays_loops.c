@@ -115,8 +115,12 @@ void fc_this_path(fc_gather)(const float* in, const uint32_t* places, float* out
 /// Vectors whose sums grow side by side, so that none waits for its last addition.
 enum { ABREAST = 4 };
 
-FC_INLINE void convolve_vectors(
-    const fc_complex* in, const fc_path* paths, size_t path_count, fc_complex* out, size_t vectors, size_t n)
+FC_INLINE void convolve_vectors(const fc_complex* in,
+                                const fc_path* paths,
+                                size_t path_count,
+                                fc_complex* out,
+                                size_t vectors,
+                                size_t n)
 {
     fc_vec by_real[ABREAST] = { 0 }, by_imaginary[ABREAST] = { 0 };
     for (const fc_path* path = paths; path < paths + path_count; path++) {

@@ -142,7 +142,8 @@ static float noise_power_in(const fc_acquisition* self, const fc_tracker* tracke
 }
 
 /// Returns whether the channel's fit explains more than it would of noise.
-static bool train(fc_acquisition* self, fc_tracker* tracker, fc_excerpt stream, int passes, fc_acquired* found)
+static bool
+train(fc_acquisition* self, fc_tracker* tracker, fc_excerpt stream, int passes, fc_acquired* found)
 {
     const fc_known preamble = fc_acquisition_preamble(self);
     for (int pass = 0; pass < passes; pass++)
@@ -169,7 +170,8 @@ bool fc_acquire(fc_acquisition* acquisition,
         return false;
 
     // A chirp that lies too high has reached each frequency too early.
-    const double frequency = fc_frequency_search_execute(acquisition->search, samples, peak.frequency);
+    const double frequency =
+        fc_frequency_search_execute(acquisition->search, samples, peak.frequency);
     tracker->alignment = (fc_burst_alignment){
         .origin = peak.position + llround((frequency - peak.frequency) / fc_chirp_rate(config)),
         .delay = fc_trend_from(0, 0, 0, 1),
@@ -182,7 +184,10 @@ bool fc_acquire(fc_acquisition* acquisition,
 }
 
 // A delay d leaves an error of the power (2 pi d bandwidth)^2 / 12, and d is spread evenly too.
-bool fc_reacquire(fc_acquisition* acquisition, fc_tracker* tracker, fc_excerpt stream, fc_acquired* found)
+bool fc_reacquire(fc_acquisition* acquisition,
+                  fc_tracker* tracker,
+                  fc_excerpt stream,
+                  fc_acquired* found)
 {
     const fc_sync_config* config = acquisition->config;
     const double slip = fc_trend_slope(&tracker->alignment.delay) * 2 * (double)config->chirp;

@@ -32,7 +32,10 @@ bool fc_acquire(fc_acquisition* acquisition,
 
 /// Later symbols may show a clock offset that has blurred the preamble. Then it trains the tracker
 /// again, which so returns to the preamble's end, and returns true.
-bool fc_reacquire(fc_acquisition* acquisition, fc_tracker* tracker, fc_excerpt stream, fc_acquired* found);
+bool fc_reacquire(fc_acquisition* acquisition,
+                  fc_tracker* tracker,
+                  fc_excerpt stream,
+                  fc_acquired* found);
 
 /// The preamble as the tracker knows it.
 fc_known fc_acquisition_preamble(const fc_acquisition* acquisition);

@@ -24,7 +24,7 @@ typedef struct {
     fc_trend phase; ///< In radians. It is over the delayed time, so a new delay leaves it right.
     fc_walk walk;
     fc_spurs spurs;
-    float gain; ///< Brings the preamble to a power near 1.
+    float gain;              ///< Brings the preamble to a power near 1.
     fc_complex sender_image; ///< Not undone here, as it has passed the channel.
     fc_wander wander;
 } fc_burst_alignment;

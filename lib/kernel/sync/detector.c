@@ -60,7 +60,8 @@ fc_detector* fc_detector_create(fc_pool* pool, const fc_sync_config* config)
         .forward = fc_fft_create(pool, size, FC_FORWARD),
         .inverse = fc_fft_create(pool, size, FC_INVERSE),
         .spectrum = FC_NEW(pool, fc_complex, 2 * size),
-        .outputs = { FC_NEW(pool, fc_complex, filters * size), FC_NEW(pool, fc_complex, filters * size) },
+        .outputs = { FC_NEW(pool, fc_complex, filters * size),
+                     FC_NEW(pool, fc_complex, filters * size) },
     };
     if (fc_pool_failed(pool))
         return NULL;
@@ -154,7 +155,8 @@ bool fc_detector_step(fc_detector* detector, fc_excerpt stream, fc_peak* peak)
             const size_t place =
                 index * detector->cell_size +
                 fc_strongest_path((fbmcclip_taps){ own->output, detector->cell_size });
-            *peak = (fc_peak){ detector->next_block - 2 * (int64_t)detector->chirp + (int64_t)place, own->frequency };
+            *peak = (fc_peak){ detector->next_block - 2 * (int64_t)detector->chirp + (int64_t)place,
+                               own->frequency };
             return true;
         }
     }

@@ -10,10 +10,15 @@ typedef struct fc_fading fc_fading;
 
 fc_fading* fc_fading_create(fc_pool* pool, size_t pilots, size_t most_taps);
 
-/// For a burst that has started on this channel.
-void fc_fading_start(fc_fading* fading, fbmcclip_taps taps);
+/// Learns where the paths are from a channel that the burst has had. Earlier ones count `kept` times.
+void fc_fading_note(fc_fading* fading, fbmcclip_taps taps, float kept);
 
-/// The taps for each symbol of the reading in turn, once the tracker's wander is undone. NULL if
-/// the pilots do not contradict the tracker's own.
-const fc_complex*
-fc_fading_taps(fc_fading* fading, const fc_tracker* tracker, const fc_pilot_reading* reading);
+typedef struct {
+    const fc_complex* taps; ///< For each symbol in turn. NULL if no path has moved against the others.
+    size_t symbols;
+    fc_burst_alignment alignment; ///< That they hold for.
+    float error;                  ///< The power that is expected of their error, over that of the taps.
+    bool is_deep;                 ///< Whether a steady channel has little chance.
+} fc_fade;
+
+fc_fade fc_fade_of(fc_fading* fading, const fc_tracker* tracker, const fc_pilot_reading* reading);

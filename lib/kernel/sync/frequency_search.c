@@ -10,8 +10,8 @@
 
 struct fc_frequency_search {
     size_t chirp;
-    size_t reach;        ///< Bins to either side.
-    fc_fft* padded;      ///< Of two chirps' length, the second half being zeros.
+    size_t reach;   ///< Bins to either side.
+    fc_fft* padded; ///< Of two chirps' length, the second half being zeros.
     fc_fft* inverse;
     fc_complex* product;
     fc_complex* known;   ///< The transform of the preamble's.
@@ -39,7 +39,9 @@ fc_frequency_search* fc_frequency_search_create(fc_pool* pool, const fc_sync_con
     const fc_complex* preamble = fc_preamble_create(pool, config, 0, false);
     const fc_frequency_search self = {
         .chirp = config->chirp,
-        .reach = (size_t)lround(fmin(1.5 * config->most_offset, config->bandwidth / 3) * (double)size) + 2,
+        .reach =
+            (size_t)lround(fmin(1.5 * config->most_offset, config->bandwidth / 3) * (double)size) +
+            2,
         .padded = fc_fft_create(pool, size, FC_FORWARD),
         .inverse = fc_fft_create(pool, size, FC_INVERSE),
         .product = FC_NEW(pool, fc_complex, size),
@@ -52,7 +54,8 @@ fc_frequency_search* fc_frequency_search_create(fc_pool* pool, const fc_sync_con
     return FC_KEEP(pool, self);
 }
 
-double fc_frequency_search_execute(fc_frequency_search* search, const fc_complex* samples, double near)
+double
+fc_frequency_search_execute(fc_frequency_search* search, const fc_complex* samples, double near)
 {
     const fc_fft* inverse = search->inverse;
     const size_t size = inverse->size;
@@ -63,7 +66,8 @@ double fc_frequency_search_execute(fc_frequency_search* search, const fc_complex
 
     const int64_t lowest = llround(near * (double)size) - (int64_t)search->reach;
     const fc_complex* matches = search->matches + fc_wrap(lowest, size);
-    const size_t best = 1 + fc_strongest_path((fbmcclip_taps){ matches + 1, 2 * search->reach - 1 });
+    const size_t best =
+        1 + fc_strongest_path((fbmcclip_taps){ matches + 1, 2 * search->reach - 1 });
     const double rough = (double)(lowest + (int64_t)best) + fc_peak_between(matches + best);
     // Each bin of offset rotates the second chirp by pi against the first.
     const double rest = -carg(matches[best] * cexp(I * FC_PI * rough)) / FC_PI;

@@ -14,4 +14,5 @@ fc_frequency_search* fc_frequency_search_create(fc_pool* pool, const fc_sync_con
 
 /// In cycles a sample, for the two chirps' worth of samples at which a preamble nearly starts. It
 /// looks half as far again as `most_offset`, and at most a third of the bandwidth from `near`.
-double fc_frequency_search_execute(fc_frequency_search* search, const fc_complex* samples, double near);
+double
+fc_frequency_search_execute(fc_frequency_search* search, const fc_complex* samples, double near);

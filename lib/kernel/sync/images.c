@@ -15,7 +15,8 @@ void fc_fit_images(fc_image_fit* fit, fc_image_evidence evidence, double kept, f
     double complex gradients[2];
     double noise = 0;
     for (size_t i = 0; i < 2; i++) {
-        const fc_correlation match = fc_correlation_of(evidence.residual, evidence.images[i], count);
+        const fc_correlation match =
+            fc_correlation_of(evidence.residual, evidence.images[i], count);
         noise = match.energy_a / (double)count;
         gradients[i] = fc_cross_of(match) / noise - (1 - kept) * PRIOR * factors[i];
     }
@@ -31,5 +32,6 @@ void fc_fit_images(fc_image_fit* fit, fc_image_evidence evidence, double kept, f
     if (!(determinant > 0))
         return;
     factors[0] += (fc_complex)((second * gradients[0] - coupling * gradients[1]) / determinant);
-    factors[1] += (fc_complex)((first * gradients[1] - conj(coupling) * gradients[0]) / determinant);
+    factors[1] +=
+        (fc_complex)((first * gradients[1] - conj(coupling) * gradients[0]) / determinant);
 }

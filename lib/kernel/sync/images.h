@@ -7,7 +7,7 @@
 
 /// The sender's image and the receiver's, in this order.
 typedef struct {
-    double information[2]; ///< The diagonal of the inverse of their covariance,
+    double information[2];    ///< The diagonal of the inverse of their covariance,
     double _Complex coupling; ///< and its upper corner.
 } fc_image_fit;
 

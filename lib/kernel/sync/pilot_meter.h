@@ -34,16 +34,25 @@ typedef struct {
 
     /// The share of their power that a factor for each symbol explains: 1 / `pilots` for noise.
     double coherence;
+    double persistence; ///< The share that lasts from one symbol to the next, on whatever channel.
 } fc_pilot_reading;
 
-/// Gives the tracker the wander of these symbols.
 fc_pilot_reading
-fc_read_pilots(fc_pilot_meter* meter, fc_tracker* tracker, fc_excerpt stream, fc_pilot_run run);
+fc_read_pilots(fc_pilot_meter* meter, const fc_tracker* tracker, fc_excerpt stream, fc_pilot_run run);
+
+/// Gives the tracker the timing and the wander that the last reading shows, and spends that.
+void fc_follow_pilots(fc_pilot_meter* meter,
+                      fc_tracker* tracker,
+                      fc_excerpt stream,
+                      fc_pilot_run run,
+                      fc_pilot_reading reading);
 
 /// The response of a pilot to one of the channel's taps.
-static inline fc_complex fc_pilot_response(const fc_pilot_reading* reading, size_t pilot, size_t tap)
+static inline fc_complex
+fc_pilot_response(const fc_pilot_reading* reading, size_t pilot, size_t tap)
 {
-    const size_t late = tap >= reading->delay ? tap - reading->delay : tap + reading->size - reading->delay;
+    const size_t late =
+        tap >= reading->delay ? tap - reading->delay : tap + reading->size - reading->delay;
     return reading->phasors[pilot * reading->size + late];
 }
 

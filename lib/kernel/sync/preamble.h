@@ -22,8 +22,8 @@ typedef struct {
     bool has_spurs;         ///< Whether to look for tones, a strong DC and IQ images.
 } fc_sync_config;
 
-/// Both chirps at an amplitude of 1. Before and after them lie the filter's `lead` samples, and then
-/// `margin` zeros. `tapered` puts a Hann window on each, for a correlation with low sidelobes.
+/// Both chirps at an amplitude of 1. Before and after them lie the filter's `lead` samples, and
+/// then `margin` zeros. `tapered` puts a Hann window on each, for a correlation with low sidelobes.
 const fc_complex*
 fc_preamble_create(fc_pool* pool, const fc_sync_config* config, size_t margin, bool tapered);
 

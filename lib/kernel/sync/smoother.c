@@ -15,7 +15,7 @@ static const double JUMP = 4;
 static const double PENALTY = 8;
 
 typedef struct {
-    double cost; ///< -2 ln(likelihood), but for a constant.
+    double cost;          ///< -2 ln(likelihood), but for a constant.
     double weights[MOST]; ///< The covariance's inverse times the values.
 } solution;
 
@@ -76,7 +76,9 @@ static void try_other_drifts(const fc_series* series, fc_drift expected, solutio
     while (extra > 0) {
         extra = extra > slowest ? extra / WALK_STEP : 0;
         for (int jumps = 0; jumps <= 1; jumps++) {
-            const fc_drift drift = { expected.offset + jumps * JUMP, expected.slope, expected.walk + extra };
+            const fc_drift drift = { expected.offset + jumps * JUMP,
+                                     expected.slope,
+                                     expected.walk + extra };
             const solution tried = solve(series, drift);
             if (tried.cost < best->cost)
                 *best = tried;

@@ -99,7 +99,8 @@ static bool refine_tone(fc_tone* tone, fc_leftover leftover, double kept)
     return contradicts;
 }
 
-/// A tone that may as well be DC becomes that, and one that has faded goes. Returns whether it stays.
+/// A tone that may as well be DC becomes that, and one that has faded goes. Returns whether it
+/// stays.
 static bool is_worth_keeping(fc_spurs* spurs, const fc_tone* tone, fc_leftover leftover)
 {
     const double frequency = remainder(fc_trend_slope(&tone->phase), 2 * FC_PI);
@@ -108,14 +109,16 @@ static bool is_worth_keeping(fc_spurs* spurs, const fc_tone* tone, fc_leftover l
         return false;
     if (frequency * frequency * tone->phase.spread > SIGNIFICANT)
         return true;
-    spurs->dc += (fc_complex)(tone->amplitude * cexp(I * fc_trend_at(&tone->phase, round(tone->phase.time))));
+    spurs->dc += (fc_complex)(tone->amplitude *
+                              cexp(I * fc_trend_at(&tone->phase, round(tone->phase.time))));
     return false;
 }
 
 static bool refine_dc(fc_spurs* spurs, fc_leftover leftover, double kept)
 {
     const double count = (double)leftover.count, weight = count / noise_in(leftover);
-    const fc_complex error = fc_simd(fc_complex_total)(leftover.samples, leftover.count) / (float)count;
+    const fc_complex error =
+        fc_simd(fc_complex_total)(leftover.samples, leftover.count) / (float)count;
     const bool contradicts = fc_norm(error) > SIGNIFICANT * (1 / weight + 1 / spurs->dc_weight);
     spurs->dc_weight = (contradicts ? 0 : kept * spurs->dc_weight) + weight;
     const fc_complex step = error * (float)(weight / spurs->dc_weight);
@@ -141,7 +144,8 @@ static bool stands_out(const fc_complex* spectrum, size_t size, size_t bin)
 {
     float around = 0;
     for (size_t beside = NEAREST_NEIGHBOR; beside <= FARTHEST_NEIGHBOR; beside++)
-        around += fc_norm(spectrum[(bin + beside) % size]) + fc_norm(spectrum[(bin + size - beside) % size]);
+        around += fc_norm(spectrum[(bin + beside) % size]) +
+                  fc_norm(spectrum[(bin + size - beside) % size]);
     const float neighbors = 2 * (FARTHEST_NEIGHBOR - NEAREST_NEIGHBOR + 1);
     return fc_norm(spectrum[bin]) > TONE_OVER_NEIGHBORS * around / neighbors;
 }
@@ -165,8 +169,11 @@ bool fc_find_tone(fc_spurs* spurs, fc_leftover leftover, const fc_complex* spect
     tone.phase.weight = 1;
     refine_tone(&tone, start, 0);
     refine_tone(&tone, start, 0);
-    const fc_leftover rest = { leftover.samples + start.count, leftover.count - start.count,
-                               leftover.position + leftover.step * (double)start.count, leftover.step, leftover.center };
+    const fc_leftover rest = { leftover.samples + start.count,
+                               leftover.count - start.count,
+                               leftover.position + leftover.step * (double)start.count,
+                               leftover.step,
+                               leftover.center };
     add_tone(phasor_in(rest, &tone, -tone.amplitude), rest.samples, rest.count);
     refine_tone(&tone, leftover, 0);
     if (is_worth_keeping(spurs, &tone, leftover))

@@ -18,7 +18,8 @@ static const fc_drift UNSEEN_DRIFT = { 1e-2, 4e-4, 1e-5 };
 /// symbols after it, whose clipping looks like noise.
 static const double LEAST_NOISE = 0.01;
 
-/// In variances. SMT's pilots err alike from one symbol to the next, so it is more than chance needs.
+/// In variances. SMT's pilots err alike from one symbol to the next, so it is more than chance
+/// needs.
 static const double CONTRADICTION = 25;
 
 enum { SLOPE_REACH = 8 };
@@ -162,7 +163,8 @@ static void compare(
 static void find_tones(const fc_tracker* self, fc_spurs* spurs, fc_leftover leftover)
 {
     const fc_fft* fft = self->fft;
-    for (int i = 0; self->config->has_spurs && leftover.count >= fft->size && i < FC_MAX_TONES; i++) {
+    for (int i = 0; self->config->has_spurs && leftover.count >= fft->size && i < FC_MAX_TONES;
+         i++) {
         fc_fft_transform(fft, leftover.samples, fft->out);
         if (!fc_find_tone(spurs, leftover, fft->out, fft->size))
             return;
@@ -186,7 +188,8 @@ const fc_complex* fc_tracker_find_spurs(fc_tracker* tracker, fc_excerpt stream, 
 static fc_spurs refined_spurs(fc_tracker* self, fc_known known, double kept)
 {
     const fc_burst_alignment* used = &self->alignment;
-    const double time = fc_delayed(used, (double)known.time), stretching = 1 + fc_trend_slope(&used->delay);
+    const double time = fc_delayed(used, (double)known.time),
+                 stretching = 1 + fc_trend_slope(&used->delay);
     const fc_phasor back = { (fc_complex)(cexp(I * fc_trend_at(&used->phase, time)) / used->gain),
                              fc_trend_slope(&used->phase) * stretching };
     fc_simd(fc_rotate)(self->residual, 0, back, self->scratch, known.count);
@@ -210,18 +213,23 @@ static void learn_images(fc_tracker* self, fc_known known, double kept, fc_burst
     const size_t past = fc_channel_fit_taps(self->channel).count;
     const int64_t time = known.time + (int64_t)first;
     fc_complex *of_sender = self->scratch, *of_receiver = self->with_past;
-    volk_32fc_conjugate_32fc(self->with_past, known.samples + first - past, (unsigned)(past + count));
+    volk_32fc_conjugate_32fc(
+        self->with_past, known.samples + first - past, (unsigned)(past + count));
     fc_channel_fit_predict(self->channel, self->with_past + past, of_sender, count);
 
     const fc_burst_alignment* used = &self->alignment;
     const double phase = fc_trend_at(&used->phase, fc_delayed(used, (double)time)) +
                          fc_wander_phase(&used->wander, (double)time + (double)count / 2);
-    const fc_phasor mirrored = { (fc_complex)cexp(-2 * I * phase), -2 * fc_trend_slope(&used->phase) * (1 + fc_trend_slope(&used->delay)) };
+    const fc_phasor mirrored = { (fc_complex)cexp(-2 * I * phase),
+                                 -2 * fc_trend_slope(&used->phase) *
+                                     (1 + fc_trend_slope(&used->delay)) };
     volk_32fc_conjugate_32fc(of_receiver, self->predicted + first, (unsigned)count);
     fc_simd(fc_rotate)(of_receiver, 0, mirrored, of_receiver, count);
 
     fc_complex factors[] = { next->sender_image, next->spurs.image };
-    const fc_image_evidence evidence = { { of_sender, of_receiver }, self->residual + first, count };
+    const fc_image_evidence evidence = { { of_sender, of_receiver },
+                                         self->residual + first,
+                                         count };
     fc_fit_images(&self->images, evidence, kept, factors);
     next->sender_image = factors[0];
     next->spurs.image = factors[1];
@@ -258,8 +266,8 @@ void fc_tracker_train(fc_tracker* tracker, fc_excerpt stream, fc_known preamble)
     next.walk = (fc_walk){ 0 };
     compare(tracker, stream, preamble, false, &next);
     const double frequency_spread = pow(2 * FC_PI * tracker->config->bandwidth, 2) / 12;
-    next.delay = fc_trend_from(
-        middle, 0, fc_trend_slope(&next.delay), tracker->config->clock_deviation);
+    next.delay =
+        fc_trend_from(middle, 0, fc_trend_slope(&next.delay), tracker->config->clock_deviation);
     next.delay.weight = next.phase.weight * frequency_spread;
     learn(tracker, preamble, 0, next);
 }
@@ -282,6 +290,17 @@ void fc_tracker_follow(fc_tracker* tracker, fc_excerpt stream, fc_known symbols)
 {
     const double kept = kept_after(tracker, symbols, CHANNEL_MEMORY);
     learn(tracker, symbols, kept, moved_on(tracker, stream, symbols));
+}
+
+void fc_tracker_refit(fc_tracker* tracker, fc_excerpt stream, fc_known symbols)
+{
+    const fc_burst_alignment* used = &tracker->alignment;
+    for (int pass = 0; pass < 2; pass++) {
+        fc_align(tracker->aligner, used, stream, symbols.time, tracker->residual, symbols.count);
+        predict(tracker, symbols, used->sender_image, tracker->predicted);
+        fc_simd(fc_add_scaled)(tracker->predicted, -1, tracker->residual, symbols.count);
+        fc_channel_fit_learn(tracker->channel, symbols.samples, tracker->residual, symbols.count, 0);
+    }
 }
 
 /// What the last comparison has found beyond the wander that it was aligned with.
@@ -376,7 +395,8 @@ void fc_tracker_slip(fc_tracker* tracker, int64_t samples)
 double fc_phase_error(const fc_tracker* tracker)
 {
     double sum = 0;
-    for (const fc_offsets* off = tracker->blocks; off < tracker->blocks + tracker->block_count; off++)
+    for (const fc_offsets* off = tracker->blocks; off < tracker->blocks + tracker->block_count;
+         off++)
         sum += off->phase * off->phase - 1 / off->phase_weight;
     return sum / (double)tracker->block_count;
 }

@@ -43,7 +43,8 @@ void fc_apply_wander(
         const double phase = fc_wander_phase(wander, start);
         const double log_gain = log_gain_at(wander, (start + end) / 2);
         const fc_phasor phasor = { (fc_complex)cexp(power * (log_gain + I * phase)),
-                                   power * (fc_wander_phase(wander, end) - phase) / (double)length };
+                                   power * (fc_wander_phase(wander, end) - phase) /
+                                       (double)length };
         fc_simd(fc_rotate)(samples + at, 0, phasor, samples + at, length);
     }
 }
