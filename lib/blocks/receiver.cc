@@ -6,6 +6,8 @@
 
 #include <gnuradio/fbmcclip/receiver.h>
 
+#include <mutex>
+
 namespace gr::fbmcclip
 {
 
@@ -69,6 +71,15 @@ public:
         change(&fbmcclip_receiver_config::channel_taps, { taps.data(), taps.size() });
     }
 
+    std::optional<fbmcclip_amplifier_model> learned_amplifier() const override
+    {
+        const std::lock_guard lock(d_learning);
+        fbmcclip_amplifier_model model;
+        if (!fbmcclip_receiver_learned_amplifier(d_kernel.get(), &model))
+            return std::nullopt;
+        return model;
+    }
+
 private:
     template <typename Field>
     void change(Field fbmcclip_receiver_config::*field, Field value)
@@ -78,12 +89,14 @@ private:
 
     size_t process(const buffers& io, size_t count) override
     {
+        const std::lock_guard lock(d_learning);
         return delivered(fbmcclip_receiver_execute(
             d_kernel.get(), io.in<gr_complex>(), count, io.out<uint8_t>(), io.out<gr_complex>(1)));
     }
 
     size_t flush(const buffers& io) override
     {
+        const std::lock_guard lock(d_learning);
         return delivered(
             fbmcclip_receiver_flush(d_kernel.get(), io.out<uint8_t>(), io.out<gr_complex>(1)));
     }
@@ -152,6 +165,7 @@ private:
     const fbmcclip_link* const d_link;
     live<settings> d_settings;
     const owned<fbmcclip_receiver> d_kernel;
+    mutable std::mutex d_learning; ///< Held while the kernel may learn.
     const pmt::pmt_t d_port = pmt::intern("variances");
     std::vector<gr_complex> d_tag_taps;
 

@@ -133,6 +133,8 @@ public:
             return at.set(number);
         case FC_OPTIONAL:
             return at.set(fbmcclip_optional{ true, number });
+        case FC_SWITCH:
+            return at.set(fbmcclip_optional{ true, d_dice.among<double>({ -1, 0.5, 2, NAN }) });
         case FC_NAME:
             return at.set(by_name ? name : nullptr);
         case FC_TAPS:
@@ -223,6 +225,8 @@ private:
             return at.set(real(setting.least, most));
         case FC_OPTIONAL:
             return at.set(fbmcclip_optional{ d_dice.one_in(2), real(setting.least, most) });
+        case FC_SWITCH:
+            return at.set(fbmcclip_optional{ d_dice.one_in(2), d_dice.one_in(2) ? 1.0 : 0.0 });
         case FC_NAME:
             return at.set(choice(setting));
         case FC_TAPS:

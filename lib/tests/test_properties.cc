@@ -42,7 +42,7 @@ void describe(std::ostream& text, const fc_setting* table, const void* config)
             text << (name ? name : "[list]");
         } else if (setting->kind == FC_REAL) {
             text << *static_cast<const double*>(field);
-        } else if (setting->kind == FC_OPTIONAL) {
+        } else if (setting->kind == FC_OPTIONAL || setting->kind == FC_SWITCH) {
             const auto* number = static_cast<const fbmcclip_optional*>(field);
             text << (number->given ? number->value : NAN);
         } else if (setting->kind == FC_TAPS) {

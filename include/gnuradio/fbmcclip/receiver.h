@@ -31,6 +31,10 @@ public:
     /// Without a value, the noise power is estimated for each frame.
     virtual void set_noise_power(std::optional<double> noise_power) = 0;
     virtual void set_channel_taps(const std::vector<gr_complex>& channel_taps) = 0;
+
+    /// With `learn_amplifier`, the sender's amplifier as it is known so far. None while that seems
+    /// linear.
+    virtual std::optional<fbmcclip_amplifier_model> learned_amplifier() const = 0;
 };
 
 } // namespace gr::fbmcclip

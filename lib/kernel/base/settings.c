@@ -73,6 +73,12 @@ static fbmcclip_status check(const fc_setting* setting, void* field)
         const fbmcclip_optional* number = field;
         return number->given ? check_number(setting, number->value) : fc_ok();
     }
+    case FC_SWITCH: {
+        const fbmcclip_optional* state = field;
+        if (state->given && state->value != 0 && state->value != 1)
+            return fc_invalid("%s must be 0 or 1, not %g", setting->name, state->value);
+        break;
+    }
     case FC_NAME:
         return fc_check_choice(setting->name, field, setting->choices);
     case FC_PULSE:
@@ -131,6 +137,7 @@ static contents contents_of(const fc_setting* setting, const void* config)
             return (contents){ NULL, 1, table->model, sizeof *table->model };
         return (contents){ table->name, table->count, table->rows, sizeof *table->rows };
     case FC_OPTIONAL:
+    case FC_SWITCH:
         return (contents){ NULL, number->given, &number->value, sizeof(double) };
     case FC_NAME:
         return (contents){ .name = *(const char* const*)field };

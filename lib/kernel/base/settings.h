@@ -15,6 +15,7 @@ typedef enum {
     FC_PULSE,         ///< fbmcclip_pulse
     FC_CONSTELLATION, ///< fbmcclip_constellation
     FC_AMPLIFIER,     ///< fbmcclip_amplifier
+    FC_SWITCH,        ///< fbmcclip_optional, of 0 or 1
 } fc_setting_kind;
 
 /// The names to choose from, by index; NULL past the last.

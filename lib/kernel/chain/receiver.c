@@ -2,8 +2,8 @@
 // The public receiver of streams.
 #include "chain/receiver.h"
 
+#include "chain/stream_learner.h"
 #include "link/levels.h"
-#include "repair/loop.h"
 #include "simd/denormals.h"
 
 #include <string.h>
@@ -14,8 +14,21 @@ struct fbmcclip_receiver {
     fc_model* model;
     fc_loop* loop;
     fc_passes passes;
-    fc_levels levels; ///< As last set.
+    fc_levels levels;  ///< As last set.
+    uint64_t position; ///< Samples in this burst.
+
+    // Both NULL unless it learns the amplifier:
+    fc_estimator* estimator;
+    fc_stream_learner* learner;
 };
+
+static void set_taps(const fbmcclip_receiver* self, fbmcclip_taps taps)
+{
+    if (self->learner)
+        fc_stream_learner_set_taps(self->learner, taps);
+    else
+        fc_front_end_set_taps(fc_loop_front_end(self->loop), taps);
+}
 
 static fbmcclip_receiver* create(fc_pool* pool,
                                  const fbmcclip_link* link,
@@ -24,18 +37,25 @@ static fbmcclip_receiver* create(fc_pool* pool,
 {
     if (!link)
         return NULL;
-    fc_model* model = fc_model_create(pool, &link->model);
-    fc_repair_config repair = fc_repair_config_of(link, config, model);
-    repair.siso.probe = probe;
-    fc_loop* loop = fc_loop_create(pool, &repair, fc_levels_of(link));
-    if (!loop)
-        return NULL;
-    fc_loop_calibrate(loop, fc_levels_of(link));
-    fc_front_end_set_taps(fc_loop_front_end(loop), config->channel_taps);
-    fc_front_end_set_noise(fc_loop_front_end(loop), config->noise_power);
-    const fbmcclip_receiver self = {
-        pool, link, model, loop, fc_passes_of(config), fc_levels_of(link)
+    const fc_levels levels = fc_levels_of(link);
+    const fc_model_config known = fc_receiver_model(link, config);
+    fbmcclip_receiver self = {
+        pool, link, fc_model_create(pool, &known), .passes = fc_passes_of(config), .levels = levels
     };
+    if (fc_learns_amplifier(config))
+        self.estimator =
+            fc_estimator_create(pool, (fc_estimator_config){ levels.saturation_ratio });
+    fc_repair_config repair = fc_repair_config_of(link, config, self.model);
+    repair.siso.probe = probe;
+    repair.estimator = self.estimator;
+    self.loop = fc_loop_create(pool, &repair, levels);
+    self.learner = self.estimator ? fc_stream_learner_create(pool, self.loop) : NULL;
+    if (fc_pool_failed(pool))
+        return NULL;
+    self.passes.keeps_guess = self.learner != NULL;
+    fc_loop_calibrate(self.loop, levels);
+    set_taps(&self, config->channel_taps);
+    fc_front_end_set_noise(fc_loop_front_end(self.loop), config->noise_power);
     return FC_KEEP(pool, self);
 }
 
@@ -65,13 +85,16 @@ void fbmcclip_receiver_destroy(fbmcclip_receiver* receiver)
         fc_pool_destroy(receiver->pool);
 }
 
-/// Those of the frame just delivered, as the frame `index` of `symbols` unless that is NULL.
-static void copy_points(const fbmcclip_receiver* self, fc_complex* symbols, size_t index)
+/// Writes the points of the frame just delivered, as the frame `index` of `symbols` unless that is
+/// NULL, and learns from it.
+static void finish_frame(const fbmcclip_receiver* self, fc_complex* symbols, size_t index)
 {
     const fc_observation corrected = fc_loop_latest(self->loop).corrected;
     if (symbols)
         memcpy(
             symbols + index * corrected.count, corrected.points, corrected.count * sizeof *symbols);
+    if (self->learner)
+        fc_stream_learner_observe(self->learner, self->levels);
 }
 
 size_t fbmcclip_receiver_execute(fbmcclip_receiver* receiver,
@@ -83,14 +106,19 @@ size_t fbmcclip_receiver_execute(fbmcclip_receiver* receiver,
     const fbmcclip_link* link = receiver->link;
     const uint64_t mode = fc_denormals_flush();
     size_t frames = 0;
-    for (size_t at = 0; at < count; at += link->frame.samples) {
-        const size_t piece = fc_min(count - at, link->frame.samples);
+    for (size_t at = 0, piece = 0; at < count; at += piece) {
+        const size_t begun = receiver->position % fc_divisor(link->frame.samples);
+        if (begun == 0 && receiver->learner)
+            fc_stream_learner_begin_frame(receiver->learner,
+                                          receiver->position / link->frame.period);
+        piece = fc_min(count - at, link->frame.samples - begun);
+        receiver->position += piece;
         if (fc_loop_execute(receiver->loop,
                             samples + at,
                             piece,
                             receiver->passes,
                             bits + frames * link->code.info_bits))
-            copy_points(receiver, symbols, frames++);
+            finish_frame(receiver, symbols, frames++);
     }
     fc_denormals_restore(mode);
     return frames;
@@ -102,7 +130,9 @@ fbmcclip_receiver_flush(fbmcclip_receiver* receiver, uint8_t* bits, fbmcclip_com
     const uint64_t mode = fc_denormals_flush();
     const bool is_due = fc_loop_flush(receiver->loop, receiver->passes, bits);
     if (is_due)
-        copy_points(receiver, symbols, 0);
+        finish_frame(receiver, symbols, 0);
+    else
+        receiver->position = 0;
     fc_denormals_restore(mode);
     return is_due;
 }
@@ -124,12 +154,22 @@ fbmcclip_taps fc_receiver_taps(const fbmcclip_receiver* receiver)
     return fc_loop_latest(receiver->loop).frame->conditions[0].taps;
 }
 
-void fbmcclip_receiver_reset(fbmcclip_receiver* receiver) { fc_loop_reset(receiver->loop); }
+void fbmcclip_receiver_reset(fbmcclip_receiver* receiver)
+{
+    fc_loop_reset(receiver->loop);
+    receiver->position = 0;
+}
+
+bool fbmcclip_receiver_learned_amplifier(const fbmcclip_receiver* receiver,
+                                         fbmcclip_amplifier_model* model)
+{
+    return receiver->estimator && fc_estimator_read(receiver->estimator, model);
+}
 
 fbmcclip_status fbmcclip_receiver_set_channel_taps(fbmcclip_receiver* receiver, fbmcclip_taps taps)
 {
     FC_TRY(fc_check_taps(taps, fc_most_taps(&receiver->link->model.waveform)));
-    fc_front_end_set_taps(fc_loop_front_end(receiver->loop), taps);
+    set_taps(receiver, taps);
     return fc_ok();
 }
 
@@ -173,6 +213,8 @@ fbmcclip_status fbmcclip_receiver_set_input_backoff_db(fbmcclip_receiver* receiv
 
 fbmcclip_status fbmcclip_receiver_set_method(fbmcclip_receiver* receiver, const char* method)
 {
+    if (receiver->learner)
+        FC_TRY(fc_check_learning_method(receiver->link, method));
     return fc_passes_set_method(&receiver->passes, receiver->link, method);
 }
 

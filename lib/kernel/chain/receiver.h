@@ -11,7 +11,7 @@ fbmcclip_status fc_receiver_create(const fbmcclip_link* link,
                                    fbmcclip_receiver** receiver);
 
 /// On a link that has an amplifier, replaces that from the next frame on. It does not allocate.
-/// Both have memory, or neither.
+/// Both have memory, or neither. Not for a receiver that learns.
 void fc_receiver_set_amplifier(fbmcclip_receiver* receiver, const fc_amplifier_config* amplifier);
 
 /// For each carrier, the variance that the demapper last assumed in the frame just delivered. It is

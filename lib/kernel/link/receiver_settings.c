@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/receiver_settings.h"
 
+#include "repair/learning.h"
 #include "repair/workers.h"
 
 static const char* const SHRINKAGES[] = { "auto", "none", "power", "gain" };
@@ -39,6 +40,7 @@ const fc_setting fc_receiver_settings[] = {
     { FIELD(interference), FC_NAME, "Whether the loop cancels what symbols leak; auto: only gamp does",
       .choices = interference_name },
     { FIELD(threads), FC_INTEGER, "Frames that are decoded at a time; the output is the same", 1, 64 },
+    { FIELD(learn_amplifier), FC_SWITCH, "Fit the sender's amplifier from the frames, and ignore the link's" },
     { NULL },
 };
 // clang-format on
@@ -59,6 +61,24 @@ fbmcclip_receiver_config fbmcclip_receiver_defaults(void)
         .interference = "auto",
         .threads = 1,
     };
+}
+
+bool fc_learns_amplifier(const fbmcclip_receiver_config* config)
+{
+    return config->learn_amplifier.given && config->learn_amplifier.value != 0;
+}
+
+static fc_model_config transmitter_alone(fc_model_config model)
+{
+    model.amplifier.curve = (fbmcclip_amplifier){ "none" };
+    model.has_amplifier = model.has_memory = model.linearizes = false;
+    model.distorts = model.reduction.type->distorts;
+    return model;
+}
+
+fc_model_config fc_receiver_model(const fbmcclip_link* link, const fbmcclip_receiver_config* config)
+{
+    return fc_learns_amplifier(config) ? transmitter_alone(link->model) : link->model;
 }
 
 fc_decoding fc_decoding_of(const fbmcclip_receiver_config* config)
@@ -109,6 +129,18 @@ fc_passes_set_method(fc_passes* passes, const fbmcclip_link* link, const char* m
     return fc_ok();
 }
 
+fbmcclip_status fc_check_learning_method(const fbmcclip_link* link, const char* method)
+{
+    FC_TRY(fc_setting_check(fc_receiver_settings, "method", &method));
+    const fc_model_config model = fc_learning_model(transmitter_alone(link->model), 0);
+    if (fc_method_check(fc_method_named(method), &model, link->code.type).code == FBMCCLIP_OK)
+        return fc_ok();
+    return fc_invalid("method must work behind an amplifier with learn_amplifier, as %s does and "
+                      "%s does not on this link",
+                      fc_best_method(&model, link->code.type)->name,
+                      method);
+}
+
 fbmcclip_status fc_passes_set_iterations(fc_passes* passes, int64_t iterations)
 {
     FC_TRY(fc_setting_check(fc_receiver_settings, "iterations", &iterations));
@@ -131,6 +163,21 @@ static fbmcclip_status check_threads(const fbmcclip_link* link, size_t threads)
                       FC_MAX_FRAME_SIZE);
 }
 
+static fbmcclip_status check_learning(const fbmcclip_link* link,
+                                      const fbmcclip_receiver_config* config)
+{
+    if (config->threads > 1)
+        return fc_invalid("threads must be 1 with learn_amplifier, as each frame is then repaired "
+                          "with what those before it have shown");
+    if (config->training_frames > 0)
+        return fc_invalid(
+            "training_frames must be 0 with learn_amplifier, which takes their place");
+    if (link->model.predistorts)
+        return fc_invalid("learn_amplifier must be off behind static predistortion, whose points "
+                          "depend on the amplifier");
+    return fc_check_learning_method(link, config->method);
+}
+
 fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_config* config)
 {
     FC_TRY(fc_check_link(link));
@@ -143,6 +190,8 @@ fbmcclip_status fc_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_c
     if (config->threads > 1 && config->training_frames > 0)
         return fc_invalid("threads must be 1 with training_frames, as each frame then learns from "
                           "those before it");
+    if (fc_learns_amplifier(config))
+        FC_TRY(check_learning(link, config));
     FC_TRY(check_threads(link, (size_t)config->threads));
     FC_TRY(fc_method_check(fc_method_named(config->method), &link->model, link->code.type));
     FC_TRY(fc_variance_check(variance_of(config), link->model.waveform.type, link->code.type));

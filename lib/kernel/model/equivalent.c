@@ -2,9 +2,9 @@
 #include "model/equivalent.h"
 
 #include "dsp/correlation.h"
+#include "dsp/linear_system.h"
 #include "reduction/clip_filter.h"
 
-#include <gsl/gsl_linalg.h>
 #include <math.h>
 #include <string.h>
 
@@ -113,17 +113,6 @@ static float residual_of(const fc_equivalent_fitter* self, const double* weights
     return (float)mean_product(self, 0, 0);
 }
 
-/// In place. By QR, as GSL's LU allocates, and its Cholesky aborts where rounding goes against it.
-static void solve(double* matrix, double* vector, size_t count)
-{
-    double reflections[MOST_TERMS];
-    gsl_matrix_view left = gsl_matrix_view_array(matrix, count, count);
-    gsl_vector_view right = gsl_vector_view_array(vector, count);
-    gsl_vector_view factors = gsl_vector_view_array(reflections, count);
-    gsl_linalg_QR_decomp(&left.matrix, &factors.vector);
-    gsl_linalg_QR_svx(&left.matrix, &factors.vector, &right.vector);
-}
-
 fc_equivalent fc_fit_equivalent(fc_equivalent_fitter* fitter, fc_replay* replay, fc_levels levels)
 {
     const fc_amplifier* amplifier = fitter->model->overall;
@@ -148,7 +137,7 @@ fc_equivalent fc_fit_equivalent(fc_equivalent_fitter* fitter, fc_replay* replay,
             matrix[i * terms + j] = matrix[j * terms + i] =
                 mean_product(fitter, 1 + i, 1 + j) + (i == j ? RIDGE : 0);
     }
-    solve(matrix, weights, terms);
+    fc_solve_real(matrix, weights, terms);
     set_curve(fitter, ratio, weights);
     return (fc_equivalent){ fitter->curve, ratio, residual_of(fitter, weights, terms) };
 }

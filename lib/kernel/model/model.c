@@ -81,7 +81,7 @@ float fc_clip_ratio(const fc_model* model, fc_levels levels)
 
 fc_complex fc_derotation(const fc_model* model, fc_levels levels)
 {
-    if (!model->overall || !model->overall->has_am_pm)
+    if (!model->overall || !model->overall->has_am_pm || model->config.is_derotated)
         return 1;
     const fc_bussgang response =
         fc_gaussian_response(model->overall, levels.saturation_ratio, fc_clip_ratio(model, levels));
@@ -114,7 +114,7 @@ static void derotate(fc_stage* stage,
 fc_stage* fc_derotator_create(fc_pool* pool, const fc_model* model)
 {
     const derotator self = { { derotate }, model };
-    return model->amplifier ? FC_KEEP(pool, self) : NULL;
+    return model->amplifier && !model->config.is_derotated ? FC_KEEP(pool, self) : NULL;
 }
 
 // 2^19 samples give the gain to 0.03% and the distortion to 0.5%.

@@ -15,9 +15,11 @@ typedef struct {
     fc_amplifier_config amplifier;
     bool has_amplifier;
     bool has_memory; ///< Whether the amplifier counts with its memory, and not as its static curve.
-    bool predistorts; ///< On the points,
-    bool linearizes;  ///< or on the samples.
-    bool distorts;    ///< Whether there is a reduction or an amplifier.
+    bool predistorts;  ///< On the points,
+    bool linearizes;   ///< or on the samples.
+    bool distorts;     ///< Whether there is a reduction or an amplifier.
+    bool is_derotated; ///< Whether the amplifier's mean phase is in the channel's taps, and not
+                       ///< here.
 } fc_model_config;
 
 /// All the parts of a transmitter or a receiver share one, also between threads.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "repair/loop.h"
 
+#include "repair/learning.h"
 #include "repair/workers.h"
 
 #include <string.h>
@@ -14,6 +15,8 @@ struct fc_loop {
     fc_workers* workers; ///< NULL for a single thread.
     bool last_needed_neighbors;
     fc_decoded latest;
+    fc_learning* learning; ///< NULL without an estimator.
+    fc_window last_run;    ///< The window as it was then.
 };
 
 static fc_window window_for(fc_pool* pool, const fc_repair_config* config, size_t context)
@@ -39,14 +42,19 @@ fc_loop* fc_loop_create(fc_pool* pool, const fc_repair_config* config, fc_levels
         return NULL;
     fc_equalizer* equalizer =
         fc_equalizer_create(pool, config->equalizer, &config->model->config.waveform);
-    const fc_window window = window_for(pool, config, replay->context);
+    fc_workspace* workspace = fc_workspace_create(pool, config, replay, equalizer);
+    fc_learning* learning =
+        config->estimator ? fc_learning_create(pool, config, replay, workspace) : NULL;
+    const fc_window window =
+        window_for(pool, config, learning ? fc_learning_context(learning) : replay->context);
     *loop = (fc_loop){
         .config = *config,
         .front_end = fc_front_end_create(
             pool, config->model, config->shape, equalizer, window.size - window.look_back),
         .window = window,
         .replay = replay,
-        .workspace = fc_workspace_create(pool, config, replay, equalizer),
+        .workspace = workspace,
+        .learning = learning,
     };
     if (fc_pool_failed(pool))
         return NULL;
@@ -73,9 +81,16 @@ fc_front_end* fc_loop_front_end(fc_loop* loop) { return loop->front_end; }
 const fc_window* fc_loop_window(const fc_loop* loop) { return &loop->window; }
 fc_decoded fc_loop_latest(const fc_loop* loop) { return loop->latest; }
 
+const fc_model* fc_loop_model(const fc_loop* loop) { return loop->replay->model; }
+
+fc_levels fc_loop_levels(const fc_loop* loop, fc_levels levels)
+{
+    return loop->learning ? fc_learning_levels(loop->learning, levels) : levels;
+}
+
 fc_bussgang fc_loop_calibrate(fc_loop* loop, fc_levels levels)
 {
-    return fc_replay_calibrate(loop->replay, levels)->all;
+    return fc_replay_calibrate(loop->replay, fc_loop_levels(loop, levels))->all;
 }
 
 static fc_frame* resized(const fc_window* window, uint64_t number, size_t symbols)
@@ -86,12 +101,17 @@ static fc_frame* resized(const fc_window* window, uint64_t number, size_t symbol
     return frame;
 }
 
+static void expect(fc_loop* self, fc_frame* frame, fc_levels levels)
+{
+    frame->levels = fc_loop_levels(self, levels);
+    frame->sent = fc_loop_calibrate(self, levels);
+}
+
 fc_frame* fc_loop_admit(fc_loop* loop, size_t symbols)
 {
     fc_frame* frame = resized(&loop->window, loop->window.arrived++, symbols);
     frame->is_fragment = false;
-    frame->levels = fc_front_end_levels(loop->front_end);
-    frame->sent = fc_loop_calibrate(loop, frame->levels);
+    expect(loop, frame, fc_front_end_levels(loop->front_end));
     frame->decodings = 0;
     frame->guesser = NULL;
     fc_front_end_take_frame(loop->front_end, frame);
@@ -109,7 +129,10 @@ static fc_decoded decoded_in(const fc_workspace* workspace, const fc_window* win
 fc_outcome fc_loop_run(fc_loop* loop, fc_passes passes, uint8_t* bits)
 {
     loop->latest = decoded_in(loop->workspace, &loop->window);
-    return fc_run_passes(loop->workspace, &loop->window, passes, bits);
+    loop->last_run = loop->window;
+    const fc_outcome outcome = fc_run_passes(loop->workspace, &loop->window, passes, bits);
+    loop->latest.is_done = outcome.is_done;
+    return outcome;
 }
 
 static bool collect(fc_loop* self, uint8_t* bits)
@@ -187,6 +210,35 @@ void fc_loop_accept(fc_loop* loop, const fc_method* method, fc_symbol sent, fc_c
     memmove(frame->guess, sent.points, frame->count * sizeof *sent.points);
     frame->first_symbol = cells.first_symbol;
     frame->guesser = method;
-    frame->levels = sent.levels;
+    frame->conditions->levels = sent.levels;
+    frame->levels = fc_loop_levels(loop, sent.levels);
     fc_loop_rewind(loop);
+}
+
+bool fc_loop_update(fc_loop* loop, fc_levels levels)
+{
+    if (!fc_learning_update(loop->learning, levels))
+        return false;
+    loop->replay = fc_learning_replay(loop->learning);
+    const fc_window* window = &loop->window;
+    for (uint64_t number = fc_oldest_frame(window); number < window->arrived; number++) {
+        fc_frame* frame = fc_frame_at(window, number);
+        if (number < window->current) {
+            frame->levels = fc_loop_levels(loop, frame->conditions->levels);
+        } else {
+            expect(loop, frame, frame->conditions->levels);
+            frame->guesser = NULL;
+        }
+    }
+    return true;
+}
+
+bool fc_loop_learn(fc_loop* loop, bool is_certain)
+{
+    return fc_learning_observe(loop->learning, &loop->last_run, is_certain);
+}
+
+size_t fc_loop_response(const fc_loop* loop, fc_path* paths)
+{
+    return fc_learning_response(loop->learning, paths);
 }

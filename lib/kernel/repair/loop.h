@@ -22,6 +22,7 @@ void fc_loop_pause(fc_loop* loop);
 typedef struct {
     const fc_frame* frame;
     fc_observation corrected;
+    bool is_done; ///< By the decoder's checks. With threads it is not known.
 } fc_decoded;
 
 fc_decoded fc_loop_latest(const fc_loop* loop);
@@ -56,3 +57,28 @@ void fc_loop_rewind(fc_loop* loop);
 
 /// Moves on from it, knowing that these cells were sent so, and rewinds.
 void fc_loop_accept(fc_loop* loop, const fc_method* method, fc_symbol sent, fc_cells cells);
+
+// For a loop whose config has an estimator. It repairs with the estimate at a mean gain of 1 and a
+// mean phase of 0, and leaves the true ones to the channel's taps. So the caller's model and levels
+// stay those of the transmitter alone, and `saturation_ratio` only tells drives apart.
+
+/// Takes over the estimate for frames at these levels, which takes tens of ms if that has changed,
+/// and else no time. Returns whether it had: fc_loop_calibrate() then has another result, and a
+/// frame that has failed is worth another run.
+bool fc_loop_update(fc_loop* loop, fc_levels levels);
+
+/// Offers the estimator the frame that was run last, by passes that keep their guess. If it is
+/// certain, that guess is right, or fc_loop_accept() has replaced it. Call this before the next
+/// frame enters, on a loop that is up to date. Most calls cost next to nothing. Returns whether the
+/// estimate has changed.
+bool fc_loop_learn(fc_loop* loop, bool is_certain);
+
+/// The transmit model that it repairs with. Its amplifier is NULL while that seems linear.
+const fc_model* fc_loop_model(const fc_loop* loop);
+
+/// These levels as that model takes them.
+fc_levels fc_loop_levels(const fc_loop* loop, fc_levels levels);
+
+/// What a channel that is not estimated lacks of the amplifier, just after an update: its mean gain
+/// and its filter. Writes up to 1 + FC_RESPONSE_TAPS paths, and returns how many.
+size_t fc_loop_response(const fc_loop* loop, fc_path* paths);

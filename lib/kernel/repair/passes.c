@@ -37,6 +37,16 @@ fc_workspace* fc_workspace_create(fc_pool* pool,
     return FC_KEEP(pool, self);
 }
 
+fc_siso* fc_workspace_siso(const fc_workspace* workspace) { return workspace->siso; }
+void** fc_workspace_states(const fc_workspace* workspace) { return workspace->states; }
+
+void fc_workspace_switch(fc_workspace* workspace, fc_replay* replay, void** states)
+{
+    workspace->config.model = replay->model;
+    workspace->replay = replay;
+    workspace->states = states;
+}
+
 fc_observation fc_last_demapped(const fc_workspace* workspace, const fc_frame* frame)
 {
     return (fc_observation){ workspace->points, workspace->precisions, NULL, frame->count };

@@ -7,6 +7,7 @@
 // the frames before it, and first, uncorrected ones of those after it.
 #pragma once
 
+#include "linearization/estimator.h"
 #include "repair/method.h"
 
 /// What the first pass divides the observation by: nothing, the root of its relative power, or its
@@ -30,6 +31,9 @@ typedef struct {
     fc_interference interference;
     uint64_t training_frames;
     size_t threads;
+
+    /// NULL, or the loop learns the amplifier. It then has one thread, and a model without one.
+    fc_estimator* estimator;
 } fc_repair_config;
 
 /// Which passes to make. Pass 0 is the uncorrected one. They stop early once the decoder says that
@@ -54,6 +58,14 @@ fc_workspace* fc_workspace_create(fc_pool* pool,
                                   const fc_repair_config* config,
                                   fc_replay* replay,
                                   fc_equalizer* equalizer);
+
+fc_siso* fc_workspace_siso(const fc_workspace* workspace);
+
+/// The methods' states, which are made for the model of its replay.
+void** fc_workspace_states(const fc_workspace* workspace);
+
+/// From now on it repairs with another model of the same link.
+void fc_workspace_switch(fc_workspace* workspace, fc_replay* replay, void** states);
 
 /// Decodes the frame at hand.
 fc_outcome

@@ -47,6 +47,8 @@ const char* kind_name(fc_setting_kind kind)
     case FC_REAL:
     case FC_OPTIONAL:
         return "real";
+    case FC_SWITCH:
+        return "switch";
     case FC_NAME:
         return "name";
     case FC_TAPS:
@@ -134,6 +136,11 @@ void config_editor::set(const std::string& name, py::handle value)
             true, to_real(setting.name, quotient_if_written(value), accepted)
         };
         break;
+    case FC_SWITCH:
+        if (!value.equal(py::bool_(true)) && !value.equal(py::bool_(false)))
+            refuse(setting.name, "true or false", value);
+        field_of<fbmcclip_optional>(setting, d_config) = { true, value.cast<bool>() ? 1.0 : 0.0 };
+        break;
     case FC_NAME:
         field_of<const char*>(setting, d_config) =
             keep(to_name(setting.name, value, accepted)).c_str();
@@ -217,6 +224,10 @@ py::object read_setting(const fc_setting& setting, const void* config)
     case FC_OPTIONAL: {
         const auto& number = field_of<fbmcclip_optional>(setting, config);
         return number.given ? py::object(py::float_(number.value)) : py::none();
+    }
+    case FC_SWITCH: {
+        const auto& state = field_of<fbmcclip_optional>(setting, config);
+        return state.given ? py::object(py::bool_(state.value != 0)) : py::none();
     }
     case FC_NAME:
         return py::str(field_of<const char*>(setting, config));

@@ -12,7 +12,7 @@ from click.core import ParameterSource
 
 from ..fbmcclip_python import describe_settings, link, presets, receiver
 from ..files.amplifier_file import read_amplifier
-from ..files.link_file import load_link
+from ..files.link_file import load_link, to_switch
 from ..files.text_file import STANDARD, input_name
 from ..lab import settings as tables
 from ..lab.checks import check_output
@@ -29,6 +29,7 @@ OTHER_FILES = "; --plot saves a picture, and --json prints the results"
 KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
     "integer": (parsing.number, "N"),
     "real": (parsing.number, "X"),
+    "switch": (to_switch, "on|off"),
     "name": (str, "NAME"),
     "list": (parsing.number_list, "X,X,..."),
     "count-or-list": (parsing.carriers, "N|A:B,..."),
@@ -37,7 +38,7 @@ KINDS: dict[str, tuple[Callable[[str], Any], str]] = {
 }
 
 # Flags whose value may be left out.
-BARE_FLAGS = {"shrinkage": "power"}
+BARE_FLAGS = {"shrinkage": "power", "learn_amplifier": "on"}
 
 
 def flag(
@@ -119,7 +120,7 @@ def swept_values(text: str) -> tuple[str, list[Any]]:
     if kind in ("integer", "real", "count-or-list"):
         numbers = parsing.sweep(name, values)
         return name, [int(x) if kind != "real" and x.is_integer() else x for x in numbers]
-    return name, parsing.items_of(values)
+    return name, [parse(item) if kind == "switch" else item for item in parsing.items_of(values)]
 
 
 def worker_flags(command: Command) -> Command:

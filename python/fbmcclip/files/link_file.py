@@ -16,9 +16,9 @@ from .amplifier_file import SUFFIXES, model_in, read_amplifier
 from .text_file import MIB, FilePath, errors_at, read_text, write_text
 from .yaml_text import Dumper, as_comment, check_format, entries_of, parse, place_of, to_value
 
-# Format 2 adds the receiver, and 3 a fitted model and a code rate. A file gets the oldest that has
-# all its keys.
-FORMAT = 3
+# Format 2 adds the receiver, 3 a fitted model and a code rate, and 4 learn_amplifier. A file gets
+# the oldest that has all its keys.
+FORMAT = 4
 MAX_BYTES = 16 * MIB  # Enough for the longest pulse.
 
 SETTINGS = {row["name"]: row for row in describe_settings("link")}
@@ -28,6 +28,8 @@ RECEIVER_SETTINGS = {
     for row in describe_settings("receiver")
     if row["name"] not in ("noise_power", "channel_taps", "threads")
 }
+
+SWITCH_STATES = {"true": True, "on": True, "1": True, "false": False, "off": False, "0": False}
 
 # How `plan` named its receiver in format 1.
 RECEIVER_COMMENT = re.compile(r"^# Receiver: ([\w-]+)(?:, (\d+) iterations)?\.\s*$", re.MULTILINE)
@@ -77,7 +79,7 @@ def save_link(
     """
     carried = checked_receiver(link, link.receiver if receiver is None else receiver)
     is_third = isinstance(link.amplifier, dict) or link.code_rate is not None
-    version = 3 if is_third else 2 if carried else 1
+    version = 4 if "learn_amplifier" in carried else 3 if is_third else 2 if carried else 1
     entries = {"format": version, **given_settings(link), **carried}
     text = as_comment(comment) + yaml.dump(entries, Dumper=Dumper, sort_keys=False, width=80)
     with errors_at(path):
@@ -131,7 +133,7 @@ def to_setting(key: str, node: yaml.Node, folder: Path) -> Any:
     if key == "amplifier" and isinstance(value, str) and value.lower().endswith(SUFFIXES):
         return read_amplifier(folder / value)
     if isinstance(value, str):
-        return to_name(value)
+        return to_switch(value) if known[key]["kind"] == "switch" else to_name(value)
     if isinstance(value, list) and key != "amplifier" and known[key]["kind"] != "count-or-list":
         if key == "constellation" and (texts := [x for x in value if isinstance(x, str)]):
             raise ValueError(
@@ -149,6 +151,11 @@ def nearest_hint(name: str, known: Iterable[str]) -> str:
 
 def to_name(text: str) -> str:
     return text.lower().replace("_", "-")
+
+
+def to_switch(text: str) -> bool | str:
+    """Other text stays as it is, for the receiver to refuse."""
+    return SWITCH_STATES.get(text.lower(), text)
 
 
 def pairs_as_complex(items: list[Any]) -> list[Any]:

@@ -26,6 +26,10 @@ typedef struct {
     const char* variance;
     const char* interference;
     int64_t threads; ///< Above 1, that many more decode, and each adds two frames of latency.
+
+    /// 1 to fit the sender's amplifier from the frames, and to repair with that in place of the
+    /// link's. 0 not to, as in this receiver if it is not given.
+    fbmcclip_optional learn_amplifier;
 } fbmcclip_receiver_config;
 
 typedef struct fbmcclip_receiver fbmcclip_receiver;
@@ -69,6 +73,12 @@ fbmcclip_status fbmcclip_receiver_set_input_backoff_db(fbmcclip_receiver* receiv
 /// These two apply to every frame whose decoding has not begun.
 fbmcclip_status fbmcclip_receiver_set_method(fbmcclip_receiver* receiver, const char* method);
 fbmcclip_status fbmcclip_receiver_set_iterations(fbmcclip_receiver* receiver, int64_t iterations);
+
+/// With `learn_amplifier`, writes the amplifier's static curve as it is known so far, and returns
+/// true. Returns false while it seems linear. An input of 1 lies `input_backoff_db` above the RMS
+/// of the unclipped signal. What was learned outlasts a flush and a reset.
+bool fbmcclip_receiver_learned_amplifier(const fbmcclip_receiver* receiver,
+                                         fbmcclip_amplifier_model* model);
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "linearization/evidence.h"
+
+#include "dsp/linear_system.h"
+
+#include <gsl/gsl_cblas.h>
+#include <math.h>
+#include <string.h>
+
+enum { SIDE = FC_UNKNOWNS + 1, CURVE = 2 * FC_SPLINES };
+
+/// The prior, as standard deviations. From one spline to the next, a compressing gain changes its
+/// slope by about BEND. It is an even function of the amplitude, so it starts level.
+static const double BEND = 0.05, FIRST_SLOPE = 0.02, GAIN = 1, TAP = 0.3;
+
+/// A chi-square of FC_UNKNOWNS degrees of freedom exceeds this once in 6000 times.
+static const double CHANCE = 60;
+
+fc_hammerstein fc_flat_hammerstein(void)
+{
+    fc_hammerstein wire = { .is_flat = true };
+    for (size_t k = 0; k < FC_SPLINES; k++)
+        wire.weights[k] = 1;
+    return wire;
+}
+
+static void multiply(const double (*sums)[SIDE], const double* vector, double* product)
+{
+    cblas_dgemv(CblasRowMajor, CblasNoTrans, SIDE, SIDE, 1, *sums, SIDE, vector, 1, 0, product, 1);
+}
+
+static double form(const double (*sums)[SIDE], const double* left, const double* right)
+{
+    double product[SIDE];
+    multiply(sums, right, product);
+    return cblas_ddot(SIDE, left, 1, product, 1);
+}
+
+static void vector_of(const fc_hammerstein* model, double* vector)
+{
+    memcpy(vector, model->weights, sizeof model->weights);
+    vector[FC_UNKNOWNS] = -1;
+}
+
+static size_t rate_in(const fc_evidence* evidence, const fc_hammerstein* model)
+{
+    return model->rate < evidence->rates ? model->rate : 0;
+}
+
+double fc_chi_square(const fc_evidence* evidence, const fc_hammerstein* model)
+{
+    double vector[SIDE];
+    vector_of(model, vector);
+    return form(evidence->sums[rate_in(evidence, model)], vector, vector);
+}
+
+/// Adds weight * |a difference of three splines in a row|^2, from each of the first `count` on.
+static void
+penalize(double (*matrix)[FC_UNKNOWNS], const double* difference, size_t count, double weight)
+{
+    for (size_t first = 0; first < 2 * count; first++)
+        for (size_t i = 0; i < 3; i++)
+            for (size_t j = 0; j < 3; j++)
+                matrix[first + 2 * i][first + 2 * j] += weight * difference[i] * difference[j];
+}
+
+/// The curve is `stiffness` times as straight and level as the prior has it.
+static fc_hammerstein
+solve(const fc_evidence* evidence, size_t rate, const fc_hammerstein* prior, double stiffness)
+{
+    double matrix[FC_UNKNOWNS][FC_UNKNOWNS], vector[SIDE];
+    vector_of(prior, vector);
+    for (size_t i = 0; i < FC_UNKNOWNS; i++) {
+        const double ridge = pow(i < CURVE ? GAIN : TAP, -2);
+        memcpy(matrix[i], evidence->sums[rate][i], sizeof matrix[i]);
+        matrix[i][i] += ridge;
+        vector[i] = evidence->sums[rate][i][FC_UNKNOWNS] + ridge * vector[i];
+    }
+    penalize(matrix, (const double[]){ 1, -2, 1 }, FC_SPLINES - 2, pow(stiffness / BEND, 2));
+    penalize(matrix, (const double[]){ 1, 0, -1 }, 1, pow(stiffness / FIRST_SLOPE, 2));
+    fc_solve_real(*matrix, vector, FC_UNKNOWNS);
+    fc_hammerstein fit = { .rate = rate };
+    memcpy(fit.weights, vector, sizeof fit.weights);
+    return fit;
+}
+
+fc_hammerstein fc_best_fit(const fc_evidence* evidence, const fc_hammerstein* prior)
+{
+    fc_hammerstein best = solve(evidence, 0, prior, 1);
+    for (size_t rate = 1; rate < evidence->rates; rate++) {
+        const fc_hammerstein other = solve(evidence, rate, prior, 1);
+        if (fc_chi_square(evidence, &other) < fc_chi_square(evidence, &best))
+            best = other;
+    }
+    return best;
+}
+
+fc_hammerstein fc_flat_fit(const fc_evidence* evidence, const fc_hammerstein* prior)
+{
+    double trace = 1;
+    for (size_t i = 0; i < CURVE; i++)
+        trace += fabs(evidence->sums[0][i][i]);
+    fc_hammerstein fit = solve(evidence, 0, prior, 100 * sqrt(trace)); // It outweighs the evidence.
+    for (size_t k = 0; k < FC_SPLINES; k++)
+        fit.weights[k] = fit.weights[FC_SPLINES / 3];
+    fit.is_flat = true;
+    return fit;
+}
+
+bool fc_refutes(const fc_evidence* evidence,
+                const fc_hammerstein* other,
+                const fc_hammerstein* fit,
+                double share)
+{
+    return fc_chi_square(evidence, other) - fc_chi_square(evidence, fit) >
+           CHANCE + share * evidence->dimensions;
+}
+
+void fc_evidence_add(fc_evidence* evidence, double kept, const fc_evidence* other)
+{
+    for (size_t rate = 0; rate < FC_CURVE_RATES; rate++)
+        for (size_t i = 0; i < SIDE; i++)
+            for (size_t j = 0; j < SIDE; j++)
+                evidence->sums[rate][i][j] = kept * evidence->sums[rate][i][j] +
+                                             other->sums[rate < other->rates ? rate : 0][i][j];
+    evidence->rates = fc_max(evidence->rates, other->rates);
+    evidence->dimensions = kept * evidence->dimensions + other->dimensions;
+}
+
+/// out = left * right, with `left` transposed or not.
+static void
+product_of(enum CBLAS_TRANSPOSE transposed, const double* left, const double* right, double* out)
+{
+    cblas_dgemm(CblasRowMajor,
+                transposed,
+                CblasNoTrans,
+                SIDE,
+                SIDE,
+                SIDE,
+                1,
+                left,
+                SIDE,
+                right,
+                SIDE,
+                0,
+                out,
+                SIDE);
+}
+
+void fc_evidence_substitute(fc_evidence* evidence,
+                            const fc_hammerstein* origin,
+                            double complex gain)
+{
+    double change[SIDE][SIDE] = { [FC_UNKNOWNS][FC_UNKNOWNS] = 1 }, half[SIDE][SIDE];
+    for (size_t k = 0, i = 0; k < FC_WEIGHTS; k++, i += 2) {
+        const double complex factor = k < FC_SPLINES ? gain : 1;
+        change[i][i] = change[i + 1][i + 1] = creal(factor);
+        change[i + 1][i] = cimag(factor);
+        change[i][i + 1] = -cimag(factor);
+        change[i][FC_UNKNOWNS] = creal(factor * origin->weights[k]);
+        change[i + 1][FC_UNKNOWNS] = cimag(factor * origin->weights[k]);
+    }
+    for (size_t rate = 0; rate < evidence->rates; rate++) {
+        product_of(CblasNoTrans, *evidence->sums[rate], *change, *half);
+        product_of(CblasTrans, *change, *half, *evidence->sums[rate]);
+    }
+}
+
+/// How the unknowns move with the real (0) or the imaginary part (1) of a factor on the curve.
+static void direction_of(const fc_hammerstein* model, size_t part, double* direction)
+{
+    fc_hammerstein moved = { 0 };
+    for (size_t k = 0; k < FC_SPLINES; k++)
+        moved.weights[k] = (part ? I : 1) * model->weights[k];
+    vector_of(&moved, direction);
+    direction[FC_UNKNOWNS] = 0;
+}
+
+// The two directions are orthogonal, in SMT nearly.
+double complex fc_best_gain(const fc_evidence* evidence, const fc_hammerstein* model)
+{
+    const double(*sums)[SIDE] = evidence->sums[rate_in(evidence, model)];
+    double vector[SIDE], direction[SIDE], steps[2];
+    vector_of(model, vector);
+    for (size_t part = 0; part < 2; part++) {
+        direction_of(model, part, direction);
+        steps[part] = -form(sums, direction, vector) / form(sums, direction, direction);
+    }
+    return 1 + steps[0] + I * steps[1];
+}
+
+// The Schur complement, one direction at a time.
+void fc_forget_gain(fc_evidence* evidence, const fc_hammerstein* model)
+{
+    for (size_t i = 0; i < 2 * evidence->rates; i++) {
+        double direction[SIDE], row[SIDE], *sums = *evidence->sums[i / 2];
+        direction_of(model, i % 2, direction);
+        multiply((const double(*)[SIDE])sums, direction, row);
+        const double energy = cblas_ddot(SIDE, direction, 1, row, 1);
+        cblas_dger(CblasRowMajor, SIDE, SIDE, -1 / energy, row, 1, row, 1, sums, SIDE);
+    }
+}

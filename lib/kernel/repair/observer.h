@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Turns a decoded frame into evidence about the sender's amplifier, whether its points are certain
+// or only guessed. docs/receiver.md has the method.
+#pragma once
+
+#include "repair/regressors.h"
+#include "repair/siso.h"
+
+typedef struct fc_observer fc_observer;
+
+/// For a model without an amplifier. A symbol is sent with `context` neighbors on each side.
+fc_observer* fc_observer_create(fc_pool* pool,
+                                const fc_model* model,
+                                fc_frame_shape shape,
+                                size_t context,
+                                fc_estimator* estimator);
+
+/// The Bussgang gain of the estimate's curve at these levels, on seeded symbols.
+fc_complex fc_observer_mean_gain(fc_observer* observer, fc_levels levels);
+
+/// A frame that has a guess.
+typedef struct {
+    const fc_window* window; ///< With it at hand.
+    fc_siso* siso;
+    fc_certainty certainty;
+
+    /// The curve's gain that its equalizer has undone, along with the estimate's filter.
+    fc_complex mean_gain;
+} fc_observed_frame;
+
+/// Gives the estimator the frame's evidence, if that wants it. Returns whether the estimate has
+/// changed.
+bool fc_observe(fc_observer* observer, fc_observed_frame observed);

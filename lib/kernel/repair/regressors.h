@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The points that arrive are linear in an amplifier's weights. These are the columns of that
+// regression: a run of symbols is sent through the transmitter, through each spline alone, and
+// through the analysis.
+#pragma once
+
+#include "linearization/estimator.h"
+#include "model/model.h"
+
+/// Symbols in a row, all sent at the same levels.
+typedef struct {
+    const fc_complex* points; ///< With `context` symbols before them, and as many after.
+    uint64_t first_symbol;
+    size_t symbols;
+    fc_levels levels;
+} fc_symbol_run;
+
+typedef struct fc_regressor fc_regressor;
+
+/// For a model without an amplifier, and runs of up to so many symbols.
+fc_regressor* fc_regressor_create(fc_pool* pool,
+                                  const fc_model* model,
+                                  const fc_estimate* estimate,
+                                  size_t symbols,
+                                  size_t context);
+
+/// The rates that a curve can have on this link. An amplifier acts on the continuous signal, which
+/// twice the rate stands for. But one that is simulated on the link's samples aliases.
+size_t fc_curve_rates(const fc_model_config* config);
+
+/// Samples from one tap of the amplifier's filter to the next.
+size_t fc_response_spacing(const fc_waveform_config* waveform);
+
+/// Works out the columns. Those of the filter are its slopes behind this model's curve.
+fc_drive fc_regressor_send(fc_regressor* regressor, fc_symbol_run run, const fc_hammerstein* model);
+
+/// The points that such a model would make of the run.
+void fc_regressor_predict(const fc_regressor* regressor,
+                          const fc_hammerstein* model,
+                          fc_complex* points);
+
+/// The evidence of these points, each with its precision. `near` is a model that fits them roughly.
+/// It leaves the dimensions to the caller.
+void fc_regressor_weigh(fc_regressor* regressor,
+                        const fc_complex* points,
+                        const float* precisions,
+                        const fc_hammerstein* near,
+                        fc_evidence* evidence);
+
+/// A curve's Bussgang gain on what the transmitter sends of the run.
+fc_complex
+fc_regressor_mean_gain(fc_regressor* regressor, fc_symbol_run run, const fc_hammerstein* model);
