@@ -32,6 +32,15 @@ parameters:
     hide: >-
         ${ 'all' if from_link and getattr(link, 'receiver', None)
         else 'none' }
+-   id: learn_amplifier
+    label: Learn Amplifier
+    dtype: raw
+    default: None
+    options: [None, 'True', 'False']
+    option_labels: [As suits the link, 'Yes', 'No']
+    hide: >-
+        ${ 'all' if from_link and getattr(link, 'receiver', None)
+        else 'part' if learn_amplifier is None else 'none' }
 -   id: equalizer
     label: Equalizer
     category: Tuning
@@ -129,7 +138,8 @@ inputs:
         else fbmcclip.burst_receiver(link, method, iterations, equalizer=equalizer,
         timing=timing, variance=variance, interference=interference, demapping=demapping,
         feedback=feedback, tolerance=tolerance, shrinkage=shrinkage,
-        decoder_iterations=decoder_iterations, extrinsic_scale=extrinsic_scale)) }
+        decoder_iterations=decoder_iterations, extrinsic_scale=extrinsic_scale,
+        learn_amplifier=learn_amplifier)) }
 
 outputs:
 -   domain: message
@@ -157,6 +167,7 @@ templates:
             shrinkage=${shrinkage},
             decoder_iterations=${decoder_iterations},
             extrinsic_scale=${extrinsic_scale},
+            learn_amplifier=${learn_amplifier},
             % endif
         )
     callbacks:
@@ -185,6 +196,8 @@ documentation: |-
     allow that. Type the ID of a QT GUI Chooser to switch while running.
 
     Iterations: the most corrections that a frame gets. They stop once its CRC holds.
+
+    Learn Amplifier: fits the sender's amplifier from the bursts, and repairs with it.
 
     The settings under Tuning are those of the Receiver.
 

@@ -128,6 +128,15 @@ parameters:
     hide: >-
         ${ 'all' if from_link and getattr(link, 'receiver', None)
         else 'part' }
+-   id: learn_amplifier
+    label: Learn Amplifier
+    dtype: raw
+    default: None
+    options: [None, 'True', 'False']
+    option_labels: [Default (no), 'Yes', 'No']
+    hide: >-
+        ${ 'all' if from_link and getattr(link, 'receiver', None)
+        else 'part' if learn_amplifier is None else 'none' }
 -   id: threads
     label: Threads
     dtype: int
@@ -149,7 +158,7 @@ inputs:
         equalizer=equalizer, demapping=demapping, feedback=feedback, tolerance=tolerance,
         shrinkage=shrinkage, training_frames=training_frames, timing=timing, variance=variance,
         interference=interference, decoder_iterations=decoder_iterations,
-        extrinsic_scale=extrinsic_scale, threads=threads)) }
+        extrinsic_scale=extrinsic_scale, learn_amplifier=learn_amplifier, threads=threads)) }
 
 outputs:
 -   label: bits
@@ -180,6 +189,7 @@ templates:
             interference=${interference},
             decoder_iterations=${decoder_iterations},
             extrinsic_scale=${extrinsic_scale},
+            learn_amplifier=${learn_amplifier},
             % endif
             noise_power=${noise_power or None},
             channel_taps=${channel_taps or None},
@@ -269,6 +279,10 @@ documentation: |-
 
     Training Frames: for imi-centroid. So many frames of zero bits must start each burst, and the \
     centroids are measured on them. With 0 they come from the link's model.
+
+    Learn Amplifier: fits the sender's amplifier from the frames, and repairs with that in place of \
+    the link's. It needs one thread. A Function Probe on learned_amplifier gives the model, which \
+    the Linearizer takes.
 
     Outputs: one bit a byte and, optionally, the corrected symbols for a constellation view. \
     For each frame, the message port gives a PDU of floats with the variance of each carrier, \

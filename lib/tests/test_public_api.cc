@@ -240,6 +240,39 @@ CPPUNIT_TEST_FIXTURE(public_api, running_out_of_memory_anywhere_is_reported)
     });
 }
 
+CPPUNIT_TEST_FIXTURE(public_api, a_receiver_that_learns_allocates_only_in_create)
+{
+    fbmcclip_link_config settings = small_preset("bnc-smt");
+    settings.code = "ldpc";
+    create(settings);
+    fbmcclip_receiver_config config = fbmcclip_receiver_defaults();
+    config.method = "gamp";
+    config.noise_power = { true, 1e-3 };
+    config.learn_amplifier = { true, 1 };
+    check_out_of_memory(fbmcclip_receiver_destroy, fbmcclip_receiver_create, link, &config);
+    fbmcclip_receiver* learner = nullptr;
+    CHECK_OK(fbmcclip_receiver_create(link, &config, &learner));
+    receiver.reset(learner, fbmcclip_receiver_destroy);
+
+    // The first frames are noise, and the others meet a tube.
+    const bit_vector sent = random_bits(30 * link->code.info_bits);
+    complex_vector samples = random_noise(link->frame.samples);
+    bit_vector bits(link->code.info_bits);
+    fbmcclip_amplifier_model model;
+    const size_t before = allocations;
+    for (size_t at = 0; at < sent.size(); at += link->code.info_bits) {
+        if (at > 3 * link->code.info_bits)
+            fbmcclip_transmitter_execute(transmitter.get(), &sent[at], samples.data());
+        for (fc_complex& sample : samples)
+            sample /= 1 + std::norm(sample) / 4;
+        fbmcclip_receiver_execute(learner, samples.data(), samples.size(), bits.data(), nullptr);
+    }
+    const bool has_learned = fbmcclip_receiver_learned_amplifier(learner, &model);
+    const size_t during = allocations - before;
+    CHECK_NEAR(0, during, 0);
+    CPPUNIT_ASSERT(has_learned);
+}
+
 CPPUNIT_TEST_FIXTURE(public_api, a_crest_reducer_allocates_only_in_create)
 {
     const fbmcclip_band band{ -0.4, 0.4 };

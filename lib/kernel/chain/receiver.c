@@ -110,7 +110,7 @@ size_t fbmcclip_receiver_execute(fbmcclip_receiver* receiver,
         const size_t begun = receiver->position % fc_divisor(link->frame.samples);
         if (begun == 0 && receiver->learner)
             fc_stream_learner_begin_frame(receiver->learner,
-                                          receiver->position / link->frame.period);
+                                          receiver->position / link->frame.samples);
         piece = fc_min(count - at, link->frame.samples - begun);
         receiver->position += piece;
         if (fc_loop_execute(receiver->loop,

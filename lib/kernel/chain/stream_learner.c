@@ -5,39 +5,54 @@
 
 struct fc_stream_learner {
     fc_loop* loop;
-    size_t most_taps;
+    size_t most_taps, spacing;
     fc_complex *given, *joined; ///< The channel's taps, and the same behind the response.
     size_t given_count;
-    fc_path response[1 + FC_RESPONSE_TAPS];
-    size_t paths;
+    fc_response response;
+    bool is_outdated; ///< Whether the loop has a newer one.
 
-    /// The first symbol that is equalized for the loop's estimate; UINT64_MAX until there is one.
-    uint64_t current_from;
+    fc_response* undone; ///< A ring, with that of each frame that has begun and is not delivered.
+    size_t frames;
 };
 
 fc_stream_learner* fc_stream_learner_create(fc_pool* pool, fc_loop* loop)
 {
     if (!loop)
         return NULL;
-    const size_t most_taps = fc_most_taps(&fc_loop_model(loop)->config.waveform);
-    fc_stream_learner self = {
-        loop, most_taps, FC_NEW(pool, fc_complex, most_taps), FC_NEW(pool, fc_complex, most_taps)
+    const fc_waveform_config* waveform = &fc_loop_model(loop)->config.waveform;
+    const fc_window* window = fc_loop_window(loop);
+    const size_t most_taps = fc_most_taps(waveform);
+    const size_t frames =
+        window->size + fc_divide_up(fc_echo_reach(waveform), window->shape.symbols) + 1;
+    const fc_stream_learner self = {
+        .loop = loop,
+        .most_taps = most_taps,
+        .spacing = fc_response_spacing(waveform),
+        .given = FC_NEW(pool, fc_complex, most_taps),
+        .joined = FC_NEW(pool, fc_complex, most_taps),
+        .response = fc_loop_response(loop),
+        .undone = FC_NEW(pool, fc_response, frames),
+        .frames = frames,
     };
-    self.paths = fc_loop_response(loop, self.response);
     return FC_KEEP(pool, self);
 }
 
+/// Taps beyond the most that the equalizer takes are cut off.
 static void join(const fc_stream_learner* self)
 {
-    const size_t count =
-        fc_min(self->given_count + self->response[self->paths - 1].delay, self->most_taps);
+    const fc_response response = self->response;
+    const size_t reach = response.taps[0] == 0 ? 0 : FC_RESPONSE_TAPS * self->spacing;
+    const size_t count = fc_min(self->given_count + reach, self->most_taps);
+    fc_complex first = response.gain;
     memset(self->joined, 0, count * sizeof *self->joined);
-    for (const fc_path* path = self->response; path < self->response + self->paths; path++)
-        if (path->delay < count)
-            fc_simd(fc_add_scaled)(self->given,
-                                   path->gain,
-                                   self->joined + path->delay,
-                                   fc_min(self->given_count, count - path->delay));
+    for (size_t tap = 0, delay = self->spacing; tap < FC_RESPONSE_TAPS && delay < count;
+         tap++, delay += self->spacing) {
+        const fc_complex gain = response.gain * response.taps[tap];
+        fc_simd(fc_add_scaled)(
+            self->given, gain, self->joined + delay, fc_min(self->given_count, count - delay));
+        first -= gain;
+    }
+    fc_simd(fc_add_scaled)(self->given, first, self->joined, self->given_count);
     fc_front_end_set_taps(fc_loop_front_end(self->loop), (fbmcclip_taps){ self->joined, count });
 }
 
@@ -50,22 +65,21 @@ void fc_stream_learner_set_taps(fc_stream_learner* learner, fbmcclip_taps taps)
     join(learner);
 }
 
-void fc_stream_learner_begin_frame(fc_stream_learner* learner, uint64_t symbol)
+void fc_stream_learner_begin_frame(fc_stream_learner* learner, uint64_t number)
 {
-    if (learner->current_from == UINT64_MAX) {
-        learner->paths = fc_loop_response(learner->loop, learner->response);
+    if (learner->is_outdated) {
+        learner->response = fc_loop_response(learner->loop);
+        learner->is_outdated = false;
         join(learner);
     }
-    if (symbol == 0 || learner->current_from == UINT64_MAX)
-        learner->current_from = symbol;
+    learner->undone[number % fc_divisor(learner->frames)] = learner->response;
 }
 
 void fc_stream_learner_observe(fc_stream_learner* learner, fc_levels levels)
 {
-    const fc_decoded latest = fc_loop_latest(learner->loop);
-    if (latest.frame->first_symbol >= learner->current_from &&
-        fc_loop_learn(learner->loop, latest.is_done)) {
-        fc_loop_update(learner->loop, levels);
-        learner->current_from = UINT64_MAX;
-    }
+    fc_loop* loop = learner->loop;
+    const uint64_t number = fc_loop_window(loop)->current - 1;
+    const fc_response undone = learner->undone[number % fc_divisor(learner->frames)];
+    if (fc_loop_learn_behind(loop, fc_loop_latest(loop).is_done, undone))
+        learner->is_outdated |= fc_loop_update(loop, levels);
 }

@@ -13,8 +13,8 @@ fc_stream_learner* fc_stream_learner_create(fc_pool* pool, fc_loop* loop);
 /// In the place of fc_front_end_set_taps().
 void fc_stream_learner_set_taps(fc_stream_learner* learner, fbmcclip_taps taps);
 
-/// Call it before the loop takes the first sample of the frame that starts with this symbol.
-void fc_stream_learner_begin_frame(fc_stream_learner* learner, uint64_t symbol);
+/// Call it before the loop takes the first sample of this frame of the burst.
+void fc_stream_learner_begin_frame(fc_stream_learner* learner, uint64_t number);
 
 /// Call it for each frame that the loop has delivered, with the levels as they were last set.
 void fc_stream_learner_observe(fc_stream_learner* learner, fc_levels levels);

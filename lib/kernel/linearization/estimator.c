@@ -11,15 +11,18 @@
 static const double REACH = 3.2;
 
 /// Shares of the error's power. A better fit is worth calibrating for from 0.02 dB on, and one
-/// frame that is 0.2 dB off has met another amplifier. Soft guesses bias a fit, so they need more.
-static const struct {
-    double worthwhile, surprising;
-} SHARES[] = { [FC_FRAME_FAILED] = { 0.05, 0.1 },
-               [FC_FRAME_UNCHECKED] = { 0.01, 0.05 },
-               [FC_FRAME_CERTAIN] = { 0.005, 0.05 } };
+/// frame that is 0.2 dB off has met another amplifier.
+static const double WORTHWHILE = 0.005, SURPRISING = 0.05;
 
-/// Evidence fades with this time constant, in real dimensions.
-static const double MEMORY = 1 << 19;
+/// A chi-square of FC_UNKNOWNS degrees of freedom exceeds this once in 6000 times. Once there is a
+/// curve, a revision by chance costs only time, and needs less.
+static const double CHANCE = 60, CHANCE_OF_CURVE = 15;
+
+/// Evidence fades with this time constant, in points.
+static const double MEMORY = 1 << 18;
+
+/// Blind evidence holds only near the estimate that it was taken with. A revision keeps this share.
+static const double KEPT_OF_BLIND = 0.5;
 
 /// The work is budgeted in points. A frame earns a share of its own, which is larger if it fails,
 /// as its passes have then cost more than its evidence does. The reserve is for frames that look
@@ -37,7 +40,8 @@ struct fc_estimator {
     fc_certainty basis; ///< The highest in it.
     fc_drive drive;     ///< The latest RMS, and the highest peak in it.
 
-    bool was_surprised; ///< By the last evidence.
+    fc_evidence waiting; ///< For a second frame that surprises.
+    bool was_surprised;  ///< By the last evidence.
 
     double credit;
     fc_frame_summary wanted; ///< Last.
@@ -81,17 +85,11 @@ bool fc_estimator_wants(fc_estimator* estimator, fc_frame_summary frame)
     return true;
 }
 
-static bool refutes_estimate(const fc_estimator* self, const fc_evidence* evidence, double share)
-{
-    const fc_hammerstein fit = fc_best_fit(evidence, &self->estimate.model);
-    return fc_refutes(evidence, &self->estimate.model, &fit, share);
-}
-
 /// The frame at hand alone sets the gain where the history says nothing about it.
 static void fit_history(fc_estimator* self, const fc_evidence* latest, fc_evidence* all)
 {
     *all = self->history;
-    fc_evidence_add(all, exp(-latest->dimensions / MEMORY), latest);
+    fc_evidence_add(all, exp(-(double)self->wanted.points / MEMORY), latest);
     self->best = fc_best_fit(all, &self->estimate.model);
 }
 
@@ -108,27 +106,43 @@ static bool is_amplifier(const fc_estimator* self, const fc_hammerstein* model)
     return fc_amplifier_check((fbmcclip_amplifier){ .model = &curve }).code == FBMCCLIP_OK;
 }
 
-/// Takes the best fit if it is worth that, or a flat one that is nearly as good.
+/// The fit that is cheapest to repair with, of those that are nearly as good as the best.
+static fc_hammerstein simplest_fit(const fc_estimator* self, const fc_evidence* all)
+{
+    static const fc_parts SIMPLER[] = { { 0 }, { .has_filter = true }, { .has_curve = true } };
+    for (size_t i = 0; i < FC_COUNT(SIMPLER); i++) {
+        const fc_hammerstein fit = fc_fit_parts(all, &self->estimate.model, SIMPLER[i]);
+        const double chance = SIMPLER[i].has_curve ? CHANCE_OF_CURVE : CHANCE;
+        if (fc_excess(all, &fit, &self->best, WORTHWHILE / 2) < chance / 2)
+            return fit;
+    }
+    return self->best;
+}
+
+/// Changes the estimate if the best fit is worth that.
 static bool revise(fc_estimator* self, const fc_evidence* all)
 {
     fc_estimate* estimate = &self->estimate;
-    const double share = SHARES[self->basis].worthwhile;
-    if (!fc_refutes(all, &estimate->model, &self->best, share))
+    const double chance = estimate->model.is_flat ? CHANCE : CHANCE_OF_CURVE;
+    if (fc_excess(all, &estimate->model, &self->best, WORTHWHILE) < chance)
         return false;
-    const fc_hammerstein flat = fc_flat_fit(all, &estimate->model);
-    const fc_hammerstein* chosen =
-        fc_refutes(all, &flat, &self->best, share / 2) ? &self->best : &flat;
-    if (!is_amplifier(self, chosen))
+    const fc_hammerstein chosen = simplest_fit(self, all);
+    if (fc_excess(all, &estimate->model, &chosen, WORTHWHILE / 2) < chance / 2 ||
+        !is_amplifier(self, &chosen))
         return false;
-    estimate->model = *chosen;
+    estimate->model = chosen;
     estimate->revision++;
+    if (self->basis == FC_FRAME_FAILED)
+        fc_evidence_scale(&self->history, KEPT_OF_BLIND);
     return true;
 }
 
-bool fc_estimator_add(fc_estimator* estimator, fc_evidence* evidence, fc_drive drive)
+bool fc_estimator_add(fc_estimator* estimator,
+                      fc_evidence* evidence,
+                      fc_certainty certainty,
+                      fc_drive drive)
 {
     const fc_hammerstein model = estimator->estimate.model;
-    const fc_certainty certainty = estimator->wanted.certainty;
     const bool ignores_gain = estimator->estimate.config.is_channel_estimated;
     if (ignores_gain)
         fc_evidence_substitute(evidence, &(fc_hammerstein){ 0 }, fc_best_gain(evidence, &model));
@@ -136,11 +150,17 @@ bool fc_estimator_add(fc_estimator* estimator, fc_evidence* evidence, fc_drive d
         return false;
 
     // One frame that was not decoded may have met anything, so it waits for a second.
-    const bool surprises = refutes_estimate(estimator, evidence, SHARES[certainty].surprising);
+    const fc_hammerstein own = fc_best_fit(evidence, &model);
+    const bool surprises = fc_excess(evidence, &model, &own, SURPRISING) > CHANCE;
     const bool is_first = surprises && !estimator->was_surprised;
     estimator->was_surprised = surprises;
-    if (certainty != FC_FRAME_CERTAIN && is_first)
+    if (certainty != FC_FRAME_CERTAIN && is_first) {
+        estimator->waiting = *evidence;
         return false;
+    }
+    if (surprises && certainty == FC_FRAME_FAILED)
+        fc_evidence_add(evidence, 1, &estimator->waiting);
+    estimator->waiting = (fc_evidence){ 0 };
     if (certainty < estimator->basis && !surprises)
         return false;
 
@@ -148,12 +168,9 @@ bool fc_estimator_add(fc_estimator* estimator, fc_evidence* evidence, fc_drive d
     if (certainty > estimator->basis)
         forget(estimator);
     fit_history(estimator, evidence, &all);
-    if (surprises) {
-        const fc_hammerstein own = fc_best_fit(evidence, &model);
-        if (fc_refutes(evidence, &estimator->best, &own, SHARES[certainty].surprising / 2)) {
-            forget(estimator);
-            fit_history(estimator, evidence, &all);
-        }
+    if (surprises && fc_excess(evidence, &estimator->best, &own, SURPRISING / 2) > CHANCE) {
+        forget(estimator);
+        fit_history(estimator, evidence, &all);
     }
     estimator->basis = certainty > estimator->basis ? certainty : estimator->basis;
     estimator->drive = (fc_drive){ drive.rms, fmaxf(drive.peak, estimator->drive.peak) };

@@ -36,7 +36,7 @@ fbmcclip_amplifier_model fc_curve_as_model(const fc_hammerstein* model, double m
 
 /// How well a frame's points are known.
 typedef enum {
-    FC_FRAME_FAILED,    ///< Its checks fail, so there is only a soft guess.
+    FC_FRAME_FAILED,    ///< Its checks fail, or its guess is soft.
     FC_FRAME_UNCHECKED, ///< Its code cannot tell.
     FC_FRAME_CERTAIN,
 } fc_certainty;
@@ -59,7 +59,10 @@ typedef struct {
 
 /// Takes the evidence of the frame that it last wanted, about the model itself, and changes it.
 /// Returns whether the estimate has changed.
-bool fc_estimator_add(fc_estimator* estimator, fc_evidence* evidence, fc_drive drive);
+bool fc_estimator_add(fc_estimator* estimator,
+                      fc_evidence* evidence,
+                      fc_certainty certainty,
+                      fc_drive drive);
 
 /// The curve by all the evidence so far, with a gain of 1 for small signals, up to a tenth beyond
 /// the largest input. It has no sample rate, and the whole band. False while the amplifier seems

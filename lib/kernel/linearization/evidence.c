@@ -13,9 +13,6 @@ enum { SIDE = FC_UNKNOWNS + 1, CURVE = 2 * FC_SPLINES };
 /// slope by about BEND. It is an even function of the amplitude, so it starts level.
 static const double BEND = 0.05, FIRST_SLOPE = 0.02, GAIN = 1, TAP = 0.3;
 
-/// A chi-square of FC_UNKNOWNS degrees of freedom exceeds this once in 6000 times.
-static const double CHANCE = 60;
-
 fc_hammerstein fc_flat_hammerstein(void)
 {
     fc_hammerstein wire = { .is_flat = true };
@@ -64,56 +61,63 @@ penalize(double (*matrix)[FC_UNKNOWNS], const double* difference, size_t count, 
                 matrix[first + 2 * i][first + 2 * j] += weight * difference[i] * difference[j];
 }
 
-/// The curve is `stiffness` times as straight and level as the prior has it.
 static fc_hammerstein
-solve(const fc_evidence* evidence, size_t rate, const fc_hammerstein* prior, double stiffness)
+solve(const fc_evidence* evidence, size_t rate, const fc_hammerstein* prior, fc_parts parts)
 {
+    // A part that is left out is held by a penalty that outweighs the evidence.
+    double rigid = 1;
+    for (size_t i = 0; i < FC_UNKNOWNS; i++)
+        rigid += 1e6 * fabs(evidence->sums[rate][i][i]);
     double matrix[FC_UNKNOWNS][FC_UNKNOWNS], vector[SIDE];
     vector_of(prior, vector);
     for (size_t i = 0; i < FC_UNKNOWNS; i++) {
         const double ridge = pow(i < CURVE ? GAIN : TAP, -2);
         memcpy(matrix[i], evidence->sums[rate][i], sizeof matrix[i]);
-        matrix[i][i] += ridge;
+        matrix[i][i] += i < CURVE || parts.has_filter ? ridge : rigid;
         vector[i] = evidence->sums[rate][i][FC_UNKNOWNS] + ridge * vector[i];
     }
-    penalize(matrix, (const double[]){ 1, -2, 1 }, FC_SPLINES - 2, pow(stiffness / BEND, 2));
-    penalize(matrix, (const double[]){ 1, 0, -1 }, 1, pow(stiffness / FIRST_SLOPE, 2));
+    const double level = parts.has_curve ? 0 : rigid;
+    penalize(matrix, (const double[]){ 1, -2, 1 }, FC_SPLINES - 2, level + pow(BEND, -2));
+    penalize(matrix, (const double[]){ 1, 0, -1 }, 1, level + pow(FIRST_SLOPE, -2));
     fc_solve_real(*matrix, vector, FC_UNKNOWNS);
-    fc_hammerstein fit = { .rate = rate };
-    memcpy(fit.weights, vector, sizeof fit.weights);
+    fc_hammerstein fit = { .rate = rate, .is_flat = !parts.has_curve };
+    memcpy(fit.weights, vector, (parts.has_filter ? FC_UNKNOWNS : CURVE) * sizeof *vector);
+    for (size_t k = 0; fit.is_flat && k < FC_SPLINES; k++)
+        fit.weights[k] = fit.weights[FC_SPLINES / 3];
     return fit;
 }
 
-fc_hammerstein fc_best_fit(const fc_evidence* evidence, const fc_hammerstein* prior)
+fc_hammerstein
+fc_fit_parts(const fc_evidence* evidence, const fc_hammerstein* prior, fc_parts parts)
 {
-    fc_hammerstein best = solve(evidence, 0, prior, 1);
-    for (size_t rate = 1; rate < evidence->rates; rate++) {
-        const fc_hammerstein other = solve(evidence, rate, prior, 1);
+    fc_hammerstein best = solve(evidence, 0, prior, parts);
+    for (size_t rate = 1; parts.has_curve && rate < evidence->rates; rate++) {
+        const fc_hammerstein other = solve(evidence, rate, prior, parts);
         if (fc_chi_square(evidence, &other) < fc_chi_square(evidence, &best))
             best = other;
     }
     return best;
 }
 
-fc_hammerstein fc_flat_fit(const fc_evidence* evidence, const fc_hammerstein* prior)
+fc_hammerstein fc_best_fit(const fc_evidence* evidence, const fc_hammerstein* prior)
 {
-    double trace = 1;
-    for (size_t i = 0; i < CURVE; i++)
-        trace += fabs(evidence->sums[0][i][i]);
-    fc_hammerstein fit = solve(evidence, 0, prior, 100 * sqrt(trace)); // It outweighs the evidence.
-    for (size_t k = 0; k < FC_SPLINES; k++)
-        fit.weights[k] = fit.weights[FC_SPLINES / 3];
-    fit.is_flat = true;
-    return fit;
+    return fc_fit_parts(evidence, prior, (fc_parts){ true, true });
 }
 
-bool fc_refutes(const fc_evidence* evidence,
-                const fc_hammerstein* other,
-                const fc_hammerstein* fit,
-                double share)
+double fc_excess(const fc_evidence* evidence,
+                 const fc_hammerstein* other,
+                 const fc_hammerstein* fit,
+                 double share)
 {
-    return fc_chi_square(evidence, other) - fc_chi_square(evidence, fit) >
-           CHANCE + share * evidence->dimensions;
+    return fc_chi_square(evidence, other) - fc_chi_square(evidence, fit) -
+           share * evidence->dimensions;
+}
+
+void fc_evidence_scale(fc_evidence* evidence, double factor)
+{
+    for (size_t rate = 0; rate < evidence->rates; rate++)
+        cblas_dscal(SIDE * SIDE, factor, *evidence->sums[rate], 1);
+    evidence->dimensions *= factor;
 }
 
 void fc_evidence_add(fc_evidence* evidence, double kept, const fc_evidence* other)
@@ -147,11 +151,21 @@ product_of(enum CBLAS_TRANSPOSE transposed, const double* left, const double* ri
                 SIDE);
 }
 
+/// The old v is `change` times the new.
+static void change_unknowns(fc_evidence* evidence, const double* change)
+{
+    double half[SIDE][SIDE];
+    for (size_t rate = 0; rate < evidence->rates; rate++) {
+        product_of(CblasNoTrans, *evidence->sums[rate], change, *half);
+        product_of(CblasTrans, change, *half, *evidence->sums[rate]);
+    }
+}
+
 void fc_evidence_substitute(fc_evidence* evidence,
                             const fc_hammerstein* origin,
                             double complex gain)
 {
-    double change[SIDE][SIDE] = { [FC_UNKNOWNS][FC_UNKNOWNS] = 1 }, half[SIDE][SIDE];
+    double change[SIDE][SIDE] = { [FC_UNKNOWNS][FC_UNKNOWNS] = 1 };
     for (size_t k = 0, i = 0; k < FC_WEIGHTS; k++, i += 2) {
         const double complex factor = k < FC_SPLINES ? gain : 1;
         change[i][i] = change[i + 1][i + 1] = creal(factor);
@@ -160,10 +174,25 @@ void fc_evidence_substitute(fc_evidence* evidence,
         change[i][FC_UNKNOWNS] = creal(factor * origin->weights[k]);
         change[i + 1][FC_UNKNOWNS] = cimag(factor * origin->weights[k]);
     }
-    for (size_t rate = 0; rate < evidence->rates; rate++) {
-        product_of(CblasNoTrans, *evidence->sums[rate], *change, *half);
-        product_of(CblasTrans, *change, *half, *evidence->sums[rate]);
+    change_unknowns(evidence, *change);
+}
+
+// Each weight's difference from the model's is projected: onto that weight, or across it.
+void fc_evidence_restrict(fc_evidence* evidence, const fc_hammerstein* model, fc_aspect aspect)
+{
+    double change[SIDE][SIDE] = { [FC_UNKNOWNS][FC_UNKNOWNS] = 1 }, own[SIDE];
+    vector_of(model, own);
+    for (size_t i = 0; i < FC_UNKNOWNS; i++) {
+        const size_t real = i - i % 2;
+        const double power = own[real] * own[real] + own[real + 1] * own[real + 1];
+        change[i][FC_UNKNOWNS] = -own[i];
+        for (size_t j = real; j < real + 2; j++) {
+            const double onto = i < CURVE && power > 0 ? own[i] * own[j] / power : 0;
+            change[i][j] = aspect == FC_MAGNITUDES ? onto : (i == j) - onto;
+            change[i][FC_UNKNOWNS] += change[i][j] * own[j];
+        }
     }
+    change_unknowns(evidence, *change);
 }
 
 /// How the unknowns move with the real (0) or the imaginary part (1) of a factor on the curve.

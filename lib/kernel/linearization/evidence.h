@@ -35,24 +35,43 @@ typedef struct {
 
 double fc_chi_square(const fc_evidence* evidence, const fc_hammerstein* model);
 
-/// The likeliest model that is smooth, or flat. What the evidence leaves open is as in `prior`.
+/// The likeliest model whose curve is smooth. What the evidence leaves open is as in `prior`.
 fc_hammerstein fc_best_fit(const fc_evidence* evidence, const fc_hammerstein* prior);
-fc_hammerstein fc_flat_fit(const fc_evidence* evidence, const fc_hammerstein* prior);
 
-/// Whether `other` leaves more error than `fit`: by this share, and by more than chance would.
-bool fc_refutes(const fc_evidence* evidence,
-                const fc_hammerstein* other,
-                const fc_hammerstein* fit,
-                double share);
+/// What a model has besides a gain.
+typedef struct {
+    bool has_curve, has_filter;
+} fc_parts;
+
+fc_hammerstein
+fc_fit_parts(const fc_evidence* evidence, const fc_hammerstein* prior, fc_parts parts);
+
+/// By how much `other` leaves more error than `fit`, beyond this share of it.
+double fc_excess(const fc_evidence* evidence,
+                 const fc_hammerstein* other,
+                 const fc_hammerstein* fit,
+                 double share);
 
 /// evidence = kept * evidence + other
 void fc_evidence_add(fc_evidence* evidence, double kept, const fc_evidence* other);
+
+/// As if each point had this many times its precision.
+void fc_evidence_scale(fc_evidence* evidence, double factor);
 
 /// Changes the unknowns, so that the old ones are the new less `origin`, and the curve's then times
 /// `gain`.
 void fc_evidence_substitute(fc_evidence* evidence,
                             const fc_hammerstein* origin,
                             double _Complex gain);
+
+/// The two ways in which a model can change.
+typedef enum {
+    FC_MAGNITUDES,        ///< Of the curve: its AM/AM.
+    FC_PHASES_AND_FILTER, ///< All else.
+} fc_aspect;
+
+/// Leaves only what it says about one aspect of the changes to this model.
+void fc_evidence_restrict(fc_evidence* evidence, const fc_hammerstein* model, fc_aspect aspect);
 
 /// The factor on a model's curve that fits best.
 double _Complex fc_best_gain(const fc_evidence* evidence, const fc_hammerstein* model);

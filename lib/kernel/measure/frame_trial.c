@@ -81,6 +81,8 @@ fc_trial_create(const fbmcclip_link* link, const fbmcclip_receiver_config* confi
 {
     fbmcclip_receiver_config checked = *config;
     FC_TRY(fc_receiver_check(link, &checked));
+    if (fc_learns_amplifier(&checked))
+        return fc_invalid("learn_amplifier must be off where each frame is tried on its own");
     fc_pool* pool = fc_pool_create();
     *trial = create_parts(pool, fc_link_copy(pool, link), &checked);
     if (!*trial)

@@ -24,7 +24,7 @@ struct fc_learning {
     uint32_t revision; ///< Of the estimate.
     uint32_t updates;
     fc_levels levels; ///< That the mean gain is for.
-    fc_complex mean_gain;
+    fc_response response;
     float saturation; ///< Of the curve, over that which the sender's levels count from.
 };
 
@@ -51,7 +51,7 @@ fc_learning* fc_learning_create(fc_pool* pool,
         .amplitudes = FC_NEW(pool, double, FC_PIECES + 1),
         .gains = FC_NEW(pool, fc_complex, FC_PIECES + 1),
         .chosen = &self->linear,
-        .mean_gain = 1,
+        .response = { 1 },
         .saturation = 1,
     };
     for (size_t rate = 0; rate < self->rates; rate++) {
@@ -87,7 +87,7 @@ static void tabulate(fc_learning* self, fc_model* model)
     const fc_amplifier_config amplifier = { { .model = &fitted } };
     const fc_amplifier_scale scale = fc_scale_of(amplifier.curve);
     fc_amplifier_gains(&amplifier, self->amplitudes, self->gains, FC_PIECES + 1);
-    fc_simd(fc_scale)(self->gains, scale.gain / self->mean_gain, self->gains, FC_PIECES + 1);
+    fc_simd(fc_scale)(self->gains, scale.gain / self->response.gain, self->gains, FC_PIECES + 1);
     fc_amplifier_tabulate(model->amplifier, self->gains);
     self->saturation = (float)scale.saturation;
 }
@@ -105,7 +105,9 @@ bool fc_learning_update(fc_learning* learning, fc_levels levels)
     learning->revision = learning->estimate->revision;
     learning->updates++;
     learning->levels = levels;
-    learning->mean_gain = fc_observer_mean_gain(learning->observer, levels);
+    learning->response.gain = fc_observer_mean_gain(learning->observer, levels);
+    for (size_t tap = 0; tap < FC_RESPONSE_TAPS; tap++)
+        learning->response.taps[tap] = (fc_complex)model->weights[FC_SPLINES + tap];
     if (chosen->model)
         tabulate(learning, chosen->model);
     fc_workspace_switch(learning->workspace, chosen->replay, chosen->states);
@@ -123,24 +125,17 @@ fc_levels fc_learning_levels(const fc_learning* learning, fc_levels levels)
     return levels;
 }
 
-size_t fc_learning_response(const fc_learning* learning, fc_path* paths)
-{
-    const size_t spacing = fc_response_spacing(&learning->linear.replay->model->config.waveform);
-    paths[0] = (fc_path){ 0, learning->mean_gain };
-    for (size_t i = 1; i <= FC_RESPONSE_TAPS; i++) {
-        const fc_complex tap = (fc_complex)learning->estimate->model.weights[FC_SPLINES + i - 1];
-        paths[i] = (fc_path){ i * spacing, learning->mean_gain * tap };
-        paths[0].gain -= paths[i].gain;
-    }
-    return paths[1].gain == 0 ? 1 : 1 + FC_RESPONSE_TAPS;
-}
+fc_response fc_learning_response(const fc_learning* learning) { return learning->response; }
 
-bool fc_learning_observe(fc_learning* learning, const fc_window* window, bool is_certain)
+bool fc_learning_observe(fc_learning* learning,
+                         const fc_window* window,
+                         bool is_certain,
+                         fc_response undone)
 {
     fc_siso* siso = fc_workspace_siso(learning->workspace);
     const fc_certainty doubt = fc_siso_has_checks(siso) ? FC_FRAME_FAILED : FC_FRAME_UNCHECKED;
     const fc_observed_frame observed = {
-        window, siso, is_certain ? FC_FRAME_CERTAIN : doubt, learning->mean_gain
+        window, siso, is_certain ? FC_FRAME_CERTAIN : doubt, undone
     };
     return fc_frame_at(window, window->current)->guesser &&
            fc_observe(learning->observer, observed);

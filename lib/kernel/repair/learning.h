@@ -30,8 +30,10 @@ fc_replay* fc_learning_replay(const fc_learning* learning);
 /// The sender's levels as that model counts them.
 fc_levels fc_learning_levels(const fc_learning* learning, fc_levels levels);
 
-/// As fc_loop_response().
-size_t fc_learning_response(const fc_learning* learning, fc_path* paths);
+fc_response fc_learning_response(const fc_learning* learning);
 
-/// As fc_loop_learn(), for the frame at hand.
-bool fc_learning_observe(fc_learning* learning, const fc_window* window, bool is_certain);
+/// As fc_loop_learn_behind(), for the frame at hand.
+bool fc_learning_observe(fc_learning* learning,
+                         const fc_window* window,
+                         bool is_certain,
+                         fc_response undone);

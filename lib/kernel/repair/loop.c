@@ -233,12 +233,14 @@ bool fc_loop_update(fc_loop* loop, fc_levels levels)
     return true;
 }
 
-bool fc_loop_learn(fc_loop* loop, bool is_certain)
+fc_response fc_loop_response(const fc_loop* loop) { return fc_learning_response(loop->learning); }
+
+bool fc_loop_learn_behind(fc_loop* loop, bool is_certain, fc_response undone)
 {
-    return fc_learning_observe(loop->learning, &loop->last_run, is_certain);
+    return fc_learning_observe(loop->learning, &loop->last_run, is_certain, undone);
 }
 
-size_t fc_loop_response(const fc_loop* loop, fc_path* paths)
+bool fc_loop_learn(fc_loop* loop, bool is_certain)
 {
-    return fc_learning_response(loop->learning, paths);
+    return fc_loop_learn_behind(loop, is_certain, fc_loop_response(loop));
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "repair/front_end.h"
+#include "repair/observer.h"
 #include "repair/passes.h"
 
 typedef struct fc_loop fc_loop;
@@ -79,6 +80,10 @@ const fc_model* fc_loop_model(const fc_loop* loop);
 /// These levels as that model takes them.
 fc_levels fc_loop_levels(const fc_loop* loop, fc_levels levels);
 
-/// What a channel that is not estimated lacks of the amplifier, just after an update: its mean gain
-/// and its filter. Writes up to 1 + FC_RESPONSE_TAPS paths, and returns how many.
-size_t fc_loop_response(const fc_loop* loop, fc_path* paths);
+// Where the channel is given and not estimated, the caller adds the linear part to its taps.
+
+/// As of the last update.
+fc_response fc_loop_response(const fc_loop* loop);
+
+/// As fc_loop_learn(), for a frame whose taps held this response, which may be an earlier one.
+bool fc_loop_learn_behind(fc_loop* loop, bool is_certain, fc_response undone);

@@ -2,7 +2,7 @@
 #include "repair/observer.h"
 
 #include "dsp/correlation.h"
-#include "dsp/filters.h"
+#include "repair/blind_observer.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,30 +10,23 @@
 /// A longer frame counts with its start only. A mean gain from SEEDED_POINTS is good to 0.1%.
 enum { MOST_POINTS = 4096, SEEDED_POINTS = 1 << 15 };
 
-/// About what splines leave of a sharp knee. An error is never taken for smaller.
-static const float LEAST_ERROR = 1e-4F;
-
-/// Fisher scoring goes on while a step explains this share of the error.
-static const double LARGE_STEP = 0.05;
-enum { MOST_STEPS = 6, BISECTIONS = 9 };
-
-/// Gains over the expected one. Beyond them, the frame has met silence or an overload.
-static const float LEAST_GAIN = 0.25F, MOST_GAIN = 4;
+/// A guess that no check vouches for counts as known if it lies this near to the constellation, as
+/// a share of the noise, and if the fit leaves at most so many times the noise.
+static const float SHARP = 0.1F, EXPLAINED = 2;
 
 struct fc_observer {
-    const fc_model* model;
     fc_estimator* estimator;
     fc_regressor* regressor;
+    fc_blind_observer* blind;
     size_t carriers, most_symbols, context;
     size_t reach; ///< Symbols that one's distortion depends on, on each side.
 
     fc_frame frame; ///< The part in use of the frame at hand.
     fc_evidence evidence;
-    fc_drive drive;
 
     // For each point:
     fc_complex* sent; ///< With `context` symbols on each side.
-    fc_complex *predicted, *corrected, *means;
+    fc_complex* nearest;
     float *precisions, *variances;
 };
 
@@ -48,18 +41,18 @@ fc_observer* fc_observer_create(fc_pool* pool,
     const size_t points = symbols * shape.carriers;
     const size_t side = context * shape.carriers;
     fc_complex* sent = FC_NEW(pool, fc_complex, points + 2 * side);
+    fc_regressor* regressor =
+        fc_regressor_create(pool, model, fc_estimate_of(estimator), symbols, context);
     const fc_observer self = {
-        .model = model,
         .estimator = estimator,
-        .regressor = fc_regressor_create(pool, model, fc_estimate_of(estimator), symbols, context),
+        .regressor = regressor,
+        .blind = fc_blind_observer_create(pool, regressor, points),
         .carriers = shape.carriers,
         .most_symbols = symbols,
         .context = context,
         .reach = reach,
         .sent = sent ? sent + side : NULL,
-        .predicted = FC_NEW(pool, fc_complex, points),
-        .corrected = FC_NEW(pool, fc_complex, points),
-        .means = FC_NEW(pool, fc_complex, points),
+        .nearest = FC_NEW(pool, fc_complex, points),
         .precisions = FC_NEW(pool, float, points),
         .variances = FC_NEW(pool, float, points),
     };
@@ -71,15 +64,12 @@ fc_complex fc_observer_mean_gain(fc_observer* observer, fc_levels levels)
     const fc_hammerstein* model = &fc_estimate_of(observer->estimator)->model;
     if (model->is_flat)
         return (fc_complex)model->weights[0];
-    const size_t carriers = observer->carriers, symbols = observer->most_symbols;
-    const size_t runs = fc_divide_up(SEEDED_POINTS, symbols * carriers);
-    const fc_symbol_run run = { observer->sent, observer->context, symbols, levels };
-    fc_complex *first = observer->sent - observer->context * carriers, total = 0;
-    for (size_t i = 0; i < runs; i++) {
-        for (size_t symbol = 0; symbol < symbols + 2 * observer->context; symbol++)
-            fc_calibration_points(observer->model, i * symbols + symbol, first + symbol * carriers);
-        total += fc_regressor_mean_gain(observer->regressor, run, model);
-    }
+    const size_t runs = fc_divide_up(SEEDED_POINTS, observer->most_symbols * observer->carriers);
+    const fc_symbol_run run = { NULL, observer->context, observer->most_symbols, levels };
+    fc_complex total = 0;
+    for (size_t i = 0; i < runs; i++)
+        total += fc_regressor_mean_gain(
+            observer->regressor, fc_regressor_seeded(observer->regressor, run, i), model);
     return total / (float)runs;
 }
 
@@ -128,178 +118,84 @@ static fc_frame_summary summary_of(const fc_observer* self, fc_certainty certain
     };
 }
 
-/// The precisions in proportion to those of the channel. Returns the variance that they stand for.
-static float shape_precisions(fc_observer* self)
+/// Whether its symbols have about the same power, unlike those of a frame that has met a gap, an
+/// overload or a step of the gain. Chance spreads them by a few times 1 / sqrt(carriers).
+static bool is_steady(fc_observer* self)
 {
     const fc_frame* frame = &self->frame;
-    for (size_t i = 0; i < frame->count; i++)
-        self->precisions[i] = fc_precision(frame->noise[i] + frame->leakage[i] + LEAST_ERROR);
-    return (float)frame->count / fc_simd(fc_total)(self->precisions, frame->count);
+    fc_channel_precisions(frame, self->precisions);
+    float least = INFINITY, most = 0;
+    for (size_t first = 0; first < frame->count; first += self->carriers) {
+        float energy = 0;
+        for (size_t i = first; i < first + self->carriers; i++)
+            energy += self->precisions[i] * fc_norm(frame->observed[i]);
+        const float power = energy / fc_simd(fc_total)(self->precisions + first, self->carriers);
+        least = fminf(least, power);
+        most = fmaxf(most, power);
+    }
+    return most < (1 + 12 / sqrtf((float)self->carriers)) * least;
 }
 
-static void scale_precisions(fc_observer* self, float factor)
+/// The mean squared distance from the guess to the nearest points.
+static float softness(fc_observer* self, fc_siso* siso)
 {
-    for (size_t i = 0; i < self->frame.count; i++)
-        self->precisions[i] *= factor;
+    const size_t count = self->frame.count;
+    for (size_t i = 0; i < count; i++)
+        self->precisions[i] = 1 / FC_LEAST_FIT_ERROR;
+    const fc_observation guess = { self->sent, self->precisions, NULL, count };
+    fc_siso_posterior(siso, &self->frame, guess, self->nearest, self->variances);
+    fc_simd(fc_add_scaled)(self->sent, -1, self->nearest, count);
+    return (float)(fc_correlation_of(self->nearest, self->nearest, count).energy_a / (double)count);
 }
 
-static void send(fc_observer* self, const fc_hammerstein* model)
+/// Least squares on the guess, with the variance that the best fit leaves. Returns whether the
+/// guess deserves that.
+static bool regress(fc_observer* self, fc_observed_frame observed, const fc_hammerstein* model)
 {
     const fc_frame* frame = &self->frame;
-    const fc_symbol_run run = {
-        self->sent, frame->first_symbol, frame->symbols, frame->conditions->levels
-    };
-    self->drive = fc_regressor_send(self->regressor, run, model);
-}
+    const bool is_certain = observed.certainty == FC_FRAME_CERTAIN;
+    gather(self, observed.window);
+    const float distance = is_certain ? 0 : softness(self, observed.siso);
+    const float noise = fc_channel_precisions(frame, self->precisions);
+    if (distance > SHARP * noise)
+        return false;
 
-/// Least squares, with the variance that the best fit leaves.
-static void weigh_known(fc_observer* self, const fc_hammerstein* model)
-{
     fc_evidence* evidence = &self->evidence;
-    const double dimensions = 2 * (double)self->frame.count;
-    const float assumed = shape_precisions(self);
-    send(self, model);
-    fc_regressor_weigh(self->regressor, self->frame.observed, self->precisions, model, evidence);
+    const double dimensions = 2 * (double)frame->count;
+    fc_regressor_send(self->regressor, fc_run_of(frame, self->sent), model);
+    fc_regressor_weigh(self->regressor, frame->observed, self->precisions, model, evidence);
     const fc_hammerstein fit = fc_best_fit(evidence, model);
     const double misfit = fc_chi_square(evidence, &fit) / (dimensions - FC_UNKNOWNS);
-    fc_evidence_add(
-        evidence, 1 / fmax(misfit, LEAST_ERROR / assumed), &(fc_evidence){ .rates = 1 });
+    fc_evidence_scale(evidence, 1 / fmax(misfit, FC_LEAST_FIT_ERROR / noise));
     evidence->dimensions = dimensions;
-}
-
-/// Means over the points, each times its precision.
-typedef struct {
-    float residual; ///< The squared distance to the posterior mean: the share of the information
-                    ///< that is left when the points are unknown.
-    float variance; ///< Of the posterior: the share that is lost.
-} posterior_shares;
-
-/// The posterior of the corrected points without the code, at the likeliest variance: that at which
-/// both shares add up to 1.
-static posterior_shares find_posterior(fc_observer* self, fc_siso* siso)
-{
-    const size_t count = self->frame.count;
-    const fc_observation received = { self->corrected, self->precisions, NULL, count };
-    float low = LEAST_ERROR, high = 4, variance = shape_precisions(self);
-    posterior_shares shares = { 0 };
-    for (int i = 0; i < BISECTIONS; i++) {
-        const float middle = sqrtf(low * high);
-        scale_precisions(self, variance / middle);
-        variance = middle;
-        fc_siso_posterior(siso, &self->frame, received, self->means, self->variances);
-        float residual = 0;
-        for (size_t at = 0; at < count; at++)
-            residual += self->precisions[at] * fc_norm(self->corrected[at] - self->means[at]);
-        shares = (posterior_shares){ residual / (float)count,
-                                     fc_simd(fc_dot)(self->precisions, self->variances, count) /
-                                         (float)count };
-        *(shares.residual + shares.variance > 1 ? &low : &high) = middle;
-    }
-    return shares;
-}
-
-/// Cancels the distortion that the model makes of the guess. Returns the points' gain.
-static fc_complex correct(fc_observer* self, const fc_hammerstein* model)
-{
-    const size_t count = self->frame.count;
-    fc_regressor_predict(self->regressor, model, self->predicted);
-    const fc_correlation sums = fc_correlation_of(self->predicted, self->sent, count);
-    const fc_complex gain = (fc_complex)(fc_cross_of(sums) / sums.energy_b);
-    const fc_term rest[] = { { self->frame.observed, 1 / gain }, { self->predicted, -1 / gain } };
-    fc_simd(fc_combine)(rest, self->corrected, count);
-    fc_simd(fc_add_scaled)(self->sent, 1, self->corrected, count);
-    return gain;
-}
-
-// One step of Fisher scoring, as a regression on a working response. A soft guess follows its
-// observation, so most of an error of the model hides in it: all but `shares.residual`. The score
-// is the residual less an Onsager term, which is what the guess and the residual share by that.
-static void weigh_guessed(fc_observer* self, fc_siso* siso, const fc_hammerstein* model)
-{
-    const size_t count = self->frame.count;
-    send(self, model);
-    const fc_complex gain = correct(self, model);
-    const posterior_shares shares = find_posterior(self, siso);
-    const float power = fc_energy(self->sent, count) / (float)count;
-    for (size_t i = 0; i < count; i++) {
-        const fc_complex score =
-            self->corrected[i] - self->means[i] -
-            shares.variance / (power * fmaxf(self->precisions[i], LEAST_ERROR)) * self->sent[i];
-        self->predicted[i] += gain / shares.residual * score;
-    }
-    scale_precisions(self, shares.residual / fc_norm(gain));
-    fc_regressor_weigh(self->regressor, self->predicted, self->precisions, model, &self->evidence);
-    self->evidence.dimensions = 2 * (double)count * shares.residual;
-}
-
-/// The frame's amplitude over the expected one, from its power. Exactly 1 where chance explains it.
-static float blind_gain(fc_observer* self)
-{
-    const fc_frame* frame = &self->frame;
-    const float noise = shape_precisions(self), count = (float)frame->count;
-    const float expected = fc_norm(frame->sent.gain) + frame->sent.distortion;
-    float power = 0;
-    for (size_t i = 0; i < frame->count; i++)
-        power += self->precisions[i] * noise / count * fc_norm(frame->observed[i]);
-    const float ratio = (power - noise) / expected;
-    const float deviation = (0.7F + noise / expected) / sqrtf(count); // QAM's power varies by 0.65.
-    return fabsf(ratio - 1) < 3 * deviation ? 1 : sqrtf(ratio);
-}
-
-static fc_hammerstein with_gain(fc_hammerstein model, double complex gain)
-{
-    for (size_t k = 0; k < FC_SPLINES; k++)
-        model.weights[k] *= gain;
-    return model;
-}
-
-/// Returns whether there is evidence.
-static bool weigh_unknown(fc_observer* self, fc_siso* siso, fc_hammerstein model)
-{
-    const size_t count = self->frame.count;
-    const float gain = blind_gain(self);
-    if (!(gain > LEAST_GAIN && gain < MOST_GAIN))
-        return false;
-    bool has_guess = gain == 1; // The decoder's is worthless at a wrong gain.
-    if (!has_guess) {
-        model = with_gain(model, gain);
-        fc_simd(fc_scale)(
-            self->frame.observed, 1 / (gain * self->frame.sent.gain), self->corrected, count);
-    }
-    for (int step = 0; step < MOST_STEPS; step++, has_guess = false) {
-        if (!has_guess) {
-            if (step > 0)
-                correct(self, &model);
-            find_posterior(self, siso);
-            memcpy(self->sent, self->means, count * sizeof *self->sent);
-        }
-        weigh_guessed(self, siso, &model);
-        const fc_hammerstein fit = fc_best_fit(&self->evidence, &model);
-        if (!fc_refutes(&self->evidence, &model, &fit, LARGE_STEP))
-            break;
-        model = fit;
-    }
-    return true;
+    return is_certain || misfit < EXPLAINED;
 }
 
 bool fc_observe(fc_observer* observer, fc_observed_frame observed)
 {
     choose_symbols(observer, observed.window);
     if (observer->frame.count < FC_UNKNOWNS ||
-        !fc_estimator_wants(observer->estimator, summary_of(observer, observed.certainty)))
+        !fc_estimator_wants(observer->estimator, summary_of(observer, observed.certainty)) ||
+        !is_steady(observer))
         return false;
-    gather(observer, observed.window);
 
-    // Behind the equalizer, the estimate has a gain of 1 and no filter.
-    const fc_hammerstein* estimate = &fc_estimate_of(observer->estimator)->model;
-    fc_hammerstein equalized = with_gain(*estimate, 1 / observed.mean_gain);
-    const fc_hammerstein filter = with_gain(*estimate, 0);
-    for (size_t k = FC_SPLINES; k < FC_WEIGHTS; k++)
-        equalized.weights[k] = 0;
-    if (observed.certainty == FC_FRAME_CERTAIN)
-        weigh_known(observer, &equalized);
-    else if (!weigh_unknown(observer, observed.siso, equalized))
+    const fc_complex unit = 1 / observed.undone.gain;
+    fc_hammerstein equalized = fc_estimate_of(observer->estimator)->model, filter = { 0 };
+    for (size_t k = 0; k < FC_SPLINES; k++)
+        equalized.weights[k] *= unit;
+    for (size_t tap = 0; tap < FC_RESPONSE_TAPS; tap++) {
+        filter.weights[FC_SPLINES + tap] = observed.undone.taps[tap];
+        equalized.weights[FC_SPLINES + tap] -= observed.undone.taps[tap];
+    }
+    fc_evidence* evidence = &observer->evidence;
+    const bool is_known =
+        observed.certainty != FC_FRAME_FAILED && regress(observer, observed, &equalized);
+    if (!is_known &&
+        !fc_observe_blindly(observer->blind, observed.siso, &observer->frame, &equalized, evidence))
         return false;
-    fc_evidence_substitute(&observer->evidence, &filter, 1 / observed.mean_gain);
-    return fc_estimator_add(observer->estimator, &observer->evidence, observer->drive);
+    fc_evidence_substitute(evidence, &filter, unit);
+    return fc_estimator_add(observer->estimator,
+                            evidence,
+                            is_known ? observed.certainty : FC_FRAME_FAILED,
+                            fc_regressor_drive(observer->regressor));
 }

@@ -18,14 +18,18 @@ fc_observer* fc_observer_create(fc_pool* pool,
 /// The Bussgang gain of the estimate's curve at these levels, on seeded symbols.
 fc_complex fc_observer_mean_gain(fc_observer* observer, fc_levels levels);
 
+/// The linear part of an amplifier, which belongs with the channel's taps.
+typedef struct {
+    fc_complex gain;                   ///< The curve's mean gain.
+    fc_complex taps[FC_RESPONSE_TAPS]; ///< As in fc_hammerstein.
+} fc_response;
+
 /// A frame that has a guess.
 typedef struct {
     const fc_window* window; ///< With it at hand.
     fc_siso* siso;
     fc_certainty certainty;
-
-    /// The curve's gain that its equalizer has undone, along with the estimate's filter.
-    fc_complex mean_gain;
+    fc_response undone; ///< By its equalizer.
 } fc_observed_frame;
 
 /// Gives the estimator the frame's evidence, if that wants it. Returns whether the estimate has

@@ -23,10 +23,11 @@ struct fc_regressor {
     sampling at[FC_CURVE_RATES];
     fc_symbol_run run;
     size_t count; ///< Of its points.
+    fc_drive drive;
 
     fc_polynomial curve;
-    fc_complex *amplified, *filtered; ///< Samples.
-    fc_complex *error, *weighted;     ///< Points.
+    fc_complex *amplified, *filtered;      ///< Samples.
+    fc_complex *seeded, *error, *weighted; ///< Points.
 };
 
 size_t fc_curve_rates(const fc_model_config* config)
@@ -66,6 +67,7 @@ fc_regressor* fc_regressor_create(fc_pool* pool,
         .reach = fc_min(fc_reach(fc_geometry_of(sent)), context),
         .rates = fc_curve_rates(&model->config),
         .unknowns = estimate->config.is_channel_estimated ? 2 * FC_SPLINES : FC_UNKNOWNS,
+        .seeded = FC_NEW(pool, fc_complex, points + 2 * context * sent->carriers),
         .error = FC_NEW(pool, fc_complex, points),
         .weighted = FC_NEW(pool, fc_complex, points),
     };
@@ -94,32 +96,42 @@ static float rms_at(const fc_regressor* self, size_t rate)
     return (float)sqrt(self->at[rate].waveform->geometry.power);
 }
 
+/// Adds a symbol of the run or a neighbor to the amplifier's input at one rate. NULL is silence.
+static void
+synthesize(const fc_regressor* self, size_t rate, const fc_complex* points, int64_t symbol)
+{
+    fc_waveform* waveform = self->at[rate].waveform;
+    const fc_geometry geometry = waveform->geometry;
+    fc_complex* samples = self->at[rate].samples + symbol * (int64_t)geometry.period;
+    if (symbol == -(int64_t)self->reach)
+        memset(samples, 0, geometry.tail * sizeof *samples);
+    if (points)
+        waveform->synthesize(waveform, points, self->run.first_symbol + (uint64_t)symbol, samples);
+    else
+        memset(samples + geometry.tail, 0, geometry.period * sizeof *samples);
+}
+
 /// Makes the amplifier's input at the first so many rates.
 static void transmit(fc_regressor* self, fc_symbol_run run, size_t rates)
 {
     const int64_t carriers = (int64_t)self->model->config.waveform.carriers;
     const int64_t context = (int64_t)self->context, reach = (int64_t)self->reach;
-    const int64_t own = (int64_t)run.symbols, delay = (int64_t)self->reducer->delay;
+    const int64_t own = (int64_t)run.symbols, given = run.is_reduced ? 0 : context;
+    const int64_t delay = run.is_reduced ? 0 : (int64_t)self->reducer->delay;
     self->run = run;
     self->count = run.symbols * (size_t)carriers;
-    for (const sampling* at = self->at; at < self->at + rates; at++) {
-        const fc_geometry geometry = at->waveform->geometry;
-        memset(at->samples - self->reach * geometry.period, 0, geometry.tail * sizeof(fc_complex));
-    }
     self->reducer->reset(self->reducer, run.first_symbol - self->context);
     for (int64_t in = -context, out = in - delay; out < own + reach; in++, out++) {
-        const fc_symbol symbol = { in < own + context ? run.points + in * carriers : NULL,
-                                   run.levels };
-        const fc_complex* sent = self->reducer->step(self->reducer, symbol).points;
-        for (const sampling* at = self->at; out >= -reach && at < self->at + rates; at++)
-            at->waveform->synthesize(at->waveform,
-                                     sent,
-                                     run.first_symbol + (uint64_t)out,
-                                     at->samples + out * (int64_t)at->waveform->geometry.period);
+        fc_symbol symbol = { in >= -given && in < own + given ? run.points + in * carriers : NULL,
+                             run.levels };
+        if (!run.is_reduced)
+            symbol = self->reducer->step(self->reducer, symbol);
+        for (size_t rate = 0; out >= -reach && rate < rates; rate++)
+            synthesize(self, rate, symbol.points, out);
     }
     fc_stage* clipper = fc_model_clipper(self->model);
     fc_complex* samples = self->at->samples;
-    if (clipper)
+    if (clipper && !run.is_reduced)
         clipper->execute(clipper, samples, run.levels, rms_at(self, 0), samples, span_at(self, 0));
 }
 
@@ -139,20 +151,23 @@ static fc_complex* column_of(const fc_regressor* self, size_t rate, size_t unkno
     return self->at[rate].columns + unknown * self->count;
 }
 
-/// The columns of a weight's two parts, from the samples that it multiplies. It spoils those.
-static void analyze(const fc_regressor* self, size_t rate, size_t weight, fc_complex* samples)
+static void
+analyze(const fc_regressor* self, size_t rate, const fc_complex* samples, fc_complex* points)
 {
     fc_waveform* waveform = self->at[rate].waveform;
-    const size_t carriers = self->model->config.waveform.carriers;
-    for (size_t part = 0; part < 2; part++) {
-        if (part == 1)
-            fc_simd(fc_scale)(samples, I, samples, span_at(self, rate));
-        for (size_t symbol = 0; symbol < self->run.symbols; symbol++)
-            waveform->analyze(waveform,
-                              samples + symbol * waveform->geometry.period,
-                              self->run.first_symbol + symbol,
-                              column_of(self, rate, 2 * weight + part) + symbol * carriers);
-    }
+    for (size_t symbol = 0; symbol < self->run.symbols; symbol++)
+        waveform->analyze(waveform,
+                          samples + symbol * waveform->geometry.period,
+                          self->run.first_symbol + symbol,
+                          points + symbol * self->model->config.waveform.carriers);
+}
+
+/// The columns of a weight's two parts, from the samples that it multiplies. It spoils those.
+static void set_columns(const fc_regressor* self, size_t rate, size_t weight, fc_complex* samples)
+{
+    analyze(self, rate, samples, column_of(self, rate, 2 * weight));
+    fc_simd(fc_scale)(samples, I, samples, span_at(self, rate));
+    analyze(self, rate, samples, column_of(self, rate, 2 * weight + 1));
 }
 
 static void find_columns(fc_regressor* self, size_t rate, const fc_hammerstein* model)
@@ -161,7 +176,7 @@ static void find_columns(fc_regressor* self, size_t rate, const fc_hammerstein* 
         fc_hammerstein alone = { 0 };
         alone.weights[k] = 1;
         amplify(self, rate, &alone);
-        analyze(self, rate, k, self->amplified);
+        set_columns(self, rate, k, self->amplified);
     }
     const size_t spacing = fc_response_spacing(&self->model->config.waveform) << rate;
     for (size_t tap = 0; 2 * (FC_SPLINES + tap) < self->unknowns; tap++) {
@@ -170,22 +185,53 @@ static void find_columns(fc_regressor* self, size_t rate, const fc_hammerstein* 
         const fc_term terms[] = { { self->amplified - (tap + 1) * spacing, 1 },
                                   { self->amplified, -1 } };
         fc_simd(fc_combine)(terms, self->filtered, span_at(self, rate));
-        analyze(self, rate, FC_SPLINES + tap, self->filtered);
+        set_columns(self, rate, FC_SPLINES + tap, self->filtered);
     }
 }
 
-fc_drive fc_regressor_send(fc_regressor* regressor, fc_symbol_run run, const fc_hammerstein* model)
+fc_symbol_run fc_regressor_seeded(fc_regressor* regressor, fc_symbol_run run, uint64_t seed)
+{
+    const size_t carriers = regressor->model->config.waveform.carriers;
+    const size_t symbols = run.symbols + 2 * regressor->context;
+    for (size_t i = 0; i < symbols; i++)
+        fc_calibration_points(
+            regressor->model, seed * symbols + i, regressor->seeded + i * carriers);
+    run.points = regressor->seeded + regressor->context * carriers;
+    return run;
+}
+
+static fc_run_signal finest_signal(const fc_regressor* self)
+{
+    const size_t rate = self->rates - 1;
+    return (fc_run_signal){ self->at[rate].samples, span_at(self, rate), rms_at(self, rate) };
+}
+
+fc_run_signal fc_regressor_synthesize(fc_regressor* regressor, fc_symbol_run run)
 {
     transmit(regressor, run, regressor->rates);
+    return finest_signal(regressor);
+}
+
+void fc_regressor_analyze(const fc_regressor* regressor, fc_complex* points)
+{
+    analyze(regressor, regressor->rates - 1, finest_signal(regressor).samples, points);
+}
+
+void fc_regressor_send(fc_regressor* regressor, fc_symbol_run run, const fc_hammerstein* model)
+{
+    const fc_run_signal input = fc_regressor_synthesize(regressor, run);
     for (size_t rate = 0; rate < regressor->rates; rate++)
         find_columns(regressor, rate, model);
-    const size_t rate = regressor->rates - 1, span = span_at(regressor, rate);
-    const fc_complex* samples = regressor->at[rate].samples;
-    const float unit = rms_at(regressor, rate) * run.levels.saturation_ratio;
-    const double power = fc_correlation_of(samples, samples, span).energy_a / (double)span;
-    return (fc_drive){ (float)sqrt(power) / unit,
-                       sqrtf(fc_simd(fc_peak_power)(samples, span)) / unit };
+    if (run.is_reduced)
+        return;
+    const float unit = input.rms * run.levels.saturation_ratio;
+    const double energy = fc_correlation_of(input.samples, input.samples, input.count).energy_a;
+    regressor->drive =
+        (fc_drive){ (float)sqrt(energy / (double)input.count) / unit,
+                    sqrtf(fc_simd(fc_peak_power)(input.samples, input.count)) / unit };
 }
+
+fc_drive fc_regressor_drive(const fc_regressor* regressor) { return regressor->drive; }
 
 static void
 predict_at(const fc_regressor* self, size_t rate, const fc_hammerstein* model, fc_complex* points)

@@ -6,6 +6,7 @@
 
 #include "linearization/estimator.h"
 #include "model/model.h"
+#include "repair/frame.h"
 
 /// Symbols in a row, all sent at the same levels.
 typedef struct {
@@ -13,7 +14,16 @@ typedef struct {
     uint64_t first_symbol;
     size_t symbols;
     fc_levels levels;
+    bool is_reduced; ///< Whether its peaks are already cut. It then has silence for neighbors.
 } fc_symbol_run;
+
+static inline fc_symbol_run fc_run_of(const fc_frame* frame, const fc_complex* points)
+{
+    const fc_symbol_run run = {
+        points, frame->first_symbol, frame->symbols, frame->conditions->levels
+    };
+    return run;
+}
 
 typedef struct fc_regressor fc_regressor;
 
@@ -31,8 +41,14 @@ size_t fc_curve_rates(const fc_model_config* config);
 /// Samples from one tap of the amplifier's filter to the next.
 size_t fc_response_spacing(const fc_waveform_config* waveform);
 
+/// The same run with seeded points, which are valid until the next.
+fc_symbol_run fc_regressor_seeded(fc_regressor* regressor, fc_symbol_run run, uint64_t seed);
+
 /// Works out the columns. Those of the filter are its slopes behind this model's curve.
-fc_drive fc_regressor_send(fc_regressor* regressor, fc_symbol_run run, const fc_hammerstein* model);
+void fc_regressor_send(fc_regressor* regressor, fc_symbol_run run, const fc_hammerstein* model);
+
+/// Of the last run that was sent and was not yet reduced.
+fc_drive fc_regressor_drive(const fc_regressor* regressor);
 
 /// The points that such a model would make of the run.
 void fc_regressor_predict(const fc_regressor* regressor,
@@ -46,6 +62,17 @@ void fc_regressor_weigh(fc_regressor* regressor,
                         const float* precisions,
                         const fc_hammerstein* near,
                         fc_evidence* evidence);
+
+/// The amplifier's input at the highest rate, which the caller may change.
+typedef struct {
+    fc_complex* samples;
+    size_t count;
+    float rms; ///< That points of power 1 have.
+} fc_run_signal;
+
+/// Both leave the columns as they are, and so take a run of the same length.
+fc_run_signal fc_regressor_synthesize(fc_regressor* regressor, fc_symbol_run run);
+void fc_regressor_analyze(const fc_regressor* regressor, fc_complex* points);
 
 /// A curve's Bussgang gain on what the transmitter sends of the run.
 fc_complex

@@ -29,7 +29,7 @@ PRESET = "sfn-smt"
 COMPARED = ("equalizer", "timing", "variance", "interference")
 
 # Each frame is a burst of its own, and is decoded alone.
-NOT_FOR_FRAMES = ["training_frames", "threads"]
+NOT_FOR_FRAMES = ["training_frames", "threads", "learn_amplifier"]
 
 # Of the receiver's settings; ber uses them all.
 USED = {"ser": DECIDING, "nir": EQUALIZING, "histogram": EQUALIZING}

@@ -123,8 +123,8 @@ def test_preset_is_optional(load):
     "text, message",
     [
         ("", "a link file has lines of 'key: value'"),
-        ("future: 1\nformat: 4", "line 2: format 4 needs a newer"),
-        ("format: one", "line 1: format must be from 1 to 3"),
+        ("future: 1\nformat: 5", "line 2: format 5 needs a newer"),
+        ("format: one", "line 1: format must be from 1 to 4"),
         (PLAIN + "Clip-dB: 2", "line 5: clip_db was already given on line 2"),
         ("fftsize: 64", "line 1: unknown key 'fftsize'; the nearest is 'fft_size'"),
         ("notes: 1", "line 1: unknown key 'notes'$"),

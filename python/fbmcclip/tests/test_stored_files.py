@@ -40,6 +40,12 @@ def test_a_link_file_of_format_2_gives_its_receiver():
     assert link.receiver == {"method": "gamp", "iterations": 5}
 
 
+def test_a_link_file_of_format_4_gives_a_receiver_that_learns():
+    link = fbmcclip.load_link(STORED / "link-4.yaml")
+    assert link == fbmcclip.link("bnc-ofdm", code="ldpc", code_rate=0.75)
+    assert link.receiver == {"method": "gamp", "learn_amplifier": True}
+
+
 def test_a_sweep_opens_and_goes_on():
     stored = fbmcclip.load_sweep(STORED / "sweep.json")
     assert len(stored) == 8 and all(point.bit_errors >= 50 for point in stored)

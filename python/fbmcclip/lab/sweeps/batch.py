@@ -29,6 +29,8 @@ from ..settings import DEFAULTS, choices_with, owned_by, with_defaults
 # Most of a second's work. Saved sweeps rely on it, so it is part of their format.
 BATCH_SAMPLES = 1 << 24
 
+LEARNING_FRAMES = 10  # They start each batch of a receiver that learns, and do not count.
+
 # Between the blocks. Waking a thread costs as much as ten FFTs, so each should find much to do.
 BUFFER_SAMPLES = 1 << 16
 
@@ -77,6 +79,10 @@ class Point:
     def training_frames(self) -> int:
         trains = properties_of("method", self.receiver.get("method", DEFAULTS["method"]))["trains"]
         return int(self.receiver.get("training_frames", 0)) if trains else 0
+
+    @property
+    def learning_frames(self) -> int:
+        return LEARNING_FRAMES if self.receiver.get("learn_amplifier") else 0
 
     def check(self) -> None:
         """Refuses wrong settings, but for Eb/N0."""
@@ -127,7 +133,7 @@ class LastReceiver(threading.local):
 
     def get(self, point: Point) -> receiver:
         wanted = point.link, dict(point.receiver), point.length_tag_key
-        if wanted != self.made_for:
+        if wanted != self.made_for or point.learning_frames:  # That one remembers.
             self.block = receiver(point.link, length_tag_key=point.length_tag_key, **point.receiver)
             self.made_for = wanted
         return self.block
@@ -162,7 +168,7 @@ def count_batch(batch: Batch, progress: Progress = no_progress) -> Counts:
 
     graph = gr.top_block()
     bits = random_bits(graph, int(data_seed) >> 11, point.training_frames * sent.info_bits)
-    skipped = (point.training_frames + counted) * sent.info_bits
+    skipped = (point.training_frames + point.learning_frames + counted) * sent.info_bits
     for port, path in enumerate([[], [*chain, last_receiver.get(point)]]):
         skip = [blocks.skiphead(gr.sizeof_char, skipped)] if skipped else []
         graph.connect(bits, *path, *skip, (sink, port))
