@@ -20,7 +20,7 @@ Link = link
 class Setting(TypedDict):
     name: str
     kind: Literal["integer", "real", "name", "list", "count-or-list",
-                  "name-or-list", "name-or-table"]
+                  "name-or-list", "name-or-table", "switch"]
     help: str
     choices: list[str]
     range: tuple[float, float] | None

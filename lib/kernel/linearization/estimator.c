@@ -26,8 +26,8 @@ static const double KEPT_OF_BLIND = 0.5;
 
 /// The work is budgeted in points. A frame earns a share of its own, which is larger if it fails,
 /// as its passes have then cost more than its evidence does. The reserve is for frames that look
-/// different from the last, and a new estimate is followed up at once.
-static const double INCOME = 1.0 / 64, INCOME_OF_FAILED = 1.0 / 4;
+/// different from the last, and a new curve is followed up at once.
+static const double INCOME = 1.0 / 256, INCOME_OF_FAILED = 1.0 / 4;
 static const double RESERVE = 1 << 14, FIRST_LOOK = 1 << 13, FOLLOW_UP = 1 << 16;
 
 /// A frame looks different if its error is off by this share, besides chance.
@@ -180,7 +180,7 @@ bool fc_estimator_add(fc_estimator* estimator,
 
     if (!revise(estimator, &all))
         return false;
-    if (!estimator->estimate.model.is_flat)
+    if (!estimator->estimate.model.is_flat && (surprises || certainty == FC_FRAME_FAILED))
         estimator->credit = RESERVE + FOLLOW_UP;
     return true;
 }

@@ -17,6 +17,8 @@ DENSE = dict(
     fft_size=256, carriers=192, frame_symbols=16, constellation="256qam", code="ldpc",
     code_rate=0.8, clip_oversampling=2, clip_db=4.5, amplifier="rapp", input_backoff_db=5
 )
+UNCODED = dict(constellation="64qam", code="none", code_rate=None)
+CONVOLUTIONAL = dict(constellation="16qam", code="rsc", code_rate=0.5)
 OFDM, SMT = fbmcclip.link("bnc-ofdm", cyclic_prefix=16, **DENSE), fbmcclip.link("bnc-smt", **DENSE)
 both_waveforms = pytest.mark.parametrize("link", [OFDM, SMT], ids=["ofdm", "smt"])
 
@@ -77,8 +79,8 @@ def test_after_ten_frames_it_is_within_three_tenths_of_a_db_of_being_told(link, 
 @pytest.mark.parametrize(
     "link, snr_db, method",
     [
-        (fbmcclip.link("bnc-ofdm", **DENSE | dict(constellation="64qam", code="none", code_rate=None)), 20, "gamp"),
-        (SMT.replace(constellation="16qam", code="rsc", code_rate=0.5, input_backoff_db=2), 8, "bnc"),
+        (fbmcclip.link("bnc-ofdm", **DENSE | UNCODED), 20, "gamp"),
+        (SMT.replace(**CONVOLUTIONAL, input_backoff_db=2), 8, "bnc"),
     ],
     ids=["uncoded", "rsc"],
 )
@@ -91,10 +93,7 @@ def test_so_it_is_under_a_code_that_cannot_tell_when_it_is_done(link, snr_db, me
 
 @both_waveforms
 def test_an_amplifier_that_does_not_alias_is_repaired_as_well_as_one_that_does(link):
-    """Either taken for the other leaves an error of over -30 dB."""
-    link = link.replace(
-        reduction="none", constellation="16qam", code="rsc", code_rate=0.5, input_backoff_db=3
-    )
+    link = link.replace(**CONVOLUTIONAL, reduction="none", input_backoff_db=3)
     bits, fine = send(link.replace(oversampling=4), 14)
     points = run(bits, fbmcclip.encoder(link), fbmcclip.mapper(link))
     for samples in at_a_quarter_of_the_rate(fine), send(link, 14)[1]:
@@ -109,7 +108,8 @@ def test_on_a_linear_link_it_changes_nothing(link, snr_db):
     link = link.replace(amplifier="none")
     sent = send(link, 16)
     found, block = errors(link, sent, snr_db, iterations=6)
-    assert np.array_equal(found > 0, errors(link, sent, snr_db, fbmcclip.receiver, iterations=6)[0] > 0)
+    usual = errors(link, sent, snr_db, fbmcclip.receiver, iterations=6)[0]
+    assert np.array_equal(found, usual)
     assert block.learned_amplifier() is None
 
 
@@ -174,4 +174,5 @@ def test_a_link_file_and_the_flag_carry_the_setting():
     for flag, learns in ("", True), ("--learn-amplifier off", False), ("--learn-amplifier", True):
         result = command(f"{line} {flag} --out {learns}.json").result
         assert result["points"][0]["bit_errors"] == 0
-        assert json.loads(Path(f"{learns}.json").read_text())["receiver"]["learn_amplifier"] is learns
+        saved = json.loads(Path(f"{learns}.json").read_text())
+        assert saved["receiver"]["learn_amplifier"] is learns

@@ -39,6 +39,8 @@ def refusal(make, *args, **settings):
 def test_every_setting_refuses_nonsense(make, setting):
     nonsense = [math.nan, math.inf, -1e30, 10**400, True, 1j, "nonsense", "", "a\0", "é" * 99,
                 "\ud800", b"x", object(), {1: 2}, [[1]], [math.nan] * 4, ["x"], [None], [1, [2]]]
+    if setting["kind"] == "switch":
+        nonsense.remove(True)
     for value in nonsense:
         assert refusal(make, **{setting["name"]: value}).startswith(f"{setting['name']} must ")
 

@@ -172,6 +172,7 @@ CASES = [
     Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, channel_taps=ECHO),
     Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, equalizer="three-tap", variance="ddm",
          channel_taps=ECHO),
+    Case(fc.receiver, SMT, SAMPLES, [BITS, POINTS], DROPPED, learn_amplifier=True),
     Case(fc.encoder, OFDM, BITS, [CODED], PADDED),
     Case(fc.decoder, OFDM, LLRS, [BITS, LLRS], DROPPED),
     Case(fc.decoder, OFDM.replace(code="ldpc"), LLRS, [BITS, LLRS], DROPPED),
