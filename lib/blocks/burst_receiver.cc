@@ -27,16 +27,19 @@ fbmcclip_receiver_config checked(const fbmcclip_link* link, fbmcclip_receiver_co
 
 pmt::pmt_t metadata_of(const fbmcclip_packet& packet)
 {
-    pmt::pmt_t metadata = tags::dict_of({ { "sequence", pmt::from_long(packet.sequence) },
-                           { "position", pmt::from_uint64(std::max<int64_t>(packet.position, 0)) },
-                           { "snr_db", pmt::from_double(packet.snr_db) },
-                           { "frequency_offset_hz", pmt::from_double(packet.frequency_offset_hz) },
-                           { "clock_offset_ppm", pmt::from_double(packet.clock_offset_ppm) },
-                           { "clip_db", pmt::from_double(packet.clip_db) },
-                           { "iterations", pmt::from_long(packet.iterations) } });
+    pmt::pmt_t metadata =
+        tags::dict_of({ { "sequence", pmt::from_long(packet.sequence) },
+                        { "position", pmt::from_uint64(std::max<int64_t>(packet.position, 0)) },
+                        { "snr_db", pmt::from_double(packet.snr_db) },
+                        { "frequency_offset_hz", pmt::from_double(packet.frequency_offset_hz) },
+                        { "clock_offset_ppm", pmt::from_double(packet.clock_offset_ppm) },
+                        { "clip_db", pmt::from_double(packet.clip_db) },
+                        { "iterations", pmt::from_long(packet.iterations) } });
     if (packet.mode.given)
-        metadata = pmt::dict_add(metadata, pmt::mp("mode"), pmt::from_long(std::lround(packet.mode.value)));
-    for (const auto& [key, figure] : { std::pair{ "evm_percent", packet.evm_percent }, std::pair{ "margin_db", packet.margin_db } })
+        metadata = pmt::dict_add(
+            metadata, pmt::mp("mode"), pmt::from_long(std::lround(packet.mode.value)));
+    for (const auto& [key, figure] : { std::pair{ "evm_percent", packet.evm_percent },
+                                       std::pair{ "margin_db", packet.margin_db } })
         if (figure.given)
             metadata = pmt::dict_add(metadata, pmt::mp(key), pmt::from_double(figure.value));
     return metadata;
@@ -45,8 +48,7 @@ pmt::pmt_t metadata_of(const fbmcclip_packet& packet)
 stream_clock clock_for(const fbmcclip_link* link)
 {
     const fc_burst_format format = fc_burst_format_of(link);
-    return { format.sample_rate,
-             2 * static_cast<int64_t>(fc_longest_burst(&format)) };
+    return { format.sample_rate, 2 * static_cast<int64_t>(fc_longest_burst(&format)) };
 }
 
 class burst_receiver_impl : public burst_receiver, public stream_block
@@ -76,6 +78,15 @@ public:
         change(&fbmcclip_receiver_config::iterations, iterations);
     }
 
+    std::optional<fbmcclip_amplifier_model> learned_amplifier() const override
+    {
+        const std::lock_guard lock(d_learning);
+        fbmcclip_amplifier_model model;
+        if (!fbmcclip_burst_receiver_learned_amplifier(d_kernel.get(), &model))
+            return std::nullopt;
+        return model;
+    }
+
 private:
     template <typename Field>
     void change(Field fbmcclip_receiver_config::*field, Field value)
@@ -88,6 +99,7 @@ private:
 
     size_t process(const buffers& io, size_t count) override
     {
+        const std::lock_guard lock(d_learning);
         pick_up_settings();
         const auto* samples = io.in<gr_complex>();
         while (const auto* packet =
@@ -98,6 +110,7 @@ private:
 
     size_t flush(const buffers&) override
     {
+        const std::lock_guard lock(d_learning);
         while (const auto* packet = fbmcclip_burst_receiver_flush(d_kernel.get()))
             publish(*packet);
         d_clock.clear();
@@ -163,6 +176,7 @@ private:
     const fbmcclip_link* const d_link;
     live<fbmcclip_receiver_config> d_settings;
     const owned<fbmcclip_burst_receiver> d_kernel;
+    mutable std::mutex d_learning; ///< Held while the kernel may learn.
     stream_clock d_clock;
     const pmt::pmt_t d_pdus = pmt::mp("pdus"), d_symbols = pmt::mp("symbols");
     live<fbmcclip_burst_counts> d_counts{ {} };

@@ -126,7 +126,8 @@ private:
     {
         if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
             return fc_invalid("it must be a PDU of bytes");
-        const pmt::pmt_t time = entry_of(message, tags::tx_time()), mode = entry_of(message, d_mode_key);
+        const pmt::pmt_t time = entry_of(message, tags::tx_time()),
+                         mode = entry_of(message, d_mode_key);
         waiting_packet packet{ pmt::cdr(message), radio_time::of(time) };
         if (!pmt::is_null(time) && !packet.time)
             return fc_invalid("its tx_time must be seconds from 0 on, as a number or a tuple of "
@@ -137,7 +138,8 @@ private:
             return fc_invalid("%zu MB of packets are waiting to be sent", MOST_QUEUED_BYTES >> 20);
         const fbmcclip_bytes bytes = packet.for_kernel();
         size_t samples = 0;
-        FC_TRY(fbmcclip_burst_length(d_link, { &bytes, 1, to_kernel(packet.mode ? packet.mode : d_mode.get()) }, &samples));
+        FC_TRY(fbmcclip_burst_length(
+            d_link, { &bytes, 1, to_kernel(packet.mode ? packet.mode : d_mode.get()) }, &samples));
         d_queue.push_back(packet);
         d_queued_bytes += bytes.count + BYTES_TO_HOLD_A_PACKET;
         d_queued++;
@@ -165,7 +167,8 @@ private:
         const double mode = mode_of(d_queue.front());
         fbmcclip_burst burst{ packets.data(), 0, { d_format.modes > 1, mode } };
         for (const waiting_packet& packet : d_queue) {
-            if (burst.count == packets.size() || mode_of(packet) != mode || (burst.count > 0 && packet.time))
+            if (burst.count == packets.size() || mode_of(packet) != mode ||
+                (burst.count > 0 && packet.time))
                 break;
             packets[burst.count++] = packet.for_kernel();
         }

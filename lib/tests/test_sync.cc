@@ -123,7 +123,8 @@ CPPUNIT_TEST_FIXTURE(synchronizer, aligning_restores_a_tone_up_to_the_band_edge)
         complex_vector stream(40000);
         for (size_t i = 0; i < stream.size(); i++) {
             const double time = (i - 100.0 - delay) / (1 + rate);
-            stream[i] = fc_complex(5.0 * turn(frequency * time + offset * (i - 100.0) + phase)) + dc;
+            stream[i] =
+                fc_complex(5.0 * turn(frequency * time + offset * (i - 100.0) + phase)) + dc;
         }
         const fc_burst_alignment alignment{ 100,
                                             fc_trend_from(0, delay, rate, 1),
@@ -176,7 +177,8 @@ CPPUNIT_TEST_FIXTURE(synchronizer, the_frequency_is_found_through_echoes_at_0_db
         complex_vector taps = random_noise(26, 1.0 / 26);
         const complex_vector stream = preamble_at(1000, taps, spacings, 1);
         const double early = spacings / format.preamble.size / fc_chirp_rate(&format.preamble);
-        const double found = fc_frequency_search_execute(search, &stream[1000 - std::lround(early)], 0);
+        const double found =
+            fc_frequency_search_execute(search, &stream[1000 - std::lround(early)], 0);
         CHECK_NEAR(spacings, found * format.preamble.size, 0.05); // A tenth of the ambiguity.
     }
 }

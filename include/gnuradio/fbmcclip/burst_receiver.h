@@ -4,6 +4,8 @@
 #include <gnuradio/fbmcclip/kernel/burst.h>
 #include <gnuradio/fbmcclip/linked_block.h>
 
+#include <optional>
+
 namespace gr::fbmcclip
 {
 
@@ -22,6 +24,10 @@ public:
 
     virtual void set_method(const std::string& method) = 0;
     virtual void set_iterations(int64_t iterations) = 0;
+
+    /// The sender's amplifier as it is known so far, if it is learned. None while that seems
+    /// linear.
+    virtual std::optional<fbmcclip_amplifier_model> learned_amplifier() const = 0;
 };
 
 } // namespace gr::fbmcclip

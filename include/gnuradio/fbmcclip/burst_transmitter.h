@@ -37,7 +37,8 @@ public:
     /// Air format 2: for PDUs whose metadata has no `mode`. Without one, it is that of the link.
     virtual void set_mode(std::optional<int64_t> mode) = 0;
 
-    /// Air format 2: packets that wait share a burst while its payload has no more symbols than this.
+    /// Air format 2: packets that wait share a burst while its payload has no more symbols than
+    /// this.
     virtual void set_shared_symbols(int64_t shared_symbols) = 0;
     static constexpr int64_t DEFAULT_SHARED_SYMBOLS = 512;
 };

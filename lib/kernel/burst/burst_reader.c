@@ -20,9 +20,12 @@ static const double LOST_COHERENCE = 0.1, DOUBTFUL_COHERENCE = 0.4;
 /// Of what earlier frames have shown of the paths' places.
 static const float PROFILE_KEPT = 0.6F;
 
+/// Of the inputs that the amplifier's curve spans, a full scale takes this share. Peaks between the
+/// samples take the rest.
+static const float CURVE_SHARE = 0.85F;
+
 typedef struct {
     fc_payload_reader* payload;
-    const fc_model* model;
     float clip_ratio;
 } mode_reader;
 
@@ -31,7 +34,11 @@ struct fc_burst_reader {
     fc_detector* detector;
     fc_acquisition* acquisition;
     fc_header_reader* header_reader;
+    const fc_model* model; ///< Of the link's own mode.
     mode_reader* modes;
+    fc_estimator* estimator; ///< NULL unless it learns the amplifier.
+    float full_scale;        ///< A sender's, in the estimator's unit of input,
+    bool has_full_scale;     ///< and whether the last burst had one.
     fc_unpacker* unpacker;
     fc_pilots pilots; ///< Without any, the next three are NULL.
     fc_pilot_meter* pilot_meter;
@@ -57,10 +64,11 @@ static fc_repair_config repair_for(fc_pool* pool,
                                    const fbmcclip_receiver_config* config)
 {
     // The channel's estimate takes in the amplifier's linear response, so no replay may repeat it.
-    fc_model_config model = link->model;
+    fc_model_config model = fc_receiver_model(link, config);
     model.has_memory &= model.linearizes;
     fc_repair_config repair = fc_repair_config_of(link, config, fc_model_create(pool, &model));
     repair.siso.pilots = self->pilots;
+    repair.estimator = self->estimator;
     if (self->format.version == 1)
         repair.siso.check = (fc_outer_check){ fc_frame_crc_holds, self->unpacker };
 
@@ -87,10 +95,11 @@ static void create_modes(fc_pool* pool,
         const fc_levels levels = fc_levels_of(own);
         self->modes[i] = (mode_reader){ fc_payload_reader_create(
                                             pool, format, i, repair, levels, &self->reception),
-                                        repair.model,
                                         levels.clip_ratio };
-        if (i == format->own_mode)
-            self->header_reader = fc_header_reader_create(pool, format, &repair, &self->reception);
+        if (i != format->own_mode)
+            continue;
+        self->model = repair.model;
+        self->header_reader = fc_header_reader_create(pool, format, &repair, &self->reception);
     }
 }
 
@@ -116,6 +125,12 @@ fc_burst_reader* fc_burst_reader_create(fc_pool* pool,
         self->fading = fc_fading_create(pool, self->pilots.count, taps);
         self->gap_search = fc_gap_search_create(pool, self->pilot_meter, format->frame, taps);
     }
+    if (fc_learns_amplifier(config)) {
+        const float ratio = fc_levels_of(link).saturation_ratio;
+        self->estimator = fc_estimator_create(pool, (fc_estimator_config){ ratio, true });
+        self->full_scale =
+            self->estimator ? CURVE_SHARE * (float)fc_estimate_of(self->estimator)->max_input : 0;
+    }
     self->modes = FC_NEW(pool, mode_reader, format->modes);
     create_modes(pool, self, link, config);
     if (fc_pool_failed(pool))
@@ -135,6 +150,16 @@ void fc_burst_reader_reset(fc_burst_reader* reader)
     for (size_t i = 0; i < reader->format.modes; i++)
         fc_payload_reset(reader->modes[i].payload);
     search_from(reader, 0);
+}
+
+bool fc_burst_reader_amplifier(const fc_burst_reader* reader, fbmcclip_amplifier_model* model)
+{
+    if (!reader->estimator || !fc_estimator_read(reader->estimator, model))
+        return false;
+    const double unit = reader->has_full_scale ? reader->full_scale : 1;
+    model->max_input /= unit;
+    model->rms_input /= unit;
+    return true;
 }
 
 bool fc_burst_reader_is_searching(const fc_burst_reader* reader)
@@ -194,15 +219,6 @@ fc_interval fc_burst_reader_needs(const fc_burst_reader* reader)
     return (fc_interval){ first, end + FC_ALIGNER_REACH + RETIMING };
 }
 
-static void set_levels(fc_burst_reader* self, const fc_model* model, fc_levels levels)
-{
-    const fc_amplifier* amplifier = model->overall;
-    const float ratio = fc_preamble_ratio(model, levels), drive = ratio / levels.saturation_ratio;
-    self->reception.levels = levels;
-    self->reception.preamble_gain = ratio * (float)sqrt(self->format.frame.power) *
-                                    (amplifier ? fc_amplifier_gain(amplifier, drive * drive) : 1);
-}
-
 static const fbmcclip_packet* give_packet(fc_burst_reader* self, fbmcclip_verdict verdict)
 {
     const fc_burst_alignment* alignment = &self->reception.tracker->alignment;
@@ -238,6 +254,9 @@ static bool understand_header(fc_burst_reader* self, fc_levels* levels)
     self->packet.mode = (fbmcclip_optional){ true, header->mode };
     self->packet.clip_db = fc_modes[header->mode].clip_db;
     levels->clip_ratio = self->modes[header->mode].clip_ratio;
+    self->has_full_scale = self->estimator && header->headroom_step > 0;
+    if (self->has_full_scale)
+        levels->saturation_ratio = (float)fc_header_headroom(*header) / self->full_scale;
     return header->symbols > 0 && header->symbols <= format->most_symbols;
 }
 
@@ -245,13 +264,13 @@ static const fbmcclip_packet* open_burst(fc_burst_reader* self, fc_burst_setting
 {
     const fc_burst_format* format = &self->format;
     fc_reception* reception = &self->reception;
-    fc_levels levels = settings.levels;
     fc_acquired found;
     self->stage = SEARCHING;
     if (!fc_acquire(self->acquisition, reception->tracker, reception->stream, self->peak, &found))
         return NULL;
     reception->noise_power = found.noise_power;
-    set_levels(self, self->modes->model, levels);
+    reception->levels = settings.levels;
+    reception->preamble_gain = fc_preamble_gain(format, self->model, settings.levels);
     const fc_complex* points = fc_read_header(self->header_reader, &self->header);
     if (!points)
         return NULL;
@@ -261,14 +280,14 @@ static const fbmcclip_packet* open_burst(fc_burst_reader* self, fc_burst_setting
         search_from(self, position_at(self, 2 * (int64_t)format->preamble.chirp));
         return give_packet(self, FBMCCLIP_UNKNOWN_VERSION);
     }
-    if (!understand_header(self, &levels))
+    if (!understand_header(self, &settings.levels))
         return NULL;
     const mode_reader* mode = &self->modes[self->header.mode];
     const fc_known preamble = fc_acquisition_preamble(self->acquisition);
-    set_levels(self, mode->model, levels);
     const fc_bussgang sent =
         fc_payload_start(mode->payload, preamble, self->header, points, settings);
-    if (format->version > 1 && fc_reacquire(self->acquisition, reception->tracker, reception->stream, &found))
+    if (format->version > 1 &&
+        fc_reacquire(self->acquisition, reception->tracker, reception->stream, &found))
         fc_payload_start(mode->payload, preamble, self->header, points, settings);
     reception->noise_power = found.noise_power;
     self->packet.snr_db = snr_db_of(self, found, sent);
@@ -366,7 +385,9 @@ static void read_frame(fc_burst_reader* self)
             fc_read_pilots(self->pilot_meter, tracker, self->reception.stream, run);
         if (!keep_in_step(self, run, &reading))
             return;
-        fc_fading_note(self->fading, fc_channel_fit_taps(tracker->channel), self->frame > 0 ? PROFILE_KEPT : 0);
+        fc_fading_note(self->fading,
+                       fc_channel_fit_taps(tracker->channel),
+                       self->frame > 0 ? PROFILE_KEPT : 0);
         fade = fc_fade_of(self->fading, tracker, &reading);
         fc_follow_pilots(self->pilot_meter, tracker, self->reception.stream, run, reading);
     }

@@ -25,6 +25,9 @@ size_t fc_burst_reader_span(const fc_burst_reader* reader);
 /// What the next step reads.
 fc_interval fc_burst_reader_needs(const fc_burst_reader* reader);
 
+/// As fbmcclip_burst_receiver_learned_amplifier().
+bool fc_burst_reader_amplifier(const fc_burst_reader* reader, fbmcclip_amplifier_model* model);
+
 bool fc_burst_reader_is_searching(const fc_burst_reader* reader);
 
 /// Returns the packet that the step has finished, if any.

@@ -15,6 +15,7 @@ struct fbmcclip_burst_receiver {
     fc_pool* pool;
     const fbmcclip_link* link;
     fc_burst_reader* reader;
+    bool learns_amplifier;
     fc_queue samples;
     size_t capacity;
     int64_t first; ///< The position of the oldest sample.
@@ -47,6 +48,7 @@ create(fc_pool* pool, const fbmcclip_link* link, const fbmcclip_receiver_config*
         .pool = pool,
         .link = link,
         .reader = reader,
+        .learns_amplifier = fc_learns_amplifier(config),
         .capacity = fc_burst_reader_span(reader),
         .settings = { fc_passes_of(config), fc_levels_of(link) },
         .samples = fc_queue_create(pool, fc_burst_reader_span(reader)),
@@ -64,6 +66,13 @@ static fbmcclip_status check_method(const fbmcclip_link* link, const fc_method* 
                       method->name);
 }
 
+/// A link that names its amplifier is believed.
+static bool learns_by_default(const fbmcclip_link* link, const char* method)
+{
+    return link->config.air_format > 1 && !link->model.has_amplifier &&
+           fc_check_learning_method(link, method).code == FBMCCLIP_OK;
+}
+
 fbmcclip_status fc_burst_receiver_check(const fbmcclip_link* link, fbmcclip_receiver_config* config)
 {
     FC_TRY(fc_burst_check(link));
@@ -72,6 +81,10 @@ fbmcclip_status fc_burst_receiver_check(const fbmcclip_link* link, fbmcclip_rece
                           "bursts, whose preamble does their work");
     if (config->threads != 1)
         return fc_invalid("threads must be 1 for bursts, as each frame aligns the next");
+    FC_TRY(fc_settings_check(fc_receiver_settings, config));
+    if (!config->learn_amplifier.given)
+        config->learn_amplifier =
+            (fbmcclip_optional){ true, learns_by_default(link, config->method) };
     FC_TRY(fc_receiver_check(link, config));
     FC_TRY(check_method(link, fc_method_named(config->method)));
     if (link->config.air_format > 1 &&
@@ -194,6 +207,12 @@ fbmcclip_burst_counts fbmcclip_burst_receiver_counts(const fbmcclip_burst_receiv
     return receiver->counts;
 }
 
+bool fbmcclip_burst_receiver_learned_amplifier(const fbmcclip_burst_receiver* receiver,
+                                               fbmcclip_amplifier_model* model)
+{
+    return fc_burst_reader_amplifier(receiver->reader, model);
+}
+
 void fc_burst_receiver_repair_symbols(fbmcclip_burst_receiver* receiver, bool wanted)
 {
     receiver->settings.repairs_symbols = wanted;
@@ -205,6 +224,8 @@ fbmcclip_status fbmcclip_burst_receiver_set_method(fbmcclip_burst_receiver* rece
     fc_passes passes = receiver->settings.passes;
     FC_TRY(fc_passes_set_method(&passes, receiver->link, method));
     FC_TRY(check_method(receiver->link, passes.method));
+    if (receiver->learns_amplifier)
+        FC_TRY(fc_check_learning_method(receiver->link, method));
     receiver->settings.passes = passes;
     return fc_ok();
 }

@@ -79,8 +79,10 @@ bool fc_feeder_start(fc_feeder* feeder, int64_t time, uint64_t symbol, size_t sy
     fc_front_end_seek(feeder->front_end, symbol);
     if (!set_taps(feeder, 0))
         return false;
-    const fbmcclip_taps taps = { feeder->taps, fc_channel_fit_taps(reception->tracker->channel).count };
-    const float noise = reception->noise_power + reception->fade.error * fc_energy(taps.values, taps.count);
+    const fbmcclip_taps taps = { feeder->taps,
+                                 fc_channel_fit_taps(reception->tracker->channel).count };
+    const float noise =
+        reception->noise_power + reception->fade.error * fc_energy(taps.values, taps.count);
     fc_front_end_set_noise(feeder->front_end, (fbmcclip_optional){ true, noise });
     fc_front_end_set_levels(feeder->front_end, reception->levels);
     feeder->start = time;

@@ -13,7 +13,7 @@ typedef struct {
     float noise_power;
     fc_levels levels;
     fc_complex preamble_gain; ///< The amplitude at which the preamble left the amplifier.
-    fc_fade fade; ///< If it has taps, they take the place of the tracker's.
+    fc_fade fade;             ///< If it has taps, they take the place of the tracker's.
 } fc_reception;
 
 typedef struct fc_feeder fc_feeder;

@@ -249,6 +249,13 @@ float fc_preamble_ratio(const fc_model* model, fc_levels levels)
     return fminf(BELOW_CLIPPING * fc_clip_ratio(model, levels), HIGHEST_RATIO);
 }
 
+fc_complex fc_preamble_gain(const fc_burst_format* format, const fc_model* model, fc_levels levels)
+{
+    const float ratio = fc_preamble_ratio(model, levels), drive = ratio / levels.saturation_ratio;
+    return ratio * (float)sqrt(format->frame.power) *
+           (model->overall ? fc_amplifier_gain(model->overall, drive * drive) : 1);
+}
+
 fbmcclip_status fc_check_full_scale(fbmcclip_optional full_scale)
 {
     return full_scale.given ? fc_check_range("full_scale", full_scale.value, 1e-6, 1e10) : fc_ok();

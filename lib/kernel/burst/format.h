@@ -70,4 +70,7 @@ size_t fc_burst_length(const fc_burst_format* format, size_t symbols);
 /// The amplitude that the preamble is sent at, over the RMS of the unclipped signal.
 float fc_preamble_ratio(const fc_model* model, fc_levels levels);
 
+/// The amplitude at which it leaves the model's amplifier.
+fc_complex fc_preamble_gain(const fc_burst_format* format, const fc_model* model, fc_levels levels);
+
 fbmcclip_status fc_check_full_scale(fbmcclip_optional full_scale);

@@ -33,7 +33,7 @@ struct fc_payload_reader {
     const fc_burst_format* format;
     const fc_mode* mode; ///< NULL in version 1.
     fc_pilots pilots;
-    const fc_model* model;
+    bool learns;
     fc_loop* loop;
     fc_reception* reception;
     fc_feeder* feeder;
@@ -80,7 +80,7 @@ fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
         .format = format,
         .mode = format->version > 1 ? &fc_modes[mode] : NULL,
         .pilots = config.siso.pilots,
-        .model = config.model,
+        .learns = config.estimator != NULL,
         .loop = loop,
         .reception = reception,
         .feeder = fc_feeder_create(pool, reception, longest, fc_loop_front_end(loop)),
@@ -128,7 +128,8 @@ follow(fc_payload_reader* self, const fc_complex* points, size_t symbols, size_t
     const fc_known known = { all.samples + skipped,
                              all.count - skipped,
                              all.time + (int64_t)skipped };
-    (self->is_fading ? fc_tracker_refit : fc_tracker_follow)(self->reception->tracker, self->reception->stream, known);
+    (self->is_fading ? fc_tracker_refit
+                     : fc_tracker_follow)(self->reception->tracker, self->reception->stream, known);
     fc_replica_advance(self->replica);
 }
 
@@ -140,7 +141,13 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
 {
     const fc_frame_shape own = reader->format->header;
     const size_t longest = reader->format->frame.symbols;
-    const fc_reception* reception = reader->reception;
+    fc_reception* reception = reader->reception;
+    if (reader->learns)
+        fc_loop_update(reader->loop, settings.levels);
+    const fc_model* model = fc_loop_model(reader->loop);
+    const fc_levels levels = fc_loop_levels(reader->loop, settings.levels);
+    reception->levels = settings.levels;
+    reception->preamble_gain = fc_preamble_gain(reader->format, model, levels);
     reader->settings = settings;
     reader->is_first = true;
     reader->is_fading = reader->was_easy = false;
@@ -152,8 +159,7 @@ fc_bussgang fc_payload_start(fc_payload_reader* reader,
         accept(reader, points + at * own.carriers, fc_first_burst_symbol(header) + at, count);
     }
     const fc_bussgang sent = fc_loop_calibrate(reader->loop, reception->levels);
-    reader->gain =
-        sent.gain / fc_derotation(reader->model, reception->levels) / reception->preamble_gain;
+    reader->gain = sent.gain / fc_derotation(model, levels) / reception->preamble_gain;
     fc_replica_start(reader->replica, preamble, reader->gain);
     follow(reader, points, own.symbols, 0);
     return sent;
@@ -304,6 +310,25 @@ static void show(fc_payload_reader* self, fc_read_frame* read)
     read->point_count = fc_data_cells(cells);
 }
 
+/// From the frame that was run last. Returns whether the loop now has another amplifier.
+static bool learn_amplifier(fc_payload_reader* self, bool is_certain)
+{
+    fc_reception* reception = self->reception;
+    if (!self->learns || !fc_loop_learn(self->loop, is_certain) ||
+        !fc_loop_update(self->loop, reception->levels))
+        return false;
+    reception->preamble_gain = fc_loop_calibrate(self->loop, reception->levels).gain / self->gain;
+    return true;
+}
+
+static bool attempt_learned(fc_payload_reader* self)
+{
+    if (!has_frame(self))
+        return false;
+    fc_loop_guess(self->loop, self->settings.passes.method);
+    return learn_amplifier(self, false) && attempt(self);
+}
+
 static void begin_frame(fc_payload_reader* self, fc_burst_frame frame)
 {
     self->frame = frame;
@@ -338,6 +363,8 @@ static fc_read_frame end_frame(fc_payload_reader* self)
         show(self, &read);
     }
     accept(self, self->points, frame.first_symbol, frame.symbols);
+    if (!self->is_fading)
+        learn_amplifier(self, true);
     const bool has_spare = read.quality.margin_db > SPARE_DB && !self->is_fading;
     const bool is_easy = has_spare && (self->was_easy || frame.following == 0);
     follow(self, self->points, frame.symbols, unfollowed(self, is_easy || self->is_fading));
@@ -355,11 +382,10 @@ fc_read_frame fc_payload_read_easily(fc_payload_reader* reader, fc_burst_frame f
     return reader->was_easy ? end_frame(reader) : (fc_read_frame){ 0 };
 }
 
-fc_read_frame
-fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_fade* fade)
+fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_fade* fade)
 {
     begin_frame(reader, frame);
-    if (attempt_all(reader, fade))
+    if (attempt_all(reader, fade) || (!fade->is_deep && attempt_learned(reader)))
         return end_frame(reader);
     fc_read_frame read = { .corrections = reader->corrections };
     if (has_frame(reader)) { // Its guess is still the best neighbor that the next frame has.

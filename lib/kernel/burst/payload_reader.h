@@ -36,7 +36,8 @@ size_t fc_payload_ahead(const fc_payload_reader* reader);
 /// and the samples past those.
 size_t fc_payload_reach(const fc_payload_reader* reader);
 
-/// Starts behind a header that had these points. Returns what the transmitter does to the payload.
+/// Starts behind a header that had these points, with the burst's own levels in the settings.
+/// Returns what the transmitter does to the payload.
 fc_bussgang fc_payload_start(fc_payload_reader* reader,
                              fc_known preamble,
                              fc_header header,

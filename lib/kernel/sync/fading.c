@@ -40,10 +40,10 @@ struct fc_fading {
 
 fc_fading* fc_fading_create(fc_pool* pool, size_t pilots, size_t most_taps)
 {
-    const fc_fading self = { FC_NEW(pool, fc_complex, most_taps* BAND),
-                             FC_NEW(pool, fc_complex, most_taps* pilots),
-                             FC_NEW(pool, fc_complex, pilots* FC_MAX_TRACKED_SYMBOLS),
-                             FC_NEW(pool, fc_complex, most_taps* FC_MAX_TRACKED_SYMBOLS),
+    const fc_fading self = { FC_NEW(pool, fc_complex, most_taps * BAND),
+                             FC_NEW(pool, fc_complex, most_taps * pilots),
+                             FC_NEW(pool, fc_complex, pilots * FC_MAX_TRACKED_SYMBOLS),
+                             FC_NEW(pool, fc_complex, most_taps * FC_MAX_TRACKED_SYMBOLS),
                              FC_NEW(pool, double complex, pilots* pilots),
                              FC_NEW(pool, double complex, pilots) };
     return FC_KEEP(pool, self);
@@ -70,7 +70,8 @@ void fc_fading_note(fc_fading* fading, fbmcclip_taps taps, float kept)
         for (size_t j = first_near(i); j < fc_min(i + PATH_WIDTH, taps.count); j++) {
             fc_complex* entry = prior_at(fading, i, j);
             const float weight = unit * taper(fc_max(i, j) - fc_min(i, j));
-            *entry = (kept > 0 ? kept * *entry : 0) + weight * taps.values[i] * conjf(taps.values[j]);
+            *entry =
+                (kept > 0 ? kept * *entry : 0) + weight * taps.values[i] * conjf(taps.values[j]);
         }
 }
 
@@ -99,7 +100,8 @@ static double mean_error(const fc_fading* self, const fc_pilot_reading* reading)
 }
 
 /// Of the taps with the pilots, and of those with each other. Returns whether it is finite.
-static bool write_covariances(fc_fading* self, const fc_pilot_reading* reading, size_t taps, double noise)
+static bool
+write_covariances(fc_fading* self, const fc_pilot_reading* reading, size_t taps, double noise)
 {
     const size_t pilots = reading->pilots;
     for (size_t tap = 0; tap < taps; tap++)

@@ -10,15 +10,17 @@ typedef struct fc_fading fc_fading;
 
 fc_fading* fc_fading_create(fc_pool* pool, size_t pilots, size_t most_taps);
 
-/// Learns where the paths are from a channel that the burst has had. Earlier ones count `kept` times.
+/// Learns where the paths are from a channel that the burst has had. Earlier ones count `kept`
+/// times.
 void fc_fading_note(fc_fading* fading, fbmcclip_taps taps, float kept);
 
 typedef struct {
-    const fc_complex* taps; ///< For each symbol in turn. NULL if no path has moved against the others.
+    const fc_complex*
+        taps; ///< For each symbol in turn. NULL if no path has moved against the others.
     size_t symbols;
     fc_burst_alignment alignment; ///< That they hold for.
-    float error;                  ///< The power that is expected of their error, over that of the taps.
-    bool is_deep;                 ///< Whether a steady channel has little chance.
+    float error;  ///< The power that is expected of their error, over that of the taps.
+    bool is_deep; ///< Whether a steady channel has little chance.
 } fc_fade;
 
 fc_fade fc_fade_of(fc_fading* fading, const fc_tracker* tracker, const fc_pilot_reading* reading);

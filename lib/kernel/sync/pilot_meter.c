@@ -224,12 +224,15 @@ static fc_pilot_offsets offsets_of(fc_pilot_meter* self, fc_pilot_reading* readi
 static double persistence_of(const fc_pilot_reading* reading)
 {
     const size_t pilots = reading->pilots, count = (reading->symbols - 1) * pilots;
-    const fc_correlation sums = fc_correlation_of(reading->measured + pilots, reading->measured, count);
+    const fc_correlation sums =
+        fc_correlation_of(reading->measured + pilots, reading->measured, count);
     return cabs(fc_cross_of(sums)) / sqrt(sums.energy_a * sums.energy_b);
 }
 
-fc_pilot_reading
-fc_read_pilots(fc_pilot_meter* meter, const fc_tracker* tracker, fc_excerpt stream, fc_pilot_run run)
+fc_pilot_reading fc_read_pilots(fc_pilot_meter* meter,
+                                const fc_tracker* tracker,
+                                fc_excerpt stream,
+                                fc_pilot_run run)
 {
     const fbmcclip_taps taps = fc_channel_fit_taps(tracker->channel);
     fc_pilot_reading reading = { run.count,       meter->pilots->count, run.delay,  meter->expected,
@@ -256,7 +259,8 @@ void fc_follow_pilots(fc_pilot_meter* meter,
     const size_t period = meter->symbol.period;
     const size_t middle = run.delay + period + meter->symbol.tail / 2 - meter->size / 2;
     const fc_wander wander = { run.count, run.time + (int64_t)middle, period };
-    if (reading.coherence > MOSTLY_COHERENT && fc_tracker_retime(tracker, &wander, meter->offsets)) {
+    if (reading.coherence > MOSTLY_COHERENT &&
+        fc_tracker_retime(tracker, &wander, meter->offsets)) {
         measure(meter, tracker, stream, run);
         meter->offsets = offsets_of(meter, &reading);
     }

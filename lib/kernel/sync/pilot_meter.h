@@ -37,8 +37,10 @@ typedef struct {
     double persistence; ///< The share that lasts from one symbol to the next, on whatever channel.
 } fc_pilot_reading;
 
-fc_pilot_reading
-fc_read_pilots(fc_pilot_meter* meter, const fc_tracker* tracker, fc_excerpt stream, fc_pilot_run run);
+fc_pilot_reading fc_read_pilots(fc_pilot_meter* meter,
+                                const fc_tracker* tracker,
+                                fc_excerpt stream,
+                                fc_pilot_run run);
 
 /// Gives the tracker the timing and the wander that the last reading shows, and spends that.
 void fc_follow_pilots(fc_pilot_meter* meter,

@@ -299,7 +299,8 @@ void fc_tracker_refit(fc_tracker* tracker, fc_excerpt stream, fc_known symbols)
         fc_align(tracker->aligner, used, stream, symbols.time, tracker->residual, symbols.count);
         predict(tracker, symbols, used->sender_image, tracker->predicted);
         fc_simd(fc_add_scaled)(tracker->predicted, -1, tracker->residual, symbols.count);
-        fc_channel_fit_learn(tracker->channel, symbols.samples, tracker->residual, symbols.count, 0);
+        fc_channel_fit_learn(
+            tracker->channel, symbols.samples, tracker->residual, symbols.count, 0);
     }
 }
 

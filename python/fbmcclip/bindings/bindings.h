@@ -97,6 +97,19 @@ private:
     }
 };
 
+template <typename Receiver>
+py::object learned_amplifier(const Receiver& receiver)
+{
+    const auto model = [&] {
+        const py::gil_scoped_release release;
+        return receiver.learned_amplifier();
+    }();
+    return model ? py::object(dict_of(*model)) : py::none();
+}
+
+constexpr const char* LEARNED_AMPLIFIER_HELP =
+    "With learn_amplifier, the sender's amplifier as a fitted model. None while it seems linear.";
+
 /// Binds a block that needs nothing but a link.
 template <typename Block>
 void bind_plain_block(py::module_& module, const char* name, const char* doc)

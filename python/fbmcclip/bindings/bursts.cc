@@ -23,7 +23,8 @@ void bind_transmitter(py::module_& module)
                          const std::string& length_tag_key,
                          std::optional<int64_t> mode,
                          int64_t shared_symbols) {
-        burst_transmitter::sptr block = burst_transmitter::make(link, full_scale, gap_samples, length_tag_key);
+        burst_transmitter::sptr block =
+            burst_transmitter::make(link, full_scale, gap_samples, length_tag_key);
         block->set_mode(mode);
         block->set_shared_symbols(shared_symbols);
         return block;
@@ -32,8 +33,10 @@ void bind_transmitter(py::module_& module)
         module,
         "burst_transmitter",
         "PDUs of bytes in at the port pdus, and tagged bursts out.\nNo sample exceeds "
-        "full_scale; None keeps the scale of transmitter, for sspa and channel.\nIn air format 2, a "
-        "PDU's metadata may overrule mode, and waiting packets share a burst of up to shared_symbols.")
+        "full_scale; None keeps the scale of transmitter, for sspa and channel.\nIn air format 2, "
+        "a "
+        "PDU's metadata may overrule mode, and waiting packets share a burst of up to "
+        "shared_symbols.")
         .constructor(make,
                      "link"_a,
                      py::kw_only(),
@@ -76,13 +79,15 @@ void bind_receiver(py::module_& module)
         "Finds bursts in a stream, and gives each intact packet at the port pdus.\nA method of "
         "None "
         "is gamp, or bnc where the link does not allow that. iterations is the most that a frame "
-        "gets; its default is 8 in air format 2.\nOther keywords are those of receiver, less what the preamble tells.")
+        "gets; its default is 8 in air format 2.\nOther keywords are those of receiver, less what "
+        "the preamble tells.")
         .constructor(make,
                      "link"_a,
                      "method"_a = py::none(),
                      py::arg_v("iterations", py::none(), iterations.c_str()))
         .setter("method", &burst_receiver::set_method)
         .setter("iterations", &burst_receiver::set_iterations)
+        .def("learned_amplifier", learned_amplifier<burst_receiver>, LEARNED_AMPLIFIER_HELP)
         .def("counts", counts, "Packets that were seen, received, damaged and lost.");
 }
 

@@ -64,17 +64,7 @@ void bind_receiver(py::module_& module)
         .setter("iterations", &receiver::set_iterations)
         .setter("noise_power", &receiver::set_noise_power)
         .setter("channel_taps", &receiver::set_channel_taps)
-        .def(
-            "learned_amplifier",
-            [](const receiver& self) {
-                const auto model = [&] {
-                    const py::gil_scoped_release release;
-                    return self.learned_amplifier();
-                }();
-                return model ? py::object(dict_of(*model)) : py::none();
-            },
-            "With learn_amplifier, the sender's amplifier as a fitted model. None while it seems "
-            "linear.");
+        .def("learned_amplifier", learned_amplifier<receiver>, LEARNED_AMPLIFIER_HELP);
 }
 
 void bind_channel(py::module_& module)

@@ -16,8 +16,8 @@ from .amplifier_file import SUFFIXES, model_in, read_amplifier
 from .text_file import MIB, FilePath, errors_at, read_text, write_text
 from .yaml_text import Dumper, as_comment, check_format, entries_of, parse, place_of, to_value
 
-# Format 2 adds the receiver, 3 a fitted model and a code rate, and 4 learn_amplifier. A file gets
-# the oldest that has all its keys.
+# Format 2 adds the receiver, 3 a fitted model and a code rate, and 4 learn_amplifier and
+# air_format. A file gets the oldest that has all its keys.
 FORMAT = 4
 MAX_BYTES = 16 * MIB  # Enough for the longest pulse.
 
@@ -80,7 +80,8 @@ def save_link(
     """
     carried = checked_receiver(link, link.receiver if receiver is None else receiver)
     is_third = isinstance(link.amplifier, dict) or link.code_rate is not None
-    version = 4 if "learn_amplifier" in carried else 3 if is_third else 2 if carried else 1
+    is_fourth = "learn_amplifier" in carried or link.air_format > 1
+    version = 4 if is_fourth else 3 if is_third else 2 if carried else 1
     entries = {"format": version, **given_settings(link), **carried}
     text = as_comment(comment) + yaml.dump(entries, Dumper=Dumper, sort_keys=False, width=80)
     with errors_at(path):

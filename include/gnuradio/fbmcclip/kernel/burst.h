@@ -74,17 +74,18 @@ typedef struct {
     const uint8_t* bytes; ///< NULL unless it is intact.
     size_t count;
     const fbmcclip_complex* symbols; ///< The corrected points of its burst's last frame, or NULL.
-    int64_t position;           ///< Of its burst's first sample, by the strongest path.
-    double snr_db;              ///< The power on a carrier over the noise there.
-    double frequency_offset_hz; ///< Positive if the burst lies above where it belongs.
-    double clock_offset_ppm;    ///< Positive if the transmitter's sample clock is the faster one.
+    int64_t position;                ///< Of its burst's first sample, by the strongest path.
+    double snr_db;                   ///< The power on a carrier over the noise there.
+    double frequency_offset_hz;      ///< Positive if the burst lies above where it belongs.
+    double clock_offset_ppm; ///< Positive if the transmitter's sample clock is the faster one.
     double clip_db;
     uint32_t sequence;
     uint32_t iterations; ///< The most corrections that one of its frames needed.
     fbmcclip_verdict verdict;
-    size_t symbol_count;         ///< Up to the link's `frame_points`.
-    fbmcclip_optional mode;      ///< Air format 2 gives this,
-    fbmcclip_optional margin_db; ///< and by how much its worst frame was above the mode's threshold.
+    size_t symbol_count;    ///< Up to the link's `frame_points`.
+    fbmcclip_optional mode; ///< Air format 2 gives this,
+    fbmcclip_optional
+        margin_db; ///< and by how much its worst frame was above the mode's threshold.
     fbmcclip_optional evm_percent; ///< Of its worst frame before the repair, if one was decoded.
 } fbmcclip_packet;
 
@@ -121,6 +122,11 @@ const fbmcclip_packet* fbmcclip_burst_receiver_flush(fbmcclip_burst_receiver* re
 void fbmcclip_burst_receiver_reset(fbmcclip_burst_receiver* receiver);
 
 fbmcclip_burst_counts fbmcclip_burst_receiver_counts(const fbmcclip_burst_receiver* receiver);
+
+/// As fbmcclip_receiver_learned_amplifier(). If the header has told of a full scale, that is an
+/// input of 1. Air format 2 learns unless the settings forbid it, or the link names an amplifier.
+bool fbmcclip_burst_receiver_learned_amplifier(const fbmcclip_burst_receiver* receiver,
+                                               fbmcclip_amplifier_model* model);
 
 /// These apply from the next burst on.
 fbmcclip_status fbmcclip_burst_receiver_set_method(fbmcclip_burst_receiver* receiver,
