@@ -186,8 +186,8 @@ documentation: |-
     gain, frequency offset, clock offset, DC offset and echoes, repairs their clipping, and gives \
     each packet whose CRC holds.
 
-    Link: the transmitter's, such as the preset modem-ofdm or modem-smt. Each burst's header tells \
-    its clipping level.
+    Link: the transmitter's, such as the preset radio-ofdm or radio-smt. Each burst's header tells \
+    its mode and its clipping level.
 
     Settings: shows if the link comes from a file that names its receiver. "From the link file" \
     takes that receiver, and hides the fields that then do not count.
@@ -195,18 +195,21 @@ documentation: |-
     Method: as for the Receiver. The best for the link is gamp, or bnc where the link does not \
     allow that. Type the ID of a QT GUI Chooser to switch while running.
 
-    Iterations: the most corrections that a frame gets. They stop once its CRC holds.
+    Iterations: the most corrections that a frame gets. They stop once its check holds. The \
+    radio- presets gain from 8.
 
-    Learn Amplifier: fits the sender's amplifier from the bursts, and repairs with it.
+    Learn Amplifier: fits the sender's amplifier from the bursts, and repairs with it. The radio- \
+    presets do that unless the link names an amplifier.
 
     The settings under Tuning are those of the Receiver.
 
     Outputs: pdus gives each intact packet as a PDU of bytes. Its metadata holds sequence, \
     position (of its first sample in the stream), snr_db, frequency_offset_hz, clock_offset_ppm, \
-    clip_db and iterations. symbols gives the corrected points of each burst's last frame, damaged \
+    clip_db, iterations and evm_percent, and with the radio- presets mode and margin_db. \
+    symbols gives the corrected points of each burst's last frame, damaged \
     or not, with the same metadata; it suits a Constellation Sink of the type Complex Message.
 
-    Counters: a Function Probe on counts gives the bursts seen, received, damaged and lost.
+    Counters: a Function Probe on counts gives the packets seen, received, damaged and lost.
 
     Rate: takes sample_rate * oversampling samples a second. A packet comes out by the time that \
     its burst has ended.

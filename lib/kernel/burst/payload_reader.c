@@ -74,7 +74,8 @@ fc_payload_reader* fc_payload_reader_create(fc_pool* pool,
     fc_loop* loop = fc_loop_create(pool, &config, levels);
     if (fc_pool_failed(pool))
         return NULL;
-    fc_loop_calibrate(loop, levels);
+    if (mode == format->own_mode) // The others wait for their first burst, if there is ever one.
+        fc_loop_calibrate(loop, levels);
     const fc_waveform_config critical = fc_waveform_at(&model->waveform, 1);
     *self = (fc_payload_reader){
         .format = format,

@@ -717,12 +717,12 @@ def test_the_network_feeds_both_waveforms_and_its_plots(canvas):
 
 
 def test_packet_loopback_reports_what_its_sliders_do(canvas):
-    moved = dict(snr_db=15, frequency_hz=-30000, clock_ppm=-40, clip_db=3, echo=0.6, gain_db=-30)
-    steps = json.dumps([{}, moved, {"snr_db": 3}, {}])
+    moved = dict(mode=2, snr_db=12, frequency_hz=-120000, clock_ppm=-100, echo=0.6, dc_db=0)
+    steps = json.dumps([{}, moved | {"tone_db": 0}, {"snr_db": -2}, {}])
     readings = drive(canvas, "drive_modem.py", generated(canvas, "packet_loopback"), steps)
-    for reading, wanted in zip(readings, ([25, 12000, 20, 1], [15, -30000, -40, 3])):
+    for reading, wanted in zip(readings, ([5, 20, 60000, 50], [2, 12, -120000, -100])):
         shown = map(float, re.findall(r"[-+\d.]+", reading["words"]))
-        for value, truth, margin in zip(shown, wanted, (1, 10, 12, 0)):
+        for value, truth, margin in zip(shown, wanted, (0, 1, 10, 12)):
             assert abs(value - truth) <= margin, reading["words"]
     start, other, noisy, later = (reading["counts"] for reading in readings)
     assert 0 < start["seen"] == start["received"] < other["received"] - 4
