@@ -223,7 +223,10 @@ def test_drop_downs_hold_the_choices_of_the_kernels(name, owner):
         for variance in options(shown.pop("variance")):
             fbmcclip.llr_demapper(fbmcclip.link(), variance=variance)
     for key in set(shown) & set(table):
-        assert options(shown[key]) == table[key]["choices"], key
+        if table[key]["kind"] == "switch":
+            assert shown[key]["options"] == ["None", "True", "False"], key
+        else:
+            assert options(shown[key]) == table[key]["choices"], key
 
 
 @pytest.mark.parametrize("name", LINKED_BLOCKS)

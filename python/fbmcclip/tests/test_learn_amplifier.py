@@ -57,7 +57,7 @@ def test_it_gets_started_where_no_frame_decodes(link, settings):
     assert not errors(link, sent, 28, **settings)[0][8:].any()
 
 
-# At each SNR, a receiver that is told loses about half of the frames, and 0.5 dB higher hardly any.
+# At each SNR, a receiver that is told loses many of the frames, and 0.5 dB higher none.
 @pytest.mark.parametrize(
     "link, snr_db",
     [
