@@ -288,9 +288,7 @@ static bool attempt_fading(fc_payload_reader* self, const fc_fade* fade)
     tracker->alignment = fade->alignment;
     self->is_fading = attempt(self);
     self->reception->fade = (fc_fade){ 0 };
-    if (self->is_fading)
-        tracker->certain = fade->alignment;
-    else
+    if (!self->is_fading)
         tracker->alignment = steady;
     return self->is_fading;
 }
@@ -395,9 +393,13 @@ fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, c
         accept(reader, guess, frame.first_symbol, frame.symbols);
     }
     fc_tracker* tracker = reader->reception->tracker;
-    if (fade->is_deep)
-        tracker->alignment = tracker->certain = fade->alignment;
-    else if (has_pilots(reader))
+    if (fade->is_deep) {
+        const fc_spurs spurs = tracker->alignment.spurs;
+        tracker->alignment = fade->alignment;
+        tracker->alignment.spurs = spurs;
+        tracker->certain = tracker->alignment;
+    } else if (has_pilots(reader)) {
         fc_tracker_coast(tracker);
+    }
     return read;
 }

@@ -302,6 +302,8 @@ void fc_tracker_refit(fc_tracker* tracker, fc_excerpt stream, fc_known symbols)
         fc_channel_fit_learn(
             tracker->channel, symbols.samples, tracker->residual, symbols.count, 0);
     }
+    tracker->alignment.spurs = refined_spurs(tracker, symbols, 0.5);
+    tracker->certain = tracker->alignment;
 }
 
 /// What the last comparison has found beyond the wander that it was aligned with.

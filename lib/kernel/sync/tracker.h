@@ -57,8 +57,8 @@ void fc_tracker_try(fc_tracker* tracker, fc_excerpt stream, fc_known guess);
 /// The same for symbols that are certain, from which it learns the channel and the spurs too.
 void fc_tracker_follow(fc_tracker* tracker, fc_excerpt stream, fc_known symbols);
 
-/// Fits the channel anew to symbols that are certain, and leaves all else: where paths move, their
-/// sum tells nothing of the oscillators.
+/// Fits the channel anew to symbols that are certain, and leaves all but the spurs: where paths
+/// move, their sum tells nothing of the oscillators.
 void fc_tracker_refit(fc_tracker* tracker, fc_excerpt stream, fc_known symbols);
 
 /// The mean square by which the last stretch's phase has left its prediction, beyond its noise.

@@ -28,7 +28,9 @@ struct modem {
     {
         static std::array all{ modem(small("modem-ofdm", "rsc", "none", 3)),
                                modem(small("modem-smt", "turbo", "none", 4)),
-                               modem(small("modem-smt", "none", "rapp", 1)) };
+                               modem(small("modem-smt", "none", "rapp", 1)),
+                               modem(small_with_modes("radio-ofdm")),
+                               modem(small_with_modes("radio-smt")) };
         modem& chosen = all[source.below(all.size())];
         fbmcclip_burst_transmitter_reset(chosen.sender);
         fbmcclip_burst_receiver_reset(chosen.receiver);
@@ -38,7 +40,7 @@ struct modem {
 
     loopback::samples burst(dice& source)
     {
-        const size_t count = source.size(1, 3 * format.frame_bytes);
+        const size_t count = source.size(1, 3 * (link->code.info_bits / 8));
         const loopback::bytes packet = loopback::random_bytes(source.any<uint8_t>(), count);
         sent.insert(packet);
         return loopback::burst_of(link, sender, packet);
@@ -56,7 +58,8 @@ struct modem {
             if (packet.bytes && !sent.count({ packet.bytes, packet.bytes + packet.count }))
                 throw std::runtime_error("a packet that was never sent");
             if (!std::isfinite(packet.snr_db + packet.frequency_offset_hz +
-                               packet.clock_offset_ppm))
+                               packet.clock_offset_ppm + packet.evm_percent.value +
+                               packet.margin_db.value))
                 throw std::runtime_error("a figure that is not finite");
             arrived |= packet.bytes && std::abs(packet.position - position) <= 1;
         });
@@ -86,5 +89,16 @@ private:
         config.amplifier.name = amplifier;
         config.frame_symbols = frame_symbols;
         return config;
+    }
+
+    static fbmcclip_link_config small_with_modes(const char* preset)
+    {
+        fbmcclip_link_config config;
+        require(fbmcclip_link_preset(preset, &config));
+        config.fft_size = 96;
+        config.carriers.count = 72;
+        config.cyclic_prefix /= 2;
+        config.frame_symbols = 8;
+        return fc_settings_in_mode(config, 2);
     }
 };

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
-from ..fbmcclip_python import link, presets, simd_path
+from ..fbmcclip_python import link, modes, presets, simd_path
 from ..lab import timing
 from ..lab.timing import Speed
-from .bursts import time_burst_receiver
+from ..measurements.modem.modes import in_mode
+from .bursts import rough_threshold_db, time_burst_receiver
 from .crest_reduction import peer_fft_times, time_crest_reducer
 from .decoding import time_demapper, time_ldpc_iteration
 from .linearization import FIT_SAMPLES, polynomial_fft_times, time_linearizer, timed_fit
@@ -119,6 +120,19 @@ def modem(seed: int) -> Iterator[Row]:
     yield speed_row("burst_receiver, noise, 1024 samples", speed, 15)
 
 
+def radio(seed: int) -> Iterator[Row]:
+    """Each mode is timed 2 dB above the SNR at which it loses a tenth of its packets."""
+    for preset, mode in product(("radio-ofdm", "radio-smt"), range(len(modes()))):
+        sent = in_mode(link(preset), mode)
+        snr_db = rough_threshold_db(sent, 2.3 * mode - 2, seed)
+        speed, share = time_burst_receiver(sent, snr_db + 2, seed)
+        name = f"burst_receiver, {preset}, mode {mode}, 1024 samples"
+        row = speed_row(name, speed, 100 if simd_path() == "avx512" else 160)
+        yield replace(row, note=f"{row.note}, {snr_db + 2:.1f} dB, {share:.0%} arrive")
+    speed, _ = time_burst_receiver(link("radio-ofdm"), None, seed)
+    yield speed_row("burst_receiver, radio-ofdm, noise, 1024 samples", speed, 20)
+
+
 def simulation(seed: int) -> Iterator[Row]:
     speed = time_simulation(link("bnc-ofdm"), {"method": "bnc"}, {}, seed)
     yield speed_row("Whole simulation, bnc-ofdm, bnc", speed, 80)
@@ -215,6 +229,7 @@ GROUPS: dict[str, Callable[[int], Iterable[Row]]] = {
     "crest-reduction": crest_reduction,
     "linearization": linearization,
     "modem": modem,
+    "radio": radio,
     "simulation": simulation,
     "threads": threads,
     "peers": peers,

@@ -50,6 +50,8 @@ CHANGES = {
     "input_backoff_db": (3.0, 4.0),
     "full_scale": (1.0, 0.5),
     "gap_samples": (0, 100),
+    "mode": (None, None),  # The link has none. test_packet_loopback moves it.
+    "shared_symbols": (512, 0),
 }
 
 # The link settings that a block takes as keywords of its own.
