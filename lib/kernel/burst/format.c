@@ -204,7 +204,7 @@ fc_pilots fc_burst_pilots_create(fc_pool* pool, const fc_burst_format* format)
 {
     const size_t count = format->pilots;
     size_t* carriers = FC_NEW(pool, size_t, count);
-    fc_complex* points = FC_NEW(pool, fc_complex, count* PILOT_PERIOD);
+    fc_complex* points = FC_NEW(pool, fc_complex, count * PILOT_PERIOD);
     if (fc_pool_failed(pool))
         return (fc_pilots){ 0 };
     for (size_t i = 0; i < count; i++)
@@ -247,6 +247,13 @@ size_t fc_burst_length(const fc_burst_format* format, size_t symbols)
 float fc_preamble_ratio(const fc_model* model, fc_levels levels)
 {
     return fminf(BELOW_CLIPPING * fc_clip_ratio(model, levels), HIGHEST_RATIO);
+}
+
+fc_complex fc_preamble_gain(const fc_burst_format* format, const fc_model* model, fc_levels levels)
+{
+    const float ratio = fc_preamble_ratio(model, levels), drive = ratio / levels.saturation_ratio;
+    return ratio * (float)sqrt(format->frame.power) *
+           (model->overall ? fc_amplifier_gain(model->overall, drive * drive) : 1);
 }
 
 fbmcclip_status fc_check_full_scale(fbmcclip_optional full_scale)

@@ -7,7 +7,6 @@
 #include "burst/format.h"
 #include "burst/quality.h"
 #include "repair/passes.h"
-#include "sync/fading.h"
 
 #include <gnuradio/fbmcclip/kernel/burst.h>
 
@@ -37,7 +36,8 @@ size_t fc_payload_ahead(const fc_payload_reader* reader);
 /// and the samples past those.
 size_t fc_payload_reach(const fc_payload_reader* reader);
 
-/// Starts behind a header that had these points. Returns what the transmitter does to the payload.
+/// Starts behind a header that had these points, with the burst's own levels in the settings.
+/// Returns what the transmitter does to the payload.
 fc_bussgang fc_payload_start(fc_payload_reader* reader,
                              fc_known preamble,
                              fc_header header,
@@ -61,6 +61,5 @@ typedef struct {
 /// the frame is still to be read.
 fc_read_frame fc_payload_read_easily(fc_payload_reader* reader, fc_burst_frame frame);
 
-/// Frames come in their order, but any may be left out. `fading` is a channel that is worth a try
-/// beside the tracker's, as in fc_reception.
-fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_complex* fading);
+/// Frames come in their order, but any may be left out. A fade that has taps is worth a try.
+fc_read_frame fc_payload_read(fc_payload_reader* reader, fc_burst_frame frame, const fc_fade* fade);

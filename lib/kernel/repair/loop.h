@@ -5,6 +5,7 @@
 #pragma once
 
 #include "repair/front_end.h"
+#include "repair/observer.h"
 #include "repair/passes.h"
 
 typedef struct fc_loop fc_loop;
@@ -22,6 +23,7 @@ void fc_loop_pause(fc_loop* loop);
 typedef struct {
     const fc_frame* frame;
     fc_observation corrected;
+    bool is_done; ///< By the decoder's checks. With threads it is not known.
 } fc_decoded;
 
 fc_decoded fc_loop_latest(const fc_loop* loop);
@@ -56,3 +58,32 @@ void fc_loop_rewind(fc_loop* loop);
 
 /// Moves on from it, knowing that these cells were sent so, and rewinds.
 void fc_loop_accept(fc_loop* loop, const fc_method* method, fc_symbol sent, fc_cells cells);
+
+// For a loop whose config has an estimator. It repairs with the estimate at a mean gain of 1 and a
+// mean phase of 0, and leaves the true ones to the channel's taps. So the caller's model and levels
+// stay those of the transmitter alone, and `saturation_ratio` only tells drives apart.
+
+/// Takes over the estimate for frames at these levels, which takes tens of ms if that has changed,
+/// and else no time. Returns whether it had: fc_loop_calibrate() then has another result, and a
+/// frame that has failed is worth another run.
+bool fc_loop_update(fc_loop* loop, fc_levels levels);
+
+/// Offers the estimator the frame that was run last, by passes that keep their guess. If it is
+/// certain, that guess is right, or fc_loop_accept() has replaced it. Call this before the next
+/// frame enters, on a loop that is up to date. Most calls cost next to nothing. Returns whether the
+/// estimate has changed.
+bool fc_loop_learn(fc_loop* loop, bool is_certain);
+
+/// The transmit model that it repairs with. Its amplifier is NULL while that seems linear.
+const fc_model* fc_loop_model(const fc_loop* loop);
+
+/// These levels as that model takes them.
+fc_levels fc_loop_levels(const fc_loop* loop, fc_levels levels);
+
+// Where the channel is given and not estimated, the caller adds the linear part to its taps.
+
+/// As of the last update.
+fc_response fc_loop_response(const fc_loop* loop);
+
+/// As fc_loop_learn(), for a frame whose taps held this response, which may be an earlier one.
+bool fc_loop_learn_behind(fc_loop* loop, bool is_certain, fc_response undone);

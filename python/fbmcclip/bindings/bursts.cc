@@ -36,11 +36,10 @@ void bind_transmitter(py::module_& module)
         module,
         "burst_transmitter",
         "PDUs of bytes in at the port pdus, and tagged bursts out.\nNo sample exceeds "
-        "full_scale; None keeps the scale of transmitter, for sspa and channel.\nIn air format 2, "
-        "a "
-        "PDU's metadata may overrule mode, and waiting packets share a burst of up to "
-        "shared_symbols."
-        "\nA packet is refused while those that wait would take queue_seconds to send.")
+        "full_scale; None keeps the scale of transmitter, for sspa and channel.\nIn air format "
+        "2, a PDU's metadata may overrule mode, and waiting packets share a burst of up to "
+        "shared_symbols.\nA packet is refused while those that wait would take queue_seconds to "
+        "send.")
         .constructor(make,
                      "link"_a,
                      py::kw_only(),
@@ -93,6 +92,7 @@ void bind_receiver(py::module_& module)
                      py::arg_v("iterations", py::none(), iterations.c_str()))
         .setter("method", &burst_receiver::set_method)
         .setter("iterations", &burst_receiver::set_iterations)
+        .def("learned_amplifier", learned_amplifier<burst_receiver>, LEARNED_AMPLIFIER_HELP)
         .def("counts", counts, "Packets that were seen, received, damaged and lost.");
 }
 

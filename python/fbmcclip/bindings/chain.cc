@@ -63,7 +63,8 @@ void bind_receiver(py::module_& module)
         .setter("method", &receiver::set_method)
         .setter("iterations", &receiver::set_iterations)
         .setter("noise_power", &receiver::set_noise_power)
-        .setter("channel_taps", &receiver::set_channel_taps);
+        .setter("channel_taps", &receiver::set_channel_taps)
+        .def("learned_amplifier", learned_amplifier<receiver>, LEARNED_AMPLIFIER_HELP);
 }
 
 void bind_channel(py::module_& module)
