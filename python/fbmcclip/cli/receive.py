@@ -112,7 +112,7 @@ def from_recording(
 def from_radio(
     radio: Radio, file: Path, flags: dict[str, Any], assembly: Assembly, wanted: str
 ) -> None:
-    """What was on the air is gone, so of several files it keeps the best, and asks for no choice."""
+    """What was on the air is gone, so of several files it keeps the best without asking."""
     streams.claimed("output", "FILE")(file)
     sent, settings = shared.modem_link(flags), options.given("receiver", flags)
     reception = Reception(flags, sent, settings, assembly, wanted)

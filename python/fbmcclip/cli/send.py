@@ -121,6 +121,10 @@ def send(file: Path, out: Path | None, **flags: Any) -> None:
         raise click.UsageError("give either OUT or --radio")
 
 
+def seconds_row(samples: int, rate: float) -> list[str]:
+    return [f"Seconds at {shared.hertz(rate)}", f"{samples / rate:.4g}"]
+
+
 def record(file: Path, out: Path, flags: dict[str, Any]) -> None:
     streams.claimed("output", "OUT", "samples")(out)
     sent = shared.modem_link(flags)
@@ -142,7 +146,7 @@ def record(file: Path, out: Path, flags: dict[str, Any]) -> None:
         return
     rows = [
         [f"Samples of {writer.datatype.name}", str(writer.samples)],
-        [f"Seconds at {shared.hertz(rate)}", f"{writer.samples / rate:.4g}"],
+        seconds_row(writer.samples, rate),
     ]
     title = "Wrote " + click.format_filename(" and ".join(map(output_name, writer.paths)))
     note = "" if writer.is_sigmf else "Only SigMF holds the link, so give receive the same flags."
@@ -177,6 +181,6 @@ def broadcast(file: Path, radio: Radio, flags: dict[str, Any]) -> None:
         described = {"samples": samples, "recording_rate": rate, "link": sent}
         output.print_json({**load.result(), **tuned, **described})
         return
-    rows = [[f"Seconds at {shared.hertz(rate)}", f"{samples / rate:.4g}"], ["Gain (dB)", f"{gain:g}"]]
+    rows = [seconds_row(samples, rate), ["Gain (dB)", f"{gain:g}"]]
     title = f"Sent at {shared.hertz(radio.frequency, 10)} through {radio.device}"
     load.print_table(title, rows, "Give receive the same link.")
