@@ -11,10 +11,11 @@ from typing import Any
 
 import click
 
-from ..fbmcclip_python import link
+from ..fbmcclip_python import burst_receiver, link
+from ..files.amplifier_file import MODEL_SUFFIXES, save_amplifier
 from ..files.drafts import free_name
 from ..files.text_file import MIB, errors_at, input_name, is_standard, output_name, write_output
-from ..lab.checks import abridged
+from ..lab.checks import abridged, check_output
 from ..lab.flowgraph import Settings
 from ..measurements.recorded import resampling
 from ..measurements.recorded.transfer import Tuning, listen
@@ -38,6 +39,11 @@ SAME_RATE = 1e-5  # The receiver follows a clock that is off by this share.
 NOT_FOR_BURSTS = ["method", "iterations", "training_frames", "threads"]
 
 
+def model_path(text: str) -> Path:
+    path = streams.claimed("output", "--save-amplifier")(text)
+    return check_output("save_amplifier", path, MODEL_SUFFIXES)
+
+
 @click.command()
 @click.argument("path", metavar="[IN]", type=shared.PATH, required=False)
 @click.argument("file", metavar="FILE", type=shared.PATH, required=False)
@@ -47,6 +53,7 @@ NOT_FOR_BURSTS = ["method", "iterations", "training_frames", "threads"]
 @options.flag("transfer", "Which file, if there are several: the start of its SHA-256", "HEX", str)
 @options.flag("center", "The signal's distance from the recording's center  [default: 0]", "HZ")
 @shared.overwrite_flag
+@options.flag("save_amplifier", "Learn the sender's amplifier, and save its model", "FILE.yaml", model_path)
 @options.flag("method", "How the clipping is repaired  [default: what suits the link]", "NAME", str)
 @options.flag("iterations", "The most corrections of a burst", "N")
 @options.setting_flags("receiver", but=NOT_FOR_BURSTS)
@@ -75,10 +82,17 @@ def receive(path: Path | None, file: Path | None, **flags: Any) -> None:
 @dataclass(frozen=True)
 class Heard:
     sent: link
-    counts: dict[str, int]
+    receiver: burst_receiver
     mirrored: bool
     samples: int
     transfer: Transfer | None
+
+
+def settings_of(flags: dict[str, Any]) -> Settings:
+    settings = options.given("receiver", flags)
+    if flags["save_amplifier"] and not settings.setdefault("learn_amplifier", True):
+        raise ValueError("learn_amplifier must not be off when save_amplifier is given")
+    return settings
 
 
 def from_recording(
@@ -91,15 +105,16 @@ def from_recording(
     recording, rate = shared.recording_of(path, flags)
     with errors_at(path):
         own = None if shared.names_a_link(flags) else link_in(recording)
-    sent, settings = shared.modem_link(flags, own), options.given("receiver", flags)
+    sent, settings = shared.modem_link(flags, own), settings_of(flags)
     half_rate = (rate or sent.sample_rate * sent.oversampling) / 2
     center = shared.number_of(flags, "center", -half_rate, half_rate) or 0
     check_target(file, flags["overwrite"], [path, *recording.paths])
 
-    counts, mirrored = hear(recording, rate, center, sent, settings, assembly)
+    receiver, mirrored = hear(recording, rate, center, sent, settings, assembly)
+    counts = receiver.counts()
     if damage := recording.damage():  # The file has its own digest, so it is safe to go on.
         output.warn(f"{input_name(path)}: {damage}")
-    heard = Heard(sent, counts, mirrored, recording.samples, choose(assembly, wanted))
+    heard = Heard(sent, receiver, mirrored, recording.samples, choose(assembly, wanted))
     conclude(heard, assembly, file, flags)
     if not heard.transfer:
         mistaken = None if counts["seen"] else wrong_type(recording)
@@ -114,14 +129,14 @@ def from_radio(
 ) -> None:
     """What was on the air is gone, so of several files it keeps the best, and asks for no choice."""
     streams.claimed("output", "FILE")(file)
-    sent, settings = shared.modem_link(flags), options.given("receiver", flags)
+    sent, settings = shared.modem_link(flags), settings_of(flags)
     reception = Reception(flags, sent, settings, assembly, wanted)
     check_target(file, flags["overwrite"], [])
 
     counts = reception.run(radio)
     transfer = reception.whole or next(iter(assembly.transfers(wanted)), None)
     samples = round(reception.listener.seconds * reception.listener.rate)
-    conclude(Heard(sent, counts, False, samples, transfer), assembly, file, flags)
+    conclude(Heard(sent, reception.listener.receiver, False, samples, transfer), assembly, file, flags)
     if not transfer:
         cause = why_nothing(counts, assembly.newer)
         if others := assembly.transfers():
@@ -138,7 +153,11 @@ def conclude(heard: Heard, assembly: Assembly, file: Path, flags: dict[str, Any]
         assembly.restore(transfer)
         restored, filler = assembly.restored[transfer], FILLER_BYTES + heard.samples
         outcome = deliver(assembly, transfer, file, flags["overwrite"], filler)
-    counts = {**heard.counts, "foreign": assembly.not_understood}
+    counts = {**heard.receiver.counts(), "foreign": assembly.not_understood}
+    amplifier = heard.receiver.learned_amplifier() if flags["save_amplifier"] else None
+    if amplifier:
+        comment = "Learned over the air. An input of 1 is the sender's full scale."
+        save_amplifier(amplifier, flags["save_amplifier"], comment)
 
     if flags["as_json"]:
         more = {"bursts": counts, "mirrored": heard.mirrored, "link": heard.sent}
@@ -153,6 +172,11 @@ def conclude(heard: Heard, assembly: Assembly, file: Path, flags: dict[str, Any]
         raise ValueError(
             "FILE is -, but standard output is a terminal, and the file is not text; "
             f"it is in {outcome.file}"
+        )
+    if flags["save_amplifier"] and not amplifier:
+        raise click.ClickException(
+            "the file is whole, but no amplifier was saved, as the sender's seems linear; drive "
+            "it harder, send a longer file, or raise the SNR"
         )
 
 
@@ -178,27 +202,28 @@ def hear(
     sent: link,
     settings: Settings,
     assembly: Assembly,
-) -> tuple[dict[str, int], bool]:
-    """Tries tunings until one gives a packet. Returns the counts, and whether it was mirrored."""
+) -> tuple[burst_receiver, bool]:
+    """Tries tunings until one gives a packet. Returns the receiver, and whether it was mirrored."""
     own_rate = sent.sample_rate * sent.oversampling
     full = rate or own_rate
     ratios, center = ratios_of(sent, full), center_hz / full
     # A mirror in the recorder also moves the signal to the other side, and one in the sender not.
     views = dict.fromkeys([(center, False), (-center, True), (center, True)])
-    tried = []
+    best = None
     for tuning in (Tuning(ratio, *view) for view in views for ratio in ratios):
         title = "Trying the mirror image" if tuning.mirrored else "Receiving"
         with output.progress_bar(title) as progress:
-            tried.append(counts := listen(recording, sent, settings, tuning, assembly, progress))
-        if not counts["received"]:
+            receiver = listen(recording, sent, settings, tuning, assembly, progress)
+        if not receiver.counts()["received"]:
+            best = max(best or receiver, receiver, key=lambda tried: tried.counts()["seen"])
             continue
         if tuning.ratio != ratios[0]:
             output.warn(f"that gave no packet; {as_it_is(full)}")
         if tuning.mirrored:
             moved = f", with the signal at {shared.hertz(-center_hz)}" * (tuning.center != center)
             output.warn(f"the spectrum is mirrored, or I and Q are swapped{moved}; undoing that")
-        return counts, tuning.mirrored
-    return max(tried, key=lambda counts: counts["seen"]), False
+        return receiver, tuning.mirrored
+    return best or receiver, False
 
 
 def as_it_is(rate: float) -> str:

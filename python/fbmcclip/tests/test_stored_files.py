@@ -17,15 +17,16 @@ from support import run
 
 STORED = Path(__file__).resolve().parent / "stored"
 SENT = bytes(i * i % 251 for i in range(600))
+PRESETS = ["modem-ofdm", "modem-smt", "radio-ofdm", "radio-smt"]
 
 
-@pytest.mark.parametrize("preset", ["modem-ofdm", "modem-smt"])
+@pytest.mark.parametrize("preset", PRESETS)
 def test_a_recording_gives_its_file(preset):
     assert command(f"receive '{STORED / preset}.sigmf-meta' out").status == 0
     assert Path("out").read_bytes() == SENT
 
 
-@pytest.mark.parametrize("preset", ["modem-ofdm", "modem-smt"])
+@pytest.mark.parametrize("preset", PRESETS)
 def test_the_preset_still_reads_its_bare_samples(preset):
     shutil.copy(STORED / f"{preset}.sigmf-data", "bare.cs8")
     assert command(f"receive --preset {preset} bare.cs8 out").status == 0
@@ -107,3 +108,8 @@ def test_spare_packets_of_large_groups_give_their_file():
         for start in range(0, len(stored), 37):
             assembly.add(stored[start:start + 37])
         assert assembly.first_whole("") == transfer and assembly.restored[transfer] == 12
+
+
+def test_a_link_file_of_air_format_2_gives_its_mode():
+    link = fbmcclip.link("radio-smt", **fbmcclip.modes()[9])
+    assert fbmcclip.load_link(STORED / "link-radio.yaml") == link

@@ -35,7 +35,8 @@ class Listener:
 
     def __init__(self, sent: link, settings: Settings, tuning: Tuning, assembly: Assembly) -> None:
         self.rate = sent.sample_rate * sent.oversampling * tuning.ratio
-        self.chain = [*tuning.corrections(sent), burst_receiver(sent, **settings)]
+        self.receiver = burst_receiver(sent, **settings)
+        self.chain = [*tuning.corrections(sent), self.receiver]
         self.level = analog.probe_avg_mag_sqrd_c(0, min(1 / (LEVEL_SECONDS * self.rate), 1))
         self.arrived: SimpleQueue[bytes] = SimpleQueue()
         self.sink, self.assembly = MeasuredSink(self.arrived.put), assembly
@@ -46,7 +47,7 @@ class Listener:
         graph = gr.top_block()
         graph.connect(source, *self.chain)
         graph.connect(source, self.level)
-        graph.msg_connect(self.chain[-1], "pdus", self.sink, "pdus")
+        graph.msg_connect(self.receiver, "pdus", self.sink, "pdus")
 
         def look() -> float:
             self.seconds = self.chain[0].nitems_read(0) / self.rate
@@ -72,5 +73,5 @@ class Listener:
             "seconds": self.seconds,
             "level_dbfs": 10 * math.log10(power) if 0 < power < math.inf else None,
             **{key: measured.get(key) for key in OF_THE_LAST_PACKET},
-            "bursts": {**self.chain[-1].counts(), "foreign": self.assembly.not_understood},
+            "bursts": {**self.receiver.counts(), "foreign": self.assembly.not_understood},
         }

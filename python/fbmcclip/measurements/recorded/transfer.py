@@ -82,8 +82,8 @@ def listen(
     tuning: Tuning,
     assembly: Assembly,
     progress: Progress = no_progress,
-) -> dict[str, int]:
-    """Returns the receiver's counts."""
+) -> burst_receiver:
+    """Returns the receiver, for what it has counted and learned."""
     receiver, sink = burst_receiver(sent, **settings), PacketSink(assembly.add)
     samples_read, earlier = 0, assembly.packets
 
@@ -106,4 +106,4 @@ def listen(
     sink.drain()
     source.check()
     sink.check()
-    return receiver.counts()
+    return receiver
