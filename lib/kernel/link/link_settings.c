@@ -177,7 +177,7 @@ static fbmcclip_link_config network(fbmcclip_link_config config, int64_t cyclic_
 static fbmcclip_link_config sfn_ofdm(void) { return network(bnc_ofdm(), 256); }
 static fbmcclip_link_config sfn_smt(void) { return network(bnc_smt(), 0); }
 
-/// docs/modem.md has the measurements that chose these.
+/// docs/first-modem.md has the measurements that chose these.
 static fbmcclip_link_config modem_smt(void)
 {
     fbmcclip_link_config config = bnc_smt();

@@ -45,7 +45,7 @@ NOT_RUN = {
     r"cc .*pkg-config": "needs an install; test_install.py compiles this file against one",
     r"dask ": "needs a cluster; test_sweep.py makes one",
     r"build/lib/tests/|lib/tests/fuzz/run ": "is a long run of the kernels' tests",
-    r".*fbmcclip reproduce modem ": "takes minutes, even with --quick",
+    r".*fbmcclip reproduce (modem|radio) ": "takes minutes, even with --quick",
     r"fbmcclip .* --radio ": "would use a real radio; test_on_air.py has one of its own",
 }
 

@@ -60,7 +60,8 @@ def test_every_command_has_a_row_with_its_own_flags():
     assert set(rows) == set(cli.fbmcclip.commands)
     owners = ("link", "receiver", "channel")
     shared = {row["name"] for owner in owners for row in fbmcclip.describe_settings(owner)}
-    shared = {f"--{name.replace('_', '-')}" for name in shared | {"preset", "link", "plot", "json"}}
+    shared |= {"preset", "link", "mode", "plot", "json"}
+    shared = {f"--{name.replace('_', '-')}" for name in shared}
     for name, row in rows.items():
         flags = {one.opts[0] for one in cli.fbmcclip.commands[name].params} - shared
         assert set(re.findall(r"--[\w-]+", row)) == {one for one in flags if one[0] == "-"}, name
