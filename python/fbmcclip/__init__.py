@@ -48,6 +48,7 @@ from .fbmcclip_python import (
     sspa,
     tdma_analysis,
     tdma_synthesis,
+    transceiver,
     transmitter,
 )
 
@@ -126,5 +127,6 @@ __all__ = [
     "sweep_ber",
     "tdma_analysis",
     "tdma_synthesis",
+    "transceiver",
     "transmitter",
 ]

@@ -262,6 +262,17 @@ class burst_receiver(_linked_block):
     def set_iterations(self, iterations: int) -> None: ...
 
 
+class transceiver(gr.hier_block2):  # type: ignore[misc]
+    def __init__(
+        self, link: Link, *, mode: int | None = ..., full_scale: float | None = ...,
+        max_retries: int = ..., queue_seconds: float = ..., lead_samples: int = ...,
+        **settings: Any,
+    ) -> None: ...
+    def counts(self) -> dict[str, int]: ...
+    def state(self) -> dict[str, Any]: ...
+    def set_mode(self, mode: int | None) -> None: ...
+
+
 class channel(_linked_block):
     def __init__(
         self, link: Link | None = ..., channel: str = ..., noise_power: float = ..., *,

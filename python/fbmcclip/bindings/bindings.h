@@ -4,6 +4,7 @@
 #include "settings.h"
 
 #include <gnuradio/fbmcclip/linked_block.h>
+#include <gnuradio/hier_block2.h>
 
 namespace gr::fbmcclip::python
 {
@@ -41,14 +42,17 @@ Value to_argument(const char* setting, const py::object& value)
         return value;
 }
 
+template <typename Block, typename... Bases>
+using class_on = py::class_<Block, Bases..., gr::basic_block, std::shared_ptr<Block>>;
+
 /// Its arguments take any Python value, so that a wrong one raises a ValueError that names it, and
 /// not pybind11's TypeError. A block that takes no link has no set_link.
 template <typename Block>
 class block_class
     : public std::conditional_t<
           std::is_base_of_v<linked_block, Block>,
-          py::class_<Block, linked_block, gr::block, gr::basic_block, std::shared_ptr<Block>>,
-          py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>>
+          class_on<Block, linked_block, gr::block>,
+          class_on<Block, std::conditional_t<std::is_base_of_v<gr::block, Block>, gr::block, gr::hier_block2>>>
 {
 public:
     using block_class::class_::class_;
@@ -108,6 +112,7 @@ void bind_plain_block(py::module_& module, const char* name, const char* doc)
 void bind_link(py::module_& module);
 void bind_chain(py::module_& module);
 void bind_bursts(py::module_& module);
+void bind_transceiver(py::module_& module);
 void bind_stages(py::module_& module);
 void bind_amplifier(py::module_& module);
 void bind_linearization(py::module_& module);

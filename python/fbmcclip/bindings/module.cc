@@ -158,6 +158,7 @@ PYBIND11_MODULE(fbmcclip_python, module)
             "Follows a changed clip_db, bound or input_backoff_db. Other changes are ignored.");
     bind_chain(module);
     bind_bursts(module);
+    bind_transceiver(module);
     bind_stages(module);
     bind_amplifier(module);
     bind_linearization(module);
