@@ -21,7 +21,7 @@ fbmcclip_set_rpath(fbmcclip_python ${package_dir})
 install(TARGETS fbmcclip_python LIBRARY DESTINATION ${package_dir})
 
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi py.typed)
-set(subpackages bench cli files lab measurements plots recordings reproduce)
+set(subpackages bench cli files lab measurements plots recordings reproduce tunnel)
 file(MAKE_DIRECTORY ${built_package})
 foreach(name ${modules} ${subpackages})
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${name} ${built_package}/${name} SYMBOLIC)

@@ -2,6 +2,7 @@
 """The rows of the benchmark, in groups, and the goals that they are held to."""
 
 import math
+import statistics
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
@@ -9,6 +10,9 @@ from itertools import product
 from ..fbmcclip_python import link, presets, simd_path
 from ..lab import timing
 from ..lab.timing import Speed
+from ..measurements.two_way import adaptation
+from ..measurements.two_way.pair import Pair
+from . import tunnels
 from .bursts import time_burst_receiver
 from .crest_reduction import peer_fft_times, time_crest_reducer
 from .decoding import time_demapper, time_ldpc_iteration
@@ -119,6 +123,31 @@ def modem(seed: int) -> Iterator[Row]:
     yield speed_row("burst_receiver, noise, 1024 samples", speed, 15)
 
 
+def two_way(seed: int) -> Iterator[Row]:
+    """From 28 dB down to 0 and up again, by 2 dB each half second. It counts samples, not time."""
+    snrs_db, seconds = [*range(28, 0, -2), *range(0, 29, 2)], 0.5
+    sent = link("radio-ofdm")
+    fixed = adaptation.best_fixed(sent, snrs_db, seconds, seed=seed)
+    best = [fixed[snr_db][0] for snr_db in snrs_db]
+    rates = adaptation.carried(Pair(sent, seed=seed), snrs_db, seconds, None)
+    share, snr_db = min((rate / most, at) for rate, most, at in zip(rates, best, snrs_db))
+    note = f"{statistics.mean(rates) / 1e6:.2f} Mb/s; {share:.0%} in the worst step, at {snr_db} dB"
+    name = "transceiver over its best fixed modes"
+    yield Row(name, 100 * sum(rates) / sum(best), "%", least=85, note=note)
+
+
+def tunnel(_seed: int) -> Iterator[Row]:
+    """By the clock, at 1 MS/s and 25 dB."""
+    if not tunnels.has_rights():
+        return
+    with tunnels.two_hosts() as (near, far):
+        rate, pings = tunnels.load_and_ping(near, far, 10)
+    times = [1e3 * seconds for seconds in pings if seconds is not None] or [1e3]
+    note = f"median {statistics.median(times):.0f} ms, {pings.count(None)} of {len(pings)} lost"
+    yield Row("TCP through the tunnel", rate / 1e6, "Mb/s", least=2.5)
+    yield Row("The slowest ping beside it", max(times), "ms", 150, note=note)
+
+
 def simulation(seed: int) -> Iterator[Row]:
     speed = time_simulation(link("bnc-ofdm"), {"method": "bnc"}, {}, seed)
     yield speed_row("Whole simulation, bnc-ofdm, bnc", speed, 80)
@@ -215,6 +244,8 @@ GROUPS: dict[str, Callable[[int], Iterable[Row]]] = {
     "crest-reduction": crest_reduction,
     "linearization": linearization,
     "modem": modem,
+    "two-way": two_way,
+    "tunnel": tunnel,
     "simulation": simulation,
     "threads": threads,
     "peers": peers,

@@ -6,7 +6,7 @@ from gnuradio import gr
 
 from ..fbmcclip_python import __version__, fftw_version, simd_path, volk_version
 from . import bench, ber, demo, exit_chart, measure, papr, plan, psd, receive, reproduce, send
-from . import fit, prepare, probe, sfn, td
+from . import fit, prepare, probe, sfn, td, tunnel
 from .output import plain_warnings
 from .process import INTERRUPTED, fail, interrupt_on_signals, reserve_stdout
 
@@ -19,6 +19,8 @@ COMMANDS = [
     probe.probe,
     fit.fit,
     prepare.prepare,
+    # Between two radios
+    tunnel.tunnel,
     # Simulated links
     ber.ber,
     papr.papr,

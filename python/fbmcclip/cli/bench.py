@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..bench import peers
+from ..bench import peers, tunnels
 from ..bench.groups import CHANNELS, GROUPS, Row
 from ..fbmcclip_python import link, properties_of, simd_path
 from ..lab import timing
@@ -129,6 +129,8 @@ def time_groups(flags: dict[str, Any], title: str) -> dict[str, timing.Speed]:
     notes = []
     if "peers" in names and not peers.PROGRAM.exists():
         notes.append(peers.NO_PROGRAM)
+    if "tunnel" in names and not tunnels.has_rights():
+        notes.append(tunnels.NO_RIGHTS)
     if "vector-paths" in names and simd_path() != "avx512":
         notes.append("The rows of vector-paths need AVX-512.")
     if flags["as_json"]:

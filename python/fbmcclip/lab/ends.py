@@ -121,10 +121,13 @@ def through(samples: Samples, *chain: gr.block) -> Samples:
     return samples_of(SampleSource([samples]), *chain)
 
 
+def pdu_of(packet: bytes) -> Any:
+    return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(packet), list(packet)))
+
+
 def post(transmitter: gr.block, packets: Iterable[bytes]) -> None:
     for packet in packets:
-        data = pmt.init_u8vector(len(packet), list(packet))
-        transmitter._post(pmt.intern("pdus"), pmt.cons(pmt.PMT_NIL, data))
+        transmitter._post(pmt.intern("pdus"), pdu_of(packet))
 
 
 def end(transmitter: gr.block) -> None:

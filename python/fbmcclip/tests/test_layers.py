@@ -23,7 +23,7 @@ KERNEL_LAYERS = [
     ["repair/methods"],  # The table of methods names them, and includes none.
     ["link"],
     ["chain", "burst"],
-    ["measure"],
+    ["measure", "arq"],
 ]
 
 # From the bottom up. `reproduce` loads a paper by its name, as it does a user's file.
@@ -32,10 +32,10 @@ PYTHON_LAYERS = [
     ["files"],
     ["recordings"],
     ["lab"],
-    ["lab/sweeps"],
+    ["lab/sweeps", "tunnel"],
     ["measurements/signals", "measurements/sfn"],
     ["measurements/backoff", "measurements/recorded"],
-    ["measurements", "measurements/modem", "measurements/preparation"],
+    ["measurements", "measurements/modem", "measurements/preparation", "measurements/two_way"],
     ["bench", "plots", "reproduce"],
     ["."],  # The public names.
     ["reproduce/papers"],
@@ -127,7 +127,7 @@ def test_at_most_a_fifth_of_the_kernel_knows_the_link():
         if re.search(r"\bfbmcclip_link", sources[file]) or includes[file] & knowing:
             knowing.add(file)
     assert "link/link.h" in knowing and len(knowing) <= len(sources) / 5
-    assert {folder_of(file) for file in knowing} == {"link", "chain", "burst", "measure"}
+    assert {folder_of(file) for file in knowing} == {"link", "chain", "burst", "measure", "arq"}
 
 
 def test_the_python_package_is_in_layers():
