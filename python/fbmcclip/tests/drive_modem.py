@@ -2,6 +2,7 @@
 """Runs the modem's generated Qt flowgraphs, and prints what they showed as JSON.
 
     drive_modem.py LOOPBACK.py STEPS       the two labels after each {variable: value} of a list
+    drive_modem.py two_way_link.py STEPS   the ends' states after each
     drive_modem.py TRANSMITTER.py RECEIVER.py       what comes of a typed line and a datagram
 
 Stand-ins replace the radios and the sockets.
@@ -47,6 +48,17 @@ def drive_loopback(script, steps):
         shown = top.rx.counts()["seen"]
         wait_until(lambda: top.counts.get("seen", 0) >= shown)
         yield {"counts": top.counts, "words": top.report.text()}
+    stop(top)
+
+
+def drive_two_way(script, steps):
+    top = start(script)
+    for step in steps:
+        for name, value in step.items():
+            getattr(top, f"set_{name}")(value)
+        enough = top.history.nitems_read(0) + 8  # Tenths of a second, by the samples.
+        wait_until(lambda: top.modes.nitems_read(0) >= enough and top.far_state["bit_rate"] > 0)
+        yield {"mode": top.near.state()["mode"], "size": [top.width(), top.height()]}
     stop(top)
 
 
@@ -107,4 +119,5 @@ if __name__ == "__main__":
     if second.endswith(".py"):
         print(json.dumps(drive_radios(Path(first), Path(second))))
     else:
-        print(json.dumps(list(drive_loopback(Path(first), json.loads(second)))))
+        drive = drive_two_way if Path(first).stem == "two_way_link" else drive_loopback
+        print(json.dumps(list(drive(Path(first), json.loads(second)))))

@@ -729,6 +729,13 @@ def test_packet_loopback_reports_what_its_sliders_do(canvas):
     assert later["received"] == noisy["received"] and later["damaged"] > noisy["damaged"]
 
 
+def test_the_two_way_link_follows_its_slider_and_fits_a_small_screen(canvas):
+    steps = json.dumps([{"snr_db": 33}, {"snr_db": 8}])
+    high, low = drive(canvas, "drive_modem.py", generated(canvas, "two_way_link"), steps)
+    assert high["mode"] >= 11 and low["mode"] <= 5
+    assert high["size"][0] <= 1366 and high["size"][1] <= 720
+
+
 def test_soapy_examples_pass_packets_between_stand_ins(canvas):
     scripts = [generated(canvas, name) for name in ("soapy_transmitter", "soapy_receiver")]
     wanted = {"packets": ["Hello\n", "data"], "untagged": 0}

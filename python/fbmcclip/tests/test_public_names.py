@@ -78,7 +78,8 @@ def members_of(name, item):
         yield from (f"{name}.{field.name}" for field in dataclasses.fields(item))
     if inspect.isclass(item):
         for member in dir(item):
-            is_inherited = hasattr(gr.gr_python.block, member) and member != "__init__"
+            bases = gr.gr_python.block, gr.gr_python.hier_block2_pb
+            is_inherited = any(hasattr(base, member) for base in bases) and member != "__init__"
             if (member == "__init__" or not member.startswith("_")) and not is_inherited:
                 yield from members_of(f"{name}.{member}", getattr(item, member))
     elif callable(item):
