@@ -20,7 +20,7 @@ Link = link
 class Setting(TypedDict):
     name: str
     kind: Literal["integer", "real", "name", "list", "count-or-list",
-                  "name-or-list", "name-or-table"]
+                  "name-or-list", "name-or-table", "switch"]
     help: str
     choices: list[str]
     range: tuple[float, float] | None
@@ -235,8 +235,10 @@ class receiver(_linked_block):
         equalizer: str = ..., demapping: str = ..., feedback: str = ..., tolerance: float = ...,
         shrinkage: str = ..., training_frames: int = ..., decoder_iterations: int = ...,
         extrinsic_scale: float = ..., timing: str = ..., variance: str = ...,
-        interference: str = ..., threads: int = ..., length_tag_key: str = ...,
+        interference: str = ..., threads: int = ..., learn_amplifier: bool | None = ...,
+        length_tag_key: str = ...,
     ) -> None: ...
+    def learned_amplifier(self) -> dict[str, Any] | None: ...
     def set_method(self, method: str) -> None: ...
     def set_iterations(self, iterations: int) -> None: ...
     def set_noise_power(self, noise_power: float | None) -> None: ...
