@@ -35,6 +35,18 @@ parameters:
     dtype: int
     default: '8192'
     hide: part
+-   id: linearize
+    label: Far-End Predistortion (DPD)
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['Off', 'On']
+    hide: ${ 'none' if linearize else 'part' }
+-   id: max_drive
+    label: Max Drive
+    dtype: real
+    default: '1.0'
+    hide: ${ 'none' if linearize else 'all' }
 
 inputs:
 -   label: in
@@ -42,7 +54,8 @@ inputs:
     # Never optional. Companion shows why the module refuses a setting here, but not in an assert.
     optional: >-
         ${ not fbmcclip.transceiver(link, mode=mode, full_scale=full_scale,
-        max_retries=max_retries, queue_seconds=queue_seconds, lead_samples=lead_samples) }
+        max_retries=max_retries, queue_seconds=queue_seconds, lead_samples=lead_samples,
+        linearize=linearize, max_drive=max_drive) }
 -   domain: message
     id: pdus
     optional: true
@@ -63,7 +76,9 @@ templates:
             full_scale=${full_scale or None},
             max_retries=${max_retries},
             queue_seconds=${queue_seconds},
-            lead_samples=${lead_samples})
+            lead_samples=${lead_samples},
+            linearize=${linearize},
+            max_drive=${max_drive})
     callbacks:
     - 'with fbmcclip.keep_last_good(): self.${id}.set_mode(${mode})'
 
@@ -85,6 +100,10 @@ documentation: |-
 
     Lead: the output runs so many samples ahead of the input. With a radio, make it longer than \
     the driver's buffers of both directions, such as a tenth of a second.
+
+    Far-End Predistortion: the far end measures this end's amplifier, and this end straightens \
+    it. Full Scale is then the peak before that, and no sample's magnitude exceeds Max Drive. The \
+    link needs an oversampling of 3 or more, to leave room for the correction.
 
     Rate: sample_rate * oversampling samples a second, in and out. The input is its clock, and \
     the output a steady stream of bursts and zeros. Two of them may be joined crosswise in one \

@@ -9,6 +9,7 @@
 
 extern "C" {
 #include "amplifier/model_rows.h"
+#include "arq/sender.h"
 #include "burst/burst_receiver.h"
 #include "burst/modes.h"
 #include "burst/packing.h"

@@ -7,10 +7,6 @@
 
 #include <random>
 
-extern "C" {
-#include "arq/sender.h"
-}
-
 namespace gr::fbmcclip
 {
 namespace
@@ -56,7 +52,9 @@ public:
           d_lead(wanted.lead_samples)
     {
         share_planner_lock();
-        check(fc_sender_create(d_pool.get(), kernel_of(link), to_kernel(wanted.full_scale), &d_sender));
+        const fc_sender_config config{ to_kernel(wanted.full_scale),
+                                       { wanted.linearize, wanted.max_drive } };
+        check(fc_sender_create(d_pool.get(), kernel_of(link), config, &d_sender));
         message_port_register_in(pmt::mp(CLOCK));
         set_msg_handler(pmt::mp(CLOCK), [](const pmt::pmt_t&) {});
     }
@@ -81,8 +79,7 @@ public:
         auto* out = static_cast<gr_complex*>(outputs[0]);
         size_t count = std::min<uint64_t>(noutput_items, d_station->clock + d_lead - d_written);
         if (count > 0 && d_left == 0)
-            if (const fbmcclip_burst burst = d_station->call(fc_station_next_burst); burst.count > 0)
-                d_left = fc_sender_execute(d_sender, burst, &d_next);
+            make_burst();
         if (d_left > 0) {
             count = std::min(count, d_left);
             std::copy_n(d_next, count, out);
@@ -96,6 +93,16 @@ public:
     }
 
 private:
+    void make_burst()
+    {
+        const auto [burst, predistortion] = d_station->call([](fc_station* station, double now) {
+            return std::pair(fc_station_next_burst(station, now),
+                             fc_station_predistortion(station));
+        });
+        if (burst.count > 0)
+            d_left = fc_sender_execute(d_sender, burst, predistortion, &d_next);
+    }
+
     const owned<fc_pool> d_pool;
     fc_sender* d_sender = nullptr;
     std::shared_ptr<shared_station> d_station;
@@ -135,9 +142,23 @@ public:
         const auto publish = [](void* context, fbmcclip_bytes pdu) {
             auto* self = static_cast<receiving_half*>(context);
             self->message_port_pub(
-                self->d_pdus, pmt::cons(pmt::make_dict(), pmt::init_u8vector(pdu.count, pdu.bytes)));
+                self->d_pdus,
+                pmt::cons(pmt::make_dict(), pmt::init_u8vector(pdu.count, pdu.bytes)));
         };
         return { publish, this };
+    }
+
+    /// The station asks only while it hears a packet, and so in this block's thread.
+    fc_curve_source curves() const
+    {
+        const auto renew = [](void* kernel) {
+            fc_burst_receiver_renew_amplifier(static_cast<fbmcclip_burst_receiver*>(kernel));
+        };
+        const auto read = [](void* kernel, fbmcclip_amplifier_model* model) {
+            return fbmcclip_burst_receiver_learned_amplifier(
+                static_cast<fbmcclip_burst_receiver*>(kernel), model);
+        };
+        return { renew, read, d_kernel.get() };
     }
 
     void serve(std::shared_ptr<shared_station> station) { d_station = std::move(station); }
@@ -163,7 +184,8 @@ private:
     {
         const auto* samples = io.in<gr_complex>();
         size_t left = count;
-        while (const auto* packet = fbmcclip_burst_receiver_execute(d_kernel.get(), &samples, &left))
+        while (const auto* packet =
+                   fbmcclip_burst_receiver_execute(d_kernel.get(), &samples, &left))
             d_station->call(fc_station_hear, packet);
         d_station->clock += count;
         message_port_pub(d_clock, pmt::PMT_T);
@@ -207,8 +229,9 @@ public:
         config.max_retries = wanted.max_retries;
         config.queue_limit = wanted.queue_seconds;
         config.delivery = d_receiving->delivery();
-        d_station =
-            std::make_shared<shared_station>(config, fc_burst_format_of(link->kernel()).sample_rate);
+        config.curves = d_receiving->curves();
+        d_station = std::make_shared<shared_station>(
+            config, fc_burst_format_of(link->kernel()).sample_rate);
         sending->serve(d_station);
         d_receiving->serve(d_station);
 
@@ -224,8 +247,8 @@ public:
     packet_counts counts() const override
     {
         const fc_station_state now = d_station->call(fc_station_state_of);
-        return { d_receiving->refused(), now.queued,       now.dropped,   now.sent,
-                 now.resent,             now.acknowledged, now.abandoned, now.delivered };
+        return { d_receiving->refused(), now.queued,    now.dropped,  now.sent, now.resent,
+                 now.acknowledged,       now.abandoned, now.delivered };
     }
 
     link_state state() const override

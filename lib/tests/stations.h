@@ -68,9 +68,15 @@ struct end {
         };
         pool.reset(fc_pool_create());
         session = new_session;
-        station = fc_station_create(
-            pool.get(),
-            { session, { MODES.data(), MODES.size() }, SLOT, max_retries, queue_limit, { keep, this } });
+        station = fc_station_create(pool.get(),
+                                    { session,
+                                      { MODES.data(), MODES.size() },
+                                      SLOT,
+                                      max_retries,
+                                      queue_limit,
+                                      { keep, this },
+                                      {},
+                                      { true, 1.5 } });
     }
 
     void hear(const bytes& data, size_t mode, double margin_db, bool is_intact, double now) const
@@ -93,8 +99,10 @@ struct end {
         busy_until = now + (burst.count > 0 ? OVERHEAD : 0);
         for (size_t i = 0; i < burst.count; i++) {
             const fbmcclip_bytes packet = burst.packets[i];
-            busy_until += SLOT * static_cast<double>(packet.count) / static_cast<double>(MODES[mode].burst_bytes);
-            flights.push_back({ busy_until + delay, mode, { packet.bytes, packet.bytes + packet.count } });
+            busy_until += SLOT * static_cast<double>(packet.count) /
+                          static_cast<double>(MODES[mode].burst_bytes);
+            flights.push_back(
+                { busy_until + delay, mode, { packet.bytes, packet.bytes + packet.count } });
         }
     }
 
@@ -103,7 +111,8 @@ struct end {
     {
         for (; !flights.empty() && flights.front().arrival <= now; flights.pop_front()) {
             const flight& next = flights.front();
-            const double margin_db = snr_db + MODES[next.mode].power_db - MODES[next.mode].threshold_db;
+            const double margin_db =
+                snr_db + MODES[next.mode].power_db - MODES[next.mode].threshold_db;
             if (fc_random_uniform(&seed) > loss)
                 other.hear(next.packet, next.mode, margin_db, margin_db >= unreported_db, now);
         }
@@ -154,6 +163,8 @@ inline bytes forged(const pair& link, dice& source)
     bytes packet(source.size(0, source.one_in(8) ? FC_MAX_FRAME_BYTES + 9 : 160));
     for (size_t i = 0; i < std::min<size_t>(packet.size(), 40); i++)
         packet[i] = source.one_in(2) ? source.any<uint8_t>() : 0;
+    if (source.one_in(8))
+        packet.resize(8 + 4 * FC_CURVE_GAINS);
     if (packet.size() >= 7 && !source.one_in(8)) {
         packet[0] = static_cast<uint8_t>(FC_DATA_FRAME + source.below(3));
         fc_write_number(link.b.session, &packet[1], 3);

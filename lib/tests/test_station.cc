@@ -82,7 +82,9 @@ CPPUNIT_TEST_FIXTURE(station, through_losses_both_ways_all_arrives_in_order_and_
             check_books(*from);
             CHECK_BETWEEN(500, all.sent, 1e9);
             CPPUNIT_ASSERT_EQUAL(all.sent, uint64_t{ check_order(*to) });
-            CHECK_NEAR(loss, static_cast<double>(all.resent) / static_cast<double>(all.sent + all.resent), 0.03);
+            CHECK_NEAR(loss,
+                       static_cast<double>(all.resent) / static_cast<double>(all.sent + all.resent),
+                       0.03);
         }
     }
 }
@@ -158,7 +160,8 @@ CPPUNIT_TEST_FIXTURE(station, its_own_bursts_are_no_far_end)
 CPPUNIT_TEST_FIXTURE(station, the_mode_follows_the_snr_and_counts_each_ones_power)
 {
     start();
-    for (const auto& [snr_db, mode] : { std::pair{ 27.5, 7 }, { 26, 6 }, { -2, 0 }, { 21, 5 }, { 5, 1 }, { 12, 3 } }) {
+    for (const auto& [snr_db, mode] :
+         { std::pair{ 27.5, 7 }, { 26, 6 }, { -2, 0 }, { 21, 5 }, { 5, 1 }, { 12, 3 } }) {
         in_case("SNR", snr_db);
         a.snr_db = b.snr_db = snr_db;
         load(0.5);
@@ -189,7 +192,10 @@ CPPUNIT_TEST_FIXTURE(station, no_pdu_waits_beyond_the_limit)
     run(5, [&] {
         offer(a, 1000); // One a step, so its number tells its time.
         if (!b.delivered.empty())
-            CHECK_BETWEEN(0, now - STEP * static_cast<double>(fc_read_number(b.delivered.back().data(), 4)), 0.2 + 4 * SLOT);
+            CHECK_BETWEEN(
+                0,
+                now - STEP * static_cast<double>(fc_read_number(b.delivered.back().data(), 4)),
+                0.2 + 4 * SLOT);
     });
     CHECK_BETWEEN(200, check_order(b), 400);
 }
@@ -222,6 +228,81 @@ CPPUNIT_TEST_FIXTURE(station, a_full_queue_drops_its_oldest_and_keeps_the_rest_w
         bytes out(FC_MAX_PDU_BYTES);
         out.resize(fc_codel_pop(queue, 0, out.data()));
         CPPUNIT_ASSERT(out == numbered(i, 4001));
+    }
+}
+
+struct far_feedback : kernel_test {
+    static constexpr size_t LAST = FC_CURVE_GAINS - 1;
+    static constexpr float MAX_DRIVE = 1.4F;
+    fc_far_predistorter own = fc_far_predistorter_of(MAX_DRIVE);
+
+    static float amplitude_at(size_t index) { return static_cast<float>(index) / LAST; }
+
+    /// Checks each burst's change, and the limits.
+    void follow(const fc_curve_frame& frame)
+    {
+        fc_follow_curve(&own, &frame);
+        while (own.steps > 0) {
+            const fc_gain_curve before = own.applied;
+            fc_step_predistorter(&own);
+            for (size_t i = 0; i <= LAST; i++) {
+                CHECK_BETWEEN(0, std::abs(own.applied.gains[i] - before.gains[i]), 0.0301);
+                CHECK_BETWEEN(0.35, std::abs(own.applied.gains[i]), 2.001);
+                CHECK_BETWEEN(
+                    0, amplitude_at(i) * std::abs(own.applied.gains[i]), MAX_DRIVE + 1e-5);
+            }
+        }
+    }
+
+    /// Behind an amplifier that saturates at 1.2.
+    fc_curve_frame measured() const
+    {
+        fc_curve_frame frame{ own.revision };
+        for (size_t i = 0; i <= LAST; i++) {
+            const float drive = amplitude_at(i) * std::abs(own.applied.gains[i]) / 1.2F;
+            const float gain = std::pow(1 + std::pow(drive, 4.0F), -0.25F);
+            frame.curve.gains[i] = own.applied.gains[i] * std::polar(gain, 0.2F * drive * drive);
+        }
+        return frame;
+    }
+};
+
+CPPUNIT_TEST_FIXTURE(far_feedback, a_few_rounds_straighten_an_amplifier)
+{
+    CHECK_BETWEEN(0.1, std::abs(measured().curve.gains[LAST] - 1.0F), 1);
+    for (int round = 0; round < 6; round++)
+        follow(measured());
+    const fc_gain_curve pair = measured().curve;
+    for (const fc_complex gain : pair.gains)
+        CHECK_BETWEEN(0, std::abs(gain - pair.gains[0]), 0.003);
+    CHECK_NEAR(1, std::abs(pair.gains[0]), 0.01);
+}
+
+CPPUNIT_TEST_FIXTURE(far_feedback, a_curve_counts_once_and_only_if_an_amplifier_could_give_it)
+{
+    fc_curve_frame rippled = measured();
+    rippled.curve.gains[20] *= 1.05F;
+    for (const fc_curve_frame& frame : { rippled, fc_curve_frame{ own.revision } })
+        follow(frame);
+    CPPUNIT_ASSERT_EQUAL(uint8_t{ 1 }, own.revision);
+    const fc_curve_frame sound = measured();
+    follow(sound);
+    follow(sound);
+    CPPUNIT_ASSERT_EQUAL(uint8_t{ 2 }, own.revision);
+}
+
+CPPUNIT_TEST_FIXTURE(far_feedback, no_series_of_curves_breaks_the_limits)
+{
+    dice source(1);
+    for (int round = 0; round < 2000; round++) {
+        const auto sign = static_cast<float>(round / 50 % 2 * 2 - 1);
+        const fc_complex bend(sign * static_cast<float>(source.between(-0.2, 0.7)),
+                              static_cast<float>(source.between(-0.5, 0.5)));
+        fc_curve_frame frame{ own.revision };
+        for (size_t i = 0; i <= LAST; i++)
+            frame.curve.gains[i] = 1.0F + bend * amplitude_at(i) * amplitude_at(i);
+        follow(frame);
+        CPPUNIT_ASSERT(own.revision != 0);
     }
 }
 

@@ -27,6 +27,11 @@ public:
         int64_t max_retries = 7;
         double queue_seconds = 0.5; ///< No PDU waits longer for its first attempt.
         int64_t lead_samples = 8192;
+
+        /// Predistorts by what the far end has learned of the amplifier. `full_scale` is then the
+        /// peak before that, and no sample's magnitude exceeds `max_drive`.
+        bool linearize = false;
+        double max_drive = 1;
     };
 
     /// PDUs. One that was not refused is queued, dropped or sent; one that was sent ends as

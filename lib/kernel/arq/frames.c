@@ -6,10 +6,19 @@
 #include <math.h>
 #include <string.h>
 
-enum { SESSION_BYTES = 3, STATUS_BYTES = 22, POLLS = 1, NO_REPORT = 0xff };
+enum {
+    SESSION_BYTES = 3,
+    STATUS_BYTES = 23,
+    CURVE_BYTES = 8 + 4 * FC_CURVE_GAINS,
+    POLLS = 1,
+    NO_REPORT = 0xff
+};
 
 /// A margin counts in steps of this size from the least.
 static const double MARGIN_STEP_DB = 0.01, LEAST_MARGIN_DB = -100;
+
+/// Steps of a gain's real or imaginary part to a gain of 1.
+static const float GAIN_STEPS = 8192;
 
 static void put(uint8_t** next, uint64_t number, size_t count)
 {
@@ -43,6 +52,7 @@ static void write_status(const fc_status_frame* status, uint8_t** next)
     put(next, report.given ? report.mode : NO_REPORT, 1);
     put(next, report.given ? (uint64_t)fmin(fmax(steps, 0), UINT16_MAX) : 0, 2);
     put(next, report.given ? (uint64_t)lround(UINT8_MAX * report.damaged) : 0, 1);
+    put(next, status->revision, 1);
     put(next, status->acknowledgment.expected, 2);
     put_bytes(next, status->acknowledgment.held);
 }
@@ -58,9 +68,27 @@ static fc_status_frame parse_status(fbmcclip_bytes rest)
     status.report.given = status.report.mode != NO_REPORT;
     status.report.margin_db = LEAST_MARGIN_DB + MARGIN_STEP_DB * take(&rest, 2);
     status.report.damaged = take(&rest, 1) / (double)UINT8_MAX;
+    status.revision = (uint8_t)take(&rest, 1);
     status.acknowledgment.expected = (uint16_t)take(&rest, 2);
     status.acknowledgment.held = rest;
     return status;
+}
+
+static void write_curve(const fc_curve_frame* frame, uint8_t** next)
+{
+    const float* parts = (const float*)frame->curve.gains;
+    put(next, frame->revision, 1);
+    for (size_t i = 0; i < (size_t)2 * FC_CURVE_GAINS; i++)
+        put(next, (uint16_t)lroundf(fminf(fmaxf(GAIN_STEPS * parts[i], INT16_MIN), INT16_MAX)), 2);
+}
+
+static fc_curve_frame parse_curve(fbmcclip_bytes rest)
+{
+    fc_curve_frame frame = { (uint8_t)take(&rest, 1) };
+    float* parts = (float*)frame.curve.gains;
+    for (size_t i = 0; i < (size_t)2 * FC_CURVE_GAINS; i++)
+        parts[i] = (float)(int16_t)take(&rest, 2) / GAIN_STEPS;
+    return frame;
 }
 
 size_t fc_write_frame(const fc_link_frame* frame, uint8_t* bytes)
@@ -77,6 +105,9 @@ size_t fc_write_frame(const fc_link_frame* frame, uint8_t* bytes)
     case FC_STATUS_FRAME:
         write_status(&frame->status, &next);
         break;
+    case FC_CURVE_FRAME:
+        write_curve(&frame->curve, &next);
+        break;
     }
     return (size_t)(next - bytes);
 }
@@ -88,6 +119,8 @@ static bool has_length_of_its_kind(fbmcclip_bytes packet)
         return packet.count > FC_DATA_HEADER_BYTES && packet.count <= FC_MAX_FRAME_BYTES;
     case FC_STATUS_FRAME:
         return packet.count >= STATUS_BYTES && packet.count <= STATUS_BYTES + FC_WINDOW / 8;
+    case FC_CURVE_FRAME:
+        return packet.count == CURVE_BYTES;
     default:
         return false;
     }
@@ -107,6 +140,9 @@ bool fc_parse_frame(fbmcclip_bytes packet, fc_link_frame* frame)
         break;
     case FC_STATUS_FRAME:
         frame->status = parse_status(packet);
+        break;
+    case FC_CURVE_FRAME:
+        frame->curve = parse_curve(packet);
         break;
     }
     return frame->from != 0;

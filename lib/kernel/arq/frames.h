@@ -11,11 +11,12 @@ enum {
     FC_MAX_PDU_BYTES = 4096,
     FC_WINDOW = 1024, ///< PDUs from the oldest that is not acknowledged to the newest.
     FC_SESSIONS = 1 << 24,
+    FC_CURVE_GAINS = 33,
     FC_DATA_HEADER_BYTES = 9,
     FC_MAX_FRAME_BYTES = FC_DATA_HEADER_BYTES + FC_MAX_PDU_BYTES,
 };
 
-typedef enum { FC_DATA_FRAME = 0xa1, FC_STATUS_FRAME } fc_frame_kind;
+typedef enum { FC_DATA_FRAME = 0xa1, FC_STATUS_FRAME, FC_CURVE_FRAME } fc_frame_kind;
 
 typedef struct {
     uint16_t sequence;
@@ -43,8 +44,20 @@ typedef struct {
     uint16_t oldest; ///< No PDU before it will be sent again.
     uint16_t next;   ///< No PDU from it on has been sent.
     fc_report report;
+    uint8_t revision; ///< Of the sender's predistorter; 0 if it wants no curves.
     fc_acknowledgment acknowledgment;
 } fc_status_frame;
+
+/// At even steps of the amplitude, from 0 to the sender's full scale.
+typedef struct {
+    fc_complex gains[FC_CURVE_GAINS];
+} fc_gain_curve;
+
+/// What the other end's predistorter and amplifier do together.
+typedef struct {
+    uint8_t revision;
+    fc_gain_curve curve;
+} fc_curve_frame;
 
 typedef struct {
     fc_frame_kind kind;
@@ -52,6 +65,7 @@ typedef struct {
     union {
         fc_data_frame data;
         fc_status_frame status;
+        fc_curve_frame curve;
     };
 } fc_link_frame;
 

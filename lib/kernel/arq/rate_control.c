@@ -6,8 +6,8 @@
 /// A report has this weight in the mean, unless it is off by more than chance explains.
 static const double WEIGHT = 0.25, JUMP_DB = 1.5;
 
-/// The reserve rests where this share of the packets is damaged. The next slower mode costs a tenth or
-/// more of the rate, so fewer losses would not pay.
+/// The reserve rests where this share of the packets is damaged. The next slower mode costs a tenth
+/// or more of the rate, so fewer losses would not pay.
 static const double LOSS_TARGET = 0.05;
 
 /// What a burst that is all lost adds to the reserve. Losses that the SNR does not cause, as those
@@ -33,7 +33,9 @@ void fc_measure_margin(fc_margin_meter* meter, fc_rates rates, const fbmcclip_pa
 fc_report fc_take_report(fc_margin_meter* meter)
 {
     const double packets = (double)fc_max(meter->packets, 1);
-    const fc_report report = { meter->packets > 0, meter->mode, meter->sum_db / packets, (double)meter->damaged / packets };
+    const fc_report report = {
+        meter->packets > 0, meter->mode, meter->sum_db / packets, (double)meter->damaged / packets
+    };
     *meter = (fc_margin_meter){ .echo_loss_db = meter->echo_loss_db };
     return report;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arq/sender.h"
 
+#include "amplifier/amplifier.h"
 #include "burst/modes.h"
 #include "burst/packing.h"
 #include "dsp/filters.h"
@@ -11,12 +12,19 @@
 /// carry up to a ninth more, and keep every other PDU waiting.
 enum { SLOT_OVERHEADS = 8 };
 
+/// The table's straight pieces lie a little above the curve that limits the drive.
+static const double BELOW_LIMIT = 0.9999;
+
 struct fc_sender {
+    fc_sender_config config;
     fbmcclip_burst_transmitter* transmitter;
     fc_burst_format format;
     size_t slot_symbols;
     fc_rate rates[FC_MODES];
     fc_complex* samples; ///< Room for the longest burst, which costs only as it is used.
+
+    fc_gain_curve tabulated;
+    fc_amplifier predistorter;
 };
 
 static void destroy_transmitter(void* transmitter)
@@ -41,23 +49,41 @@ static fc_rate rate_of(fc_sender* self, size_t mode, const uint8_t* zeros)
     const size_t frame_bytes = fc_frame_code(format, mode, format->frame.symbols).info_bits / 8;
     const size_t bytes = frame_bytes * self->slot_symbols / format->frame.symbols;
     const fbmcclip_bytes packet = { zeros, fc_min(bytes, FBMCCLIP_MAX_PACKET_BYTES) };
-    const size_t count = send(self, (fbmcclip_burst){ &packet, 1, { true, (double)mode } }) * format->frame.period;
+    const size_t count =
+        send(self, (fbmcclip_burst){ &packet, 1, { true, (double)mode } }) * format->frame.period;
     const double energy = fc_energy(self->samples + fc_payload_time(format, 0), count);
     return (fc_rate){ fc_modes[mode].threshold_db, 10 * log10(energy / (double)count), bytes };
 }
 
-fbmcclip_status
-fc_sender_create(fc_pool* pool, const fbmcclip_link* link, fbmcclip_optional full_scale, fc_sender** sender)
+static fbmcclip_status check_drive(const fbmcclip_link* link, fc_sender_config config)
+{
+    if (!config.max_drive.given)
+        return fc_ok();
+    if (!config.full_scale.given || !(config.max_drive.value >= config.full_scale.value))
+        return fc_invalid("max_drive must be at least full_scale, and that be given, to linearize");
+    if (link->model.has_amplifier)
+        return fc_invalid(
+            "amplifier must be none to linearize, as the far end learns it only then");
+    return fc_check_range("max_drive", config.max_drive.value, 1e-6, 1e10);
+}
+
+fbmcclip_status fc_sender_create(fc_pool* pool,
+                                 const fbmcclip_link* link,
+                                 fc_sender_config config,
+                                 fc_sender** sender)
 {
     FC_TRY(fc_check_link(link));
     if (link->config.air_format == 1)
         return fc_invalid("link must be of air format 2 for a transceiver, which needs modes; take "
                           "the preset radio-ofdm or radio-smt");
+    FC_TRY(fc_check_full_scale(config.full_scale));
+    FC_TRY(check_drive(link, config));
     fbmcclip_burst_transmitter* transmitter = NULL;
-    FC_TRY(fbmcclip_burst_transmitter_create(link, full_scale, &transmitter));
+    FC_TRY(fbmcclip_burst_transmitter_create(link, config.full_scale, &transmitter));
     fc_pool_adopt(pool, transmitter, destroy_transmitter);
     const fc_burst_format format = fc_burst_format_of(link);
     const fc_sender draft = {
+        config,
         transmitter,
         format,
         SLOT_OVERHEADS * fc_burst_length(&format, 0) / format.frame.period,
@@ -76,13 +102,50 @@ fc_sender_create(fc_pool* pool, const fbmcclip_link* link, fbmcclip_optional ful
 fc_station_config fc_station_config_for(const fc_sender* sender)
 {
     const double samples = (double)(sender->slot_symbols * sender->format.frame.period);
+    const fc_sender_config own = sender->config;
+    const double drive = own.max_drive.given ? own.max_drive.value / own.full_scale.value : 1;
     return (fc_station_config){ .rates = { sender->rates, FC_MODES },
-                                .slot = samples / sender->format.sample_rate };
+                                .slot = samples / sender->format.sample_rate,
+                                .max_drive = { own.max_drive.given, drive } };
 }
 
-size_t fc_sender_execute(fc_sender* sender, fbmcclip_burst burst, const fc_complex** samples)
+/// The limit is applied here too, so that it holds between a curve's points and for any curve.
+static void tabulate(fc_sender* self, const fc_gain_curve* curve)
+{
+    const float most =
+        (float)(BELOW_LIMIT * self->config.max_drive.value / self->config.full_scale.value);
+    fc_complex gains[FC_PIECES + 1];
+    for (size_t piece = 0; piece <= FC_PIECES; piece++) {
+        const float amplitude = fc_piece_amplitude(piece);
+        const fc_complex gain = fc_curve_gain(curve, amplitude);
+        gains[piece] = gain * fminf(1, most / (amplitude * cabsf(gain)));
+    }
+    fc_amplifier_tabulate(&self->predistorter, gains);
+    self->tabulated = *curve;
+}
+
+static bool is_tabulated(const fc_sender* self, const fc_gain_curve* curve)
+{
+    for (size_t i = 0; i < FC_CURVE_GAINS; i++)
+        if (curve->gains[i] != self->tabulated.gains[i])
+            return false;
+    return true;
+}
+
+size_t fc_sender_execute(fc_sender* sender,
+                         fbmcclip_burst burst,
+                         const fc_gain_curve* predistortion,
+                         const fc_complex** samples)
 {
     const size_t symbols = send(sender, burst);
+    const size_t length = symbols > 0 ? fc_burst_length(&sender->format, symbols) : 0;
     *samples = sender->samples;
-    return symbols > 0 ? fc_burst_length(&sender->format, symbols) : 0;
+    if (!predistortion)
+        return length;
+    if (!is_tabulated(sender, predistortion))
+        tabulate(sender, predistortion);
+    const float full_scale = (float)sender->config.full_scale.value;
+    fc_simd(fc_amplify)(
+        &sender->predistorter, sender->samples, full_scale, 1, sender->samples, length);
+    return length;
 }

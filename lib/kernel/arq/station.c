@@ -37,6 +37,7 @@ typedef struct {
     fbmcclip_optional snr_db;
     fc_margin_meter meter;
     fc_rate_control control;
+    fc_curve_reporter reporter;
 } peer;
 
 struct fc_station {
@@ -46,6 +47,7 @@ struct fc_station {
     fc_send_window sending;
     fc_receive_window receiving;
     peer far;
+    fc_far_predistorter predistorter;
 
     uint64_t bursts; ///< So far, and so the number of the last.
     double times[REMEMBERED];
@@ -66,6 +68,7 @@ fc_station* fc_station_create(fc_pool* pool, fc_station_config config)
         .queue = fc_codel_create(pool, times),
         .sending = fc_send_window_create(pool, config.max_retries),
         .receiving = fc_receive_window_create(pool, config.delivery),
+        .predistorter = fc_far_predistorter_of(config.max_drive.value),
         .bytes = FC_NEW(pool, uint8_t, fullest + (size_t)2 * FC_MAX_FRAME_BYTES),
     };
     return FC_KEEP(pool, self);
@@ -88,7 +91,8 @@ static bool is_connected(const fc_station* self, double now)
     if (far->heard == 0 || self->bursts - far->heard >= REMEMBERED)
         return false;
     const double patience = 2 * far->round_trip + IDLE_SLOTS * self->config.slot;
-    return far->heard == self->bursts || now - self->times[(far->heard + 1) % REMEMBERED] < patience;
+    return far->heard == self->bursts ||
+           now - self->times[(far->heard + 1) % REMEMBERED] < patience;
 }
 
 /// The last session may have delivered what it has not acknowledged, so that is not sent again.
@@ -125,6 +129,7 @@ static void hear_status(fc_station* self, const fc_link_frame* frame, double now
     fc_follow_sender(&self->receiving, status->oldest, status->next);
     if (frame->to != self->config.session)
         return;
+    fc_follow_revision(&far->reporter, self->config.curves, status->revision);
     follow_echo(self, status->echo, now);
     fc_acknowledge(&self->sending, status->acknowledgment, far->heard);
     const double bursts = (now - far->report_time) / self->config.slot;
@@ -152,9 +157,13 @@ void fc_station_hear(fc_station* station, const fbmcclip_packet* packet, double 
             station->far.snr_db = (fbmcclip_optional){ true, packet->snr_db };
         } else if (frame.from != station->far.session || frame.to != own) {
             return;
-        } else {
+        } else if (frame.kind == FC_DATA_FRAME) {
             fc_receive_pdu(&station->receiving, frame.data);
+        } else if (station->config.max_drive.given) {
+            fc_follow_curve(&station->predistorter, &frame.curve);
         }
+        const fc_rate mode = station->config.rates.modes[(size_t)packet->mode.value];
+        station->far.reporter.bursts += (double)packet->count / (double)mode.burst_bytes;
     }
     station->far.awaits_status |= !packet->bytes; // The report may be what mends that.
     fc_measure_margin(&station->far.meter, station->config.rates, packet);
@@ -197,21 +206,33 @@ static void add_data(fc_station* self, filling* filled, size_t mode, double now)
     const size_t room = self->config.rates.modes[mode].burst_bytes;
     fc_link_frame frame = { FC_DATA_FRAME };
     while (filled->bytes + filled->packets * RECORD_BYTES < room &&
-           filled->packets + 1 < MOST_PACKETS &&
+           filled->packets + 2 < MOST_PACKETS &&
            fc_send_next(&self->sending, self->queue, burst, &frame.data))
         add_frame(self, filled, frame);
+}
+
+static void add_curve(fc_station* self, filling* filled)
+{
+    fc_curve_reporter* reporter = &self->far.reporter;
+    if (reporter->is_due)
+        add_frame(self, filled, (fc_link_frame){ FC_CURVE_FRAME, .curve = reporter->frame });
+    reporter->is_due = false;
 }
 
 static void add_status(fc_station* self, filling* filled, bool polls)
 {
     uint8_t held[FC_WINDOW / 8];
+    const bool linearizes = self->config.max_drive.given;
     const fc_status_frame status = { .polls = polls,
                                      .number = (uint16_t)self->bursts,
                                      .echo = self->far.last_number,
                                      .oldest = (uint16_t)self->sending.oldest,
-.next = (uint16_t)self->sending.next,
+                                     .next = (uint16_t)self->sending.next,
                                      .report = fc_take_report(&self->far.meter),
-                                     .acknowledgment = fc_acknowledgment_of(&self->receiving, held) };
+                                     .revision =
+                                         linearizes ? fc_step_predistorter(&self->predistorter) : 0,
+                                     .acknowledgment =
+                                         fc_acknowledgment_of(&self->receiving, held) };
     add_frame(self, filled, (fc_link_frame){ FC_STATUS_FRAME, .status = status });
     self->far.awaits_status = false;
 }
@@ -235,8 +256,14 @@ fbmcclip_burst fc_station_next_burst(fc_station* station, double now)
         mode = is_up ? lowered(fc_min(best, mode), STATUS_MODES) : 0;
     }
     station->times[++station->bursts % REMEMBERED] = now;
+    add_curve(station, &filled);
     add_status(station, &filled, polls);
     return (fbmcclip_burst){ station->packets, filled.packets, { true, (double)mode } };
+}
+
+const fc_gain_curve* fc_station_predistortion(const fc_station* station)
+{
+    return station->config.max_drive.given ? &station->predistorter.applied : NULL;
 }
 
 fc_station_state fc_station_state_of(const fc_station* station, double now)

@@ -3,6 +3,7 @@
 // the time, in seconds that never go back.
 #pragma once
 
+#include "arq/far_feedback.h"
 #include "arq/rate_control.h"
 #include "arq/receive_window.h"
 #include "arq/send_window.h"
@@ -14,6 +15,8 @@ typedef struct {
     size_t max_retries;
     double queue_limit;
     fc_delivery delivery;
+    fc_curve_source curves;      ///< For a far end that linearizes.
+    fbmcclip_optional max_drive; ///< Over the full scale. If it is given, this end does.
 } fc_station_config;
 
 typedef struct fc_station fc_station;
@@ -32,6 +35,9 @@ void fc_station_hear(fc_station* station, const fbmcclip_packet* packet, double 
 /// Call it whenever the transmitter is free. The burst has no packets if nothing is due, and is
 /// valid until the next such call.
 fbmcclip_burst fc_station_next_burst(fc_station* station, double now);
+
+/// For the burst that was made last, and valid as long. NULL if this end does not linearize.
+const fc_gain_curve* fc_station_predistortion(const fc_station* station);
 
 typedef struct {
     // PDUs. One that was accepted is queued, dropped or sent.

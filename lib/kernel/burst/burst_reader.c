@@ -162,6 +162,12 @@ bool fc_burst_reader_amplifier(const fc_burst_reader* reader, fbmcclip_amplifier
     return true;
 }
 
+void fc_burst_reader_renew_amplifier(fc_burst_reader* reader)
+{
+    if (reader->estimator)
+        fc_estimator_renew(reader->estimator);
+}
+
 bool fc_burst_reader_is_searching(const fc_burst_reader* reader)
 {
     return reader->stage == SEARCHING;

@@ -28,6 +28,8 @@ fc_interval fc_burst_reader_needs(const fc_burst_reader* reader);
 /// As fbmcclip_burst_receiver_learned_amplifier().
 bool fc_burst_reader_amplifier(const fc_burst_reader* reader, fbmcclip_amplifier_model* model);
 
+void fc_burst_reader_renew_amplifier(fc_burst_reader* reader);
+
 bool fc_burst_reader_is_searching(const fc_burst_reader* reader);
 
 /// Returns the packet that the step has finished, if any.

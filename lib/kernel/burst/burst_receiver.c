@@ -213,6 +213,11 @@ bool fbmcclip_burst_receiver_learned_amplifier(const fbmcclip_burst_receiver* re
     return fc_burst_reader_amplifier(receiver->reader, model);
 }
 
+void fc_burst_receiver_renew_amplifier(fbmcclip_burst_receiver* receiver)
+{
+    fc_burst_reader_renew_amplifier(receiver->reader);
+}
+
 void fc_burst_receiver_repair_symbols(fbmcclip_burst_receiver* receiver, bool wanted)
 {
     receiver->settings.repairs_symbols = wanted;

@@ -100,6 +100,12 @@ static void forget(fc_estimator* self)
     self->drive.peak = 0;
 }
 
+void fc_estimator_renew(fc_estimator* estimator)
+{
+    forget(estimator);
+    estimator->credit = RESERVE + FOLLOW_UP;
+}
+
 static bool is_amplifier(const fc_estimator* self, const fc_hammerstein* model)
 {
     const fbmcclip_amplifier_model curve = fc_curve_as_model(model, self->estimate.max_input);
@@ -213,7 +219,8 @@ static fc_hammerstein shortened(const fbmcclip_amplifier_term* curve, float shar
 bool fc_estimator_read(const fc_estimator* estimator, fbmcclip_amplifier_model* model)
 {
     const double range = estimator->estimate.max_input;
-    if (estimator->estimate.model.is_flat || !is_amplifier(estimator, &estimator->best))
+    if (estimator->estimate.model.is_flat || estimator->drive.peak == 0 ||
+        !is_amplifier(estimator, &estimator->best))
         return false;
     const double max_input = fmin(1.1 * estimator->drive.peak, range);
     *model = fc_curve_as_model(&estimator->best, range);

@@ -64,6 +64,9 @@ bool fc_estimator_add(fc_estimator* estimator,
                       fc_certainty certainty,
                       fc_drive drive);
 
+/// For a sender that says it has changed: forgets the evidence, and looks at the next frames.
+void fc_estimator_renew(fc_estimator* estimator);
+
 /// The curve by all the evidence so far, with a gain of 1 for small signals, up to a tenth beyond
 /// the largest input. It has no sample rate, and the whole band. False while the amplifier seems
 /// linear.

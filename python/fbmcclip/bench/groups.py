@@ -11,6 +11,7 @@ from ..fbmcclip_python import link, presets, simd_path
 from ..lab import timing
 from ..lab.timing import Speed
 from ..measurements.two_way import adaptation
+from ..measurements.two_way.linearization import emission
 from ..measurements.two_way.pair import Pair
 from . import tunnels
 from .bursts import time_burst_receiver
@@ -136,6 +137,14 @@ def two_way(seed: int) -> Iterator[Row]:
     yield Row(name, 100 * sum(rates) / sum(best), "%", least=85, note=note)
 
 
+def far_feedback(seed: int) -> Iterator[Row]:
+    """An unnamed `rapp` with echoes, at 15 dB, after 4 s, which is under 200 bursts."""
+    for name, linearize, seconds, least in ("plain", False, 0.2, None), ("linearized", True, 4, 45):
+        found = emission("radio-smt", 15, seconds, 0.5, seed, full_scale=0.77, linearize=linearize)
+        note = f"at a back-off of {found.output_backoff_db:.1f} dB, in mode {found.mode}"
+        yield Row(f"ACLR of a transceiver, {name}", found.aclr_db, "dB", least=least, note=note)
+
+
 def tunnel(_seed: int) -> Iterator[Row]:
     """By the clock, at 1 MS/s and 25 dB."""
     if not tunnels.has_rights():
@@ -245,6 +254,7 @@ GROUPS: dict[str, Callable[[int], Iterable[Row]]] = {
     "linearization": linearization,
     "modem": modem,
     "two-way": two_way,
+    "far-feedback": far_feedback,
     "tunnel": tunnel,
     "simulation": simulation,
     "threads": threads,

@@ -64,7 +64,8 @@ class Host:
             with open(f"/proc/{self.process.pid}/ns/net") as namespace:
                 if ctypes.CDLL(None, use_errno=True).setns(namespace.fileno(), CLONE_NEWNET):
                     raise OSError(os.strerror(ctypes.get_errno()))
-            return socket.socket(socket.AF_INET6 if ":" in self.ip else socket.AF_INET, kind, protocol)
+            family = socket.AF_INET6 if ":" in self.ip else socket.AF_INET
+            return socket.socket(family, kind, protocol)
 
         with ThreadPoolExecutor(1) as thread:
             made = thread.submit(make).result()

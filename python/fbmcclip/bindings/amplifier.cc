@@ -59,11 +59,9 @@ rcfbd::sptr make_rcfbd(const link::sptr& link,
                    gives(settings, "constellation")))
         throw py::value_error(
             "fft_size, carriers and constellation must be given to an rcfbd without a link");
-    if (!py::isinstance<py::bool_>(shifted))
-        refuse("shifted", "True or False", shifted);
+    const bool is_shifted = to_flag("shifted", shifted);
     const link::sptr own = link_for(link, settings);
-    rcfbd::sptr block =
-        rcfbd::make(own, { reference_power, shifted.cast<bool>(), skip_symbols }, key);
+    rcfbd::sptr block = rcfbd::make(own, { reference_power, is_shifted, skip_symbols }, key);
     if (gives(settings, "clip_db"))
         block->set_clip_db(own->settings().clip_db);
     if (gives(settings, "bound"))

@@ -52,7 +52,9 @@ class block_class
     : public std::conditional_t<
           std::is_base_of_v<linked_block, Block>,
           class_on<Block, linked_block, gr::block>,
-          class_on<Block, std::conditional_t<std::is_base_of_v<gr::block, Block>, gr::block, gr::hier_block2>>>
+          class_on<
+              Block,
+              std::conditional_t<std::is_base_of_v<gr::block, Block>, gr::block, gr::hier_block2>>>
 {
 public:
     using block_class::class_::class_;

@@ -15,13 +15,22 @@ void bind_transceiver(py::module_& module)
                          int64_t max_retries,
                          double queue_seconds,
                          int64_t lead_samples,
+                         const py::object& linearize,
+                         double max_drive,
                          const py::kwargs& others) {
         const link::sptr link = to_link(given);
         fbmcclip_receiver_config config = fbmcclip_burst_receiver_defaults(kernel_of(link));
         config_editor editor(fc_receiver_settings, &config);
         editor.set_over_link(given, others);
-        return transceiver::make(
-            link, { mode, full_scale, max_retries, queue_seconds, lead_samples }, config);
+        return transceiver::make(link,
+                                 { mode,
+                                   full_scale,
+                                   max_retries,
+                                   queue_seconds,
+                                   lead_samples,
+                                   to_flag("linearize", linearize),
+                                   max_drive },
+                                 config);
     };
     const auto counts = [](const transceiver& self) {
         const auto now = self.counts();
@@ -47,7 +56,8 @@ void bind_transceiver(py::module_& module)
         "transceiver",
         "One end of a full-duplex link: PDUs and samples, in and out.\nIt acknowledges, sends "
         "again, and delivers in order and once. A mode of None follows the far end's reports.\n"
-        "Other keywords are those of burst_receiver.")
+        "With linearize, it predistorts by what the far end learns, up to max_drive.\nOther "
+        "keywords are those of burst_receiver.")
         .constructor(make,
                      "link"_a,
                      py::kw_only(),
@@ -55,7 +65,9 @@ void bind_transceiver(py::module_& module)
                      "full_scale"_a = usual.full_scale,
                      "max_retries"_a = usual.max_retries,
                      "queue_seconds"_a = usual.queue_seconds,
-                     "lead_samples"_a = usual.lead_samples)
+                     "lead_samples"_a = usual.lead_samples,
+                     "linearize"_a = usual.linearize,
+                     "max_drive"_a = usual.max_drive)
         .setter("mode", &transceiver::set_mode)
         .def("counts", counts, "What has become of the PDUs so far.")
         .def("state", state, "connected, mode, snr_db, and the bit_rate that is delivered here.");

@@ -58,6 +58,13 @@ void refuse(const std::string& setting, const std::string& accepted, py::handle 
     throw py::value_error(setting + " must be " + accepted + ", not " + shown);
 }
 
+bool to_flag(const char* setting, py::handle value)
+{
+    if (!py::isinstance<py::bool_>(value))
+        refuse(setting, "True or False", value);
+    return value.cast<bool>();
+}
+
 double to_real(const char* setting, py::handle value, const std::string& accepted)
 {
     const bool is_real = py::isinstance(value, py::module_::import("numbers").attr("Real"));

@@ -23,6 +23,8 @@ double to_real(const char* setting, py::handle value, const std::string& accepte
 int64_t
 to_integer(const char* setting, py::handle value, const std::string& accepted = "a whole number");
 
+bool to_flag(const char* setting, py::handle value);
+
 std::string to_name(const char* setting, py::handle value, const std::string& accepted = "a name");
 
 /// From any flat sequence of numbers. Item is int64_t, float or std::complex<float>.

@@ -65,22 +65,26 @@ def settings_of(sent: link, flags: dict[str, Any]) -> dict[str, Any]:
         raise ValueError("give either --radio, or --socket for a simulated path")
     if shared.number_of(flags, "snr_db", -50, 100) is not None and flags["radio"] is not None:
         raise ValueError("snr_db must be left out with --radio")
+    if shared.number_of(flags, "max_drive", 1e-6, 1) is not None and not flags["linearize"]:
+        raise ValueError("max_drive must be left out without --linearize")
     settings = {"mode": flags["mode"], "full_scale": shared.number_of(flags, "full_scale", 1e-6, 1)}
     if flags["radio"] is not None:
         settings["lead_samples"] = round(RADIO_LEAD_SECONDS * rate_of(sent))
-    given = ("lead_samples", "queue_seconds")
+    given = ("lead_samples", "queue_seconds", "linearize", "max_drive")
     return settings | {name: flags[name] for name in given if flags[name] is not None}
 
 
 @click.command()
 @options.flag("address", "This end's, with the prefix", "IP/BITS", address_of, required=True)
-@options.flag("device", "The network device to make", "NAME", str, default="fbmc%d", show_default=True)
+@options.flag("device", "The one to make", "NAME", str, default="fbmc%d", show_default=True)
 @radio.radio_flags("tx_", "rx_")
 @options.flag("full_scale", "The highest amplitude, up to 1", "X", default="1", show_default=True)
 @options.flag("socket", "In place of a radio: where two tunnels meet", "PATH", Path)
-@options.flag("snr_db", f"With --socket, that of what arrives here  [default: {USUAL_SNR_DB}]", "DB")
+@options.flag("snr_db", f"With --socket, of what arrives here  [default: {USUAL_SNR_DB}]", "DB")
 @options.flag("lead_samples", "How far sending runs ahead of receiving", "N")
 @options.flag("queue_seconds", "The longest that a packet may wait", "X")
+@click.option("--linearize", is_flag=True, help="Predistort by what the far end measures")
+@options.flag("max_drive", "With --linearize, the highest amplitude after that  [default: 1]", "X")
 @options.link_flags
 @options.seed_flag
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object a second")

@@ -15,6 +15,7 @@ from gnuradio.fbmcclip.lab.ends import PacketSink, SampleSink, SampleSource, sam
 from gnuradio.fbmcclip.lab.flowgraph import run
 from gnuradio.fbmcclip.measurements.modem.packets import loaded, random_packets, receive
 from gnuradio.fbmcclip.measurements.two_way import adaptation
+from gnuradio.fbmcclip.measurements.two_way.linearization import emission
 from gnuradio.fbmcclip.measurements.two_way.pair import Pair
 
 from support import wait_until
@@ -88,12 +89,19 @@ def test_the_mode_follows_the_snr_and_few_pdus_are_lost_at_it():
             yield from pair.saturate(0.4, adaptation.PACKET)
             before = pair.near.counts()
             yield from pair.saturate(0.5, adaptation.PACKET)
-            sent, resent = (pair.near.counts()[key] - before[key] for key in ("sent", "resent"))
-            assert resent < sent / 2
+            more = {key: count - before[key] for key, count in pair.near.counts().items()}
+            assert more["acknowledged"] > (more["sent"] + more["resent"]) / 2
             modes.append(pair.near.state()["mode"])
 
     pair.run(script())
     assert modes == pytest.approx([13, 1, 7], abs=1)
+
+
+def test_the_far_end_linearizes_an_amplifier_within_the_drive_limit():
+    """`fbmcclip bench --group far-feedback` has the figures."""
+    found = emission("radio-smt", 20, 0.8, 0.1, full_scale=0.95, linearize=True, max_drive=0.98)
+    assert 0.97 < found.peak_drive <= 0.98
+    assert found.aclr_db > 41 and found.output_backoff_db < 6  # Untreated, it has about 36 dB.
 
 
 def test_alone_it_calls_in_the_lowest_mode_and_ends_with_its_input():
@@ -106,7 +114,8 @@ def test_alone_it_calls_in_the_lowest_mode_and_ends_with_its_input():
 
 
 def test_it_goes_on_after_a_stop_and_after_an_unlock():
-    near, far, graph = fbmcclip.transceiver(OFDM, **PATIENT), fbmcclip.transceiver(OFDM), gr.top_block()
+    near, far = fbmcclip.transceiver(OFDM, **PATIENT), fbmcclip.transceiver(OFDM)
+    graph = gr.top_block()
     source = blocks.message_strobe(pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(1, [7])), 20)
     graph.connect(near, fbmcclip.channel(noise_power=1e-2), far)
     graph.connect(far, fbmcclip.channel(noise_power=1e-2), near)
@@ -141,15 +150,24 @@ def test_what_is_no_pdu_of_a_valid_size_is_refused(capfd):
     ("queue_seconds", float("nan")),
     ("lead_samples", 0),
     ("iterations", -1),
+    ("linearize", "yes"),
 ])
 def test_a_wrong_setting_is_named(setting, value):
     with pytest.raises(ValueError, match=f"^{setting} must"):
         fbmcclip.transceiver(**{"link": OFDM, setting: value})
 
 
+def test_linearizing_needs_room_and_an_amplifier_that_is_not_named():
+    with pytest.raises(ValueError, match="max_drive must be at least full_scale"):
+        fbmcclip.transceiver(OFDM, linearize=True, max_drive=0.9)
+    with pytest.raises(ValueError, match="amplifier must be none"):
+        fbmcclip.transceiver(OFDM.replace(amplifier="rapp"), linearize=True)
+
+
 def answer_to(frames):
     """Plays a far end. Its frames get the session of the transceiver that they go to."""
-    end, heard, pieces = fbmcclip.transceiver(OFDM), [], []
+    end = fbmcclip.transceiver(OFDM, full_scale=0.5, linearize=True)
+    heard, pieces = [], []
 
     def air():
         silence = np.zeros(4096, np.complex64)
@@ -157,7 +175,7 @@ def answer_to(frames):
             yield silence
         session = calls[0].data[1:4]
         yield samples_of(loaded(OFDM, [frame[:4] + session + frame[7:] for frame in frames]))
-        yield np.zeros(60_000, np.complex64)
+        yield from [silence] * 150
 
     graph, sink = gr.top_block(), PacketSink(heard.append)
     source, out = SampleSource(air()), SampleSink(lambda piece: pieces.append(piece.copy()))
@@ -176,8 +194,9 @@ def test_the_stored_frames_are_understood_and_answered_as_the_manual_says():
     assert heard == [b"one", b"two"]
     assert end.state()["mode"] == 2
     status = answers[-1]
-    assert (status[0], status[4:7], status[22:]) == (0xA2, frames[0][1:4], b"\x40")
-    _, _, echo, oldest, following, _, _, _, expected = struct.unpack(">BHHHHBHBH", status[7:22])
+    assert (status[0], status[4:7], status[23:]) == (0xA2, frames[0][1:4], b"\x40")
+    _, _, echo, oldest, following, *_, expected = struct.unpack(">BHHHHBHBBH", status[7:23])
     assert (echo, oldest, following, expected) == (8, 0, 0, 1)
+    assert (answers[0][20], status[20]) == (1, 2)  # The curve has led to a new revision.
     reports = [struct.unpack(">BHB", one[16:20]) for one in answers if one[16] != 0xFF]
-    assert reports and all(mode == 5 and steps > 11000 and not lost for mode, steps, lost in reports)
+    assert {(mode, steps > 11000, damaged) for mode, steps, damaged in reports} == {(5, True, 0)}

@@ -7,12 +7,16 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
+from gnuradio import fbmcclip
 from gnuradio.fbmcclip.bench import tunnels
-from gnuradio.fbmcclip.measurements.modem.packets import random_packets
+from gnuradio.fbmcclip.measurements.modem.packets import random_packets, receive
 from gnuradio.fbmcclip.tunnel import device, simulated_path
 
+import radio_support
 from recording_support import command, folder  # noqa: F401
+from support import wait_until
 
 SIOCGIFINDEX = 0x8933
 
@@ -60,6 +64,21 @@ def test_ipv6_passes_in_a_fixed_mode():
     with tunnels.two_hosts("--mode", "7", addresses=addresses) as (near, far):
         assert passes_whole(near, far)
         assert near.wait_for_link()["mode"] == 7
+
+
+@needs_rights
+@radio_support.needs_device
+def test_over_a_radio_it_calls_at_its_frequency():
+    air = Path("air.cf32")
+    radio = ["--radio", radio_support.device(buffer=32768, speed=2)]
+    host = tunnels.Host("10.9.0.1/30", [*radio, "--tx-frequency", "2e9", "--rx-frequency", "1e9"])
+    try:
+        wait_until(lambda: host.process.poll() or air.exists() and air.stat().st_size > 3e6)
+    finally:
+        assert host.close().endswith("fbmcclip: interrupted\n")
+    assert [radio_support.settings_of(way)["frequency"] for way in ("tx", "rx")] == [2e9, 1e9]
+    calls = receive(fbmcclip.link("radio-ofdm"), np.fromfile(air, np.complex64))
+    assert calls and {call.data[0] for call in calls} == {0xA2}
 
 
 @needs_rights

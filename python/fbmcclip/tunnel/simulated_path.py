@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples between two processes of one machine, through a Unix socket and at the speed of a radio."""
+"""Samples between two processes of one machine, through a Unix socket and at a radio's speed."""
 
 import fcntl
 import os

@@ -60,8 +60,8 @@ class Pair:
         seed: int = 1,
         **air: Any,
     ) -> None:
-        self.rate = sent.sample_rate * sent.oversampling
-        self.signal_power = carrier_power(sent)
+        self.link = sent
+        self.signal_power = carrier_power(sent) * (near or {}).get("full_scale", 1) ** 2
         self.near, self.far = transceiver(sent, **(near or {})), transceiver(sent)
         self.forward, self.backward = (channel(sent, seed=2 * seed + i, **air) for i in (0, 1))
         self.at_near: list[bytes] = []
@@ -76,7 +76,7 @@ class Pair:
 
     @property
     def seconds(self) -> float:
-        return self.director.samples / self.rate
+        return self.director.samples / (self.link.sample_rate * self.link.oversampling)
 
     def set_snr_db(self, snr_db: float) -> None:
         for path in self.forward, self.backward:
@@ -92,11 +92,11 @@ class Pair:
             yield
 
     def saturate(self, seconds: float, packet: bytes) -> Iterator[None]:
-        """Offers the near end more than any mode carries: 6 bits a sample."""
+        """Offers the near end more than any mode carries: 6 bits a sample before oversampling."""
         pdu, port = pdu_of(packet), pmt.intern("near")
-        start, offered = self.director.samples, 0
+        start, offered = self.seconds, 0
         for _ in self.wait(seconds):
-            while 8 * len(packet) * offered < 6 * (self.director.samples - start):
+            while 8 * len(packet) * offered < 6 * self.link.sample_rate * (self.seconds - start):
                 self.director.message_port_pub(port, pdu)
                 offered += 1
             yield
