@@ -51,6 +51,8 @@ CHANGES = {
     "input_backoff_db": (3.0, 4.0),
     "full_scale": (1.0, 0.5),
     "gap_samples": (0, 100),
+    "mode": (None, None),  # The link has none. test_packet_loopback moves it.
+    "shared_symbols": (512, 0),
     "queue_seconds": (None, 0.1),
 }
 
@@ -235,7 +237,10 @@ def test_drop_downs_hold_the_choices_of_the_kernels(name, owner):
         for variance in options(shown.pop("variance")):
             fbmcclip.llr_demapper(fbmcclip.link(), variance=variance)
     for key in set(shown) & set(table):
-        assert options(shown[key]) == table[key]["choices"], key
+        if table[key]["kind"] == "switch":
+            assert shown[key]["options"] == ["None", "True", "False"], key
+        else:
+            assert options(shown[key]) == table[key]["choices"], key
 
 
 @pytest.mark.parametrize("name", LINKED_BLOCKS)
@@ -721,12 +726,12 @@ def test_the_network_feeds_both_waveforms_and_its_plots(canvas):
 
 
 def test_packet_loopback_reports_what_its_sliders_do(canvas):
-    moved = dict(snr_db=15, frequency_hz=-30000, clock_ppm=-40, clip_db=3, echo=0.6, gain_db=-30)
-    steps = json.dumps([{}, moved, {"snr_db": 3}, {}])
+    moved = dict(mode=2, snr_db=12, frequency_hz=-120000, clock_ppm=-100, echo=0.6, dc_db=0)
+    steps = json.dumps([{}, moved | {"tone_db": 0}, {"snr_db": -2}, {}])
     readings = drive(canvas, "drive_modem.py", generated(canvas, "packet_loopback"), steps)
-    for reading, wanted in zip(readings, ([25, 12000, 20, 1], [15, -30000, -40, 3])):
+    for reading, wanted in zip(readings, ([5, 20, 60000, 50], [2, 12, -120000, -100])):
         shown = map(float, re.findall(r"[-+\d.]+", reading["words"]))
-        for value, truth, margin in zip(shown, wanted, (1, 10, 12, 0)):
+        for value, truth, margin in zip(shown, wanted, (0, 1, 10, 12)):
             assert abs(value - truth) <= margin, reading["words"]
     start, other, noisy, later = (reading["counts"] for reading in readings)
     assert 0 < start["seen"] == start["received"] < other["received"] - 4
