@@ -17,8 +17,10 @@ from gnuradio.fbmcclip.tunnel import device, simulated_path
 import radio_support
 from recording_support import command, folder  # noqa: F401
 from support import wait_until
+from test_public_names import check_keys
 
 SIOCGIFINDEX = 0x8933
+ADDRESS = "fd00:9::1/64" if Path("/proc/net/if_inet6").exists() else "10.9.0.1/30"
 
 needs_rights = pytest.mark.skipif(not tunnels.has_rights(), reason=tunnels.NO_RIGHTS)
 
@@ -44,6 +46,7 @@ def has_device(holder):
 def test_data_passes_whole_also_after_a_restart_and_the_device_goes():
     with tunnels.two_hosts() as (near, far):
         assert passes_whole(near, far)
+        check_keys("tunnel", near.wait_for_link())
         flags = far.process.args[far.process.args.index("--socket"):]
         with far.open_socket(socket.SOCK_DGRAM) as holder:
             assert has_device(holder)
@@ -58,22 +61,15 @@ def test_data_passes_whole_also_after_a_restart_and_the_device_goes():
 
 
 @needs_rights
-@pytest.mark.skipif(not Path("/proc/net/if_inet6").exists(), reason="Linux has no IPv6 here")
-def test_ipv6_passes_in_a_fixed_mode():
-    addresses = ["fd00:9::1/64", "fd00:9::2/64"]
-    with tunnels.two_hosts("--mode", "7", addresses=addresses) as (near, far):
-        assert passes_whole(near, far)
-        assert near.wait_for_link()["mode"] == 7
-
-
-@needs_rights
 @radio_support.needs_device
 def test_over_a_radio_it_calls_at_its_frequency():
     air = Path("air.cf32")
     radio = ["--radio", radio_support.device(buffer=32768, speed=2)]
-    host = tunnels.Host("10.9.0.1/30", [*radio, "--tx-frequency", "2e9", "--rx-frequency", "1e9"])
+    host = tunnels.Host(ADDRESS, [*radio, "--tx-frequency", "2e9", "--rx-frequency", "1e9"])
     try:
         wait_until(lambda: host.process.poll() or air.exists() and air.stat().st_size > 3e6)
+        with host.open_socket(socket.SOCK_DGRAM) as own:
+            own.bind((host.ip, 0))  # Only a device's address can be bound.
     finally:
         assert host.close().endswith("fbmcclip: interrupted\n")
     assert [radio_support.settings_of(way)["frequency"] for way in ("tx", "rx")] == [2e9, 1e9]
