@@ -150,7 +150,8 @@ CPPUNIT_TEST_FIXTURE(station, its_own_bursts_are_no_far_end)
 {
     start();
     offer(a, 100);
-    for (; now < 1; now += STEP) {
+    for (int step = 0; step < 1000; step++) {
+        now += STEP;
         a.send(now);
         a.reach(a, now, seed);
     }
@@ -208,14 +209,17 @@ CPPUNIT_TEST_FIXTURE(station, codel_drops_at_the_times_of_its_control_law)
     std::vector<double> drops;
     for (int i = 0; i < 100; i++)
         fc_codel_push(queue, { pdu.data(), pdu.size() }, -1);
-    for (; drops.size() < 5; now += STEP / 10) {
+    for (int step = 0; drops.size() < 5; step++) {
+        now = step * STEP / 10;
         fc_codel_push(queue, { pdu.data(), pdu.size() }, now);
         fc_codel_pop(queue, now, out.data());
         drops.resize(fc_codel_dropped(queue), now);
     }
     double due = 0.1;
-    for (size_t i = 0; i < drops.size(); due += 0.1 / std::sqrt(++i))
+    for (size_t i = 0; i < drops.size(); i++) {
         CHECK_NEAR(due, drops[i], STEP / 2);
+        due += 0.1 / std::sqrt(i + 1);
+    }
 }
 
 CPPUNIT_TEST_FIXTURE(station, a_full_queue_drops_its_oldest_and_keeps_the_rest_whole)
