@@ -102,7 +102,8 @@ void bind_padder(py::module_& module)
         module,
         "burst_padder",
         "Tagged bursts in, and a steady stream out, for a radio: zeros fill the time between "
-        "bursts.\nWhen the input ends, flush_samples zeros push the last burst out of the driver.")
+        "bursts.\nWhen the input ends, zeros follow until the last burst is due to have left, and "
+        "then flush_samples more.")
         .constructor(&burst_padder::make,
                      "sample_rate"_a,
                      py::kw_only(),
