@@ -49,6 +49,7 @@ from .fbmcclip_python import (
     sspa,
     tdma_analysis,
     tdma_synthesis,
+    transceiver,
     transmitter,
 )
 
@@ -128,5 +129,6 @@ __all__ = [
     "sweep_ber",
     "tdma_analysis",
     "tdma_synthesis",
+    "transceiver",
     "transmitter",
 ]

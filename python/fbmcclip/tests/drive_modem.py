@@ -2,12 +2,14 @@
 """Runs the modem's generated Qt flowgraphs, and prints what they showed as JSON.
 
     drive_modem.py LOOPBACK.py STEPS       the two labels after each {variable: value} of a list
+    drive_modem.py two_way_link.py STEPS   the mode and the window's size after each
     drive_modem.py TRANSMITTER.py RECEIVER.py USRP.py DEVICE      what comes of two packets
 
 DEVICE is the tests' own Soapy device. Stand-ins replace the USRP and the sockets.
 """
 
 import json
+import os
 import runpy
 import sys
 from pathlib import Path
@@ -47,6 +49,17 @@ def drive_loopback(script, steps):
         shown = top.rx.counts()["seen"]
         wait_until(lambda: top.counts.get("seen", 0) >= shown)
         yield {"counts": top.counts, "words": top.report.text()}
+    stop(top)
+
+
+def drive_two_way(script, steps):
+    top = start(script)
+    for step in steps:
+        for name, value in step.items():
+            getattr(top, f"set_{name}")(value)
+        enough = top.history.nitems_read(0) + 6  # Tenths of a second, by the samples.
+        wait_until(lambda: top.history.nitems_read(0) >= enough and top.history.past[1, -1] > 0)
+        yield {"mode": top.near.state()["mode"], "size": [top.width(), top.height()]}
     stop(top)
 
 
@@ -120,4 +133,6 @@ if __name__ == "__main__":
     if len(scripts) > 1:
         print(json.dumps(drive_radios(*map(Path, scripts), last)))
     else:
-        print(json.dumps(list(drive_loopback(Path(scripts[0]), json.loads(last)))))
+        drive = drive_two_way if Path(scripts[0]).stem == "two_way_link" else drive_loopback
+        print(json.dumps(list(drive(Path(scripts[0]), json.loads(last)))), flush=True)
+        os._exit(0)  # A Function Probe's thread would go on writing to labels that are gone.

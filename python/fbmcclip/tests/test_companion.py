@@ -737,6 +737,13 @@ def test_packet_loopback_reports_what_its_sliders_do(canvas):
     assert later["received"] == noisy["received"] and later["damaged"] > noisy["damaged"]
 
 
+def test_the_two_way_link_follows_its_slider_and_fits_a_small_screen(canvas):
+    steps = json.dumps([{"snr_db": 33}, {"snr_db": 8}])
+    high, low = drive(canvas, "drive_modem.py", generated(canvas, "two_way_link"), steps)
+    assert high["mode"] >= 11 and low["mode"] <= 5
+    assert high["size"][0] <= 1366 and high["size"][1] <= 720
+
+
 @needs_device
 def test_the_radio_examples_pass_packets_and_send_only_at_a_named_frequency(canvas):
     names = "soapy_transmitter", "soapy_receiver", "usrp_transmitter"
