@@ -35,7 +35,11 @@ def psd(**flags: Any) -> None:
     with output.progress_bar("Averaging spectra") as progress:
         results = {
             name: measure_spectrum(
-                on, flags["symbols"], flags["seed"], part_of(progress, index, len(links)), packet_bytes
+                on,
+                flags["symbols"],
+                flags["seed"],
+                part_of(progress, index, len(links)),
+                packet_bytes,
             )
             for index, (name, on) in enumerate(links.items())
         }

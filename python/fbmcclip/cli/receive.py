@@ -53,7 +53,7 @@ def model_path(text: str) -> Path:
 @options.flag("transfer", "Which file, if there are several: the start of its SHA-256", "HEX", str)
 @options.flag("center", "The signal's distance from the recording's center  [default: 0]", "HZ")
 @shared.overwrite_flag
-@options.flag("save_amplifier", "Learn the sender's amplifier, and save its model", "FILE.yaml", model_path)
+@options.flag("save_amplifier", "Save a model of the sender's amplifier", "FILE.yaml", model_path)
 @options.flag("method", "How the clipping is repaired  [default: what suits the link]", "NAME", str)
 @options.flag("iterations", "The most corrections of a burst", "N")
 @options.setting_flags("receiver", but=NOT_FOR_BURSTS)
@@ -136,7 +136,8 @@ def from_radio(
     counts = reception.run(radio)
     transfer = reception.whole or next(iter(assembly.transfers(wanted)), None)
     samples = round(reception.listener.seconds * reception.listener.rate)
-    conclude(Heard(sent, reception.listener.receiver, False, samples, transfer), assembly, file, flags)
+    heard = Heard(sent, reception.listener.receiver, False, samples, transfer)
+    conclude(heard, assembly, file, flags)
     if not transfer:
         cause = why_nothing(counts, assembly.newer)
         if others := assembly.transfers():

@@ -142,7 +142,8 @@ def test_transmitter_sends_what_the_page_says(link, mode, sizes):
     packets = random_packets(sizes)
     expected = [burst(link, mode, packets, sequence) for sequence in (0, len(packets))]
     payload = len(expected[0]) // link.symbol_samples
-    shared = next(n for n in range(1, payload) if room(link.replace(**MODES[mode]), n) >= sum(sizes) + 6 * len(sizes))
+    own, records = link.replace(**MODES[mode]), sum(sizes) + 6 * len(sizes)
+    shared = next(n for n in range(1, payload) if room(own, n) >= records)
     sent = bursts(link, packets * 2, mode=mode, shared_symbols=shared)
     for own, wanted in zip(sent, expected, strict=True):
         assert np.abs(own - wanted).max() < 2e-4

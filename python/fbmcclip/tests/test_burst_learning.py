@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A burst receiver that learns the sender's amplifier, which is NumPy's and at four times the rate."""
+"""A burst receiver that learns the sender's amplifier, which is NumPy's, at 4 times the rate."""
 
 from pathlib import Path
 

@@ -10,6 +10,7 @@ import pmt
 import pytest
 from burst_support import RADIOS, SMT as OLD_SMT, bursts, data_of
 from gnuradio import fbmcclip
+from gnuradio.fbmcclip import burst_receiver, burst_transmitter
 from gnuradio.fbmcclip.experiment import reproduce
 from gnuradio.fbmcclip.lab.ends import SampleSource, end, samples_of, through
 from gnuradio.fbmcclip.lab.flowgraph import relative_power
@@ -44,7 +45,7 @@ def pdu(data, **about):
 
 def sent_for(link, pdus, **settings):
     """An array for each burst, and the transmitter's counts."""
-    transmitter = fbmcclip.burst_transmitter(link, **settings)
+    transmitter = burst_transmitter(link, **settings)
     for message in pdus:
         transmitter._post(pmt.intern("pdus"), message)
     end(transmitter)
@@ -56,7 +57,7 @@ def sent_for(link, pdus, **settings):
 
 @radios
 def test_each_mode_bears_every_impairment_a_decibel_above_its_threshold(link):
-    packets, receiver = random_packets([1500, 700, 2200]), fbmcclip.burst_receiver(link)
+    packets, receiver = random_packets([1500, 700, 2200]), burst_receiver(link)
     for mode in MODES:
         own = in_mode(link, mode)
         faults = impairments(own, sign=1 if mode % 2 else -1)
@@ -92,7 +93,7 @@ def test_any_offset_that_leaves_the_carriers_in_the_band(link, offset):
 
 @radios
 def test_the_header_is_sturdier_than_the_lowest_mode(link):
-    own, receiver = in_mode(link, 0), fbmcclip.burst_receiver(link)
+    own, receiver = in_mode(link, 0), burst_receiver(link)
     samples = SampleSource([modes.lone_bursts(own, 40, 1, size=100)])
     packets_of(samples, air(own, -4.6, 1), receiver)
     assert receiver.counts()["seen"] >= 36 and receiver.counts()["received"] <= 8
@@ -142,7 +143,7 @@ def test_a_burst_that_ends_early_hides_no_later_one(link, how):
     first, *others = bursts(link, packets, shared_symbols=0)
     rest = {"cut": [], "silence": np.zeros(9000), "overload": random_noise(9000, 1e6)}[how]
     samples = np.concatenate([first[:12_000], rest, *others]).astype(np.complex64)
-    receiver = fbmcclip.burst_receiver(link)
+    receiver = burst_receiver(link)
     found = packets_of(SampleSource([samples]), air(link, 20, 1), receiver)
     assert data_of(found) == packets[1:]
     assert receiver.counts() == {"seen": 3, "received": 2, "damaged": 1, "lost": 0}
@@ -174,7 +175,7 @@ def test_no_packet_comes_from_anything_else(link, source):
 
 
 def test_the_first_format_takes_these_bursts_for_another_version():
-    receiver = fbmcclip.burst_receiver(OLD_SMT)
+    receiver = burst_receiver(OLD_SMT)
     assert packets_of(SampleSource(bursts(SMT, [b"new"])), receiver) == []
     assert receiver.counts()["damaged"] == 1
 
@@ -220,7 +221,8 @@ def test_metadata_has_the_evm_and_what_was_to_spare(link, mode, spare_db):
     snr_db = number(tables("modem", "Modes")[0][mode][-3]) - 0.3 + spare_db
     found = receive(link, modes.lone_bursts(own, 10, 1, size=150), air(own, snr_db, 1))
     bits = np.random.default_rng(1).integers(0, 2, 8 * own.info_bits).astype(np.uint8)
-    clean, cut = (run(bits, fbmcclip.transmitter(on)) for on in (own.replace(reduction="none"), own))
+    clean = run(bits, fbmcclip.transmitter(own.replace(reduction="none")))
+    cut = run(bits, fbmcclip.transmitter(own))
     signal = abs(np.vdot(clean, cut)) ** 2 / np.vdot(clean, clean).real ** 2
     error = relative_power(own) * (1 + 10 ** (-snr_db / 10)) - signal
     evm = np.mean([packet.about["evm_percent"] for packet in found])
@@ -237,14 +239,14 @@ def test_the_margin_counts_the_echoes():
 @pytest.mark.parametrize(
     "mistake, message",
     [
-        (lambda: fbmcclip.burst_transmitter(OFDM, mode=14), "mode must be a whole number from 0 to 13"),
-        (lambda: fbmcclip.burst_transmitter(OLD_SMT, mode=1), "mode must be left out"),
-        (lambda: fbmcclip.burst_transmitter(OFDM.replace(clip_db=3)), "must be those of a mode"),
-        (lambda: fbmcclip.burst_receiver(OFDM.replace(frame_symbols=4)), "frame_symbols must be from 8"),
-        (lambda: fbmcclip.burst_receiver(OFDM.replace(carriers=range(-40, 40, 2))), "carriers must be at least 64"),
-        (lambda: fbmcclip.burst_receiver(OFDM, "imi-centroid"), "method must be one that guesses softly"),
-        (lambda: fbmcclip.burst_receiver(OFDM).set_method("imi"), "method must be one that guesses softly"),
-        (lambda: fbmcclip.burst_receiver(OFDM, variance="ddm"), "variance must be exact or noise-only"),
+        (lambda: burst_transmitter(OFDM, mode=14), "mode must be a whole number from 0 to 13"),
+        (lambda: burst_transmitter(OLD_SMT, mode=1), "mode must be left out"),
+        (lambda: burst_transmitter(OFDM.replace(clip_db=3)), "must be those of a mode"),
+        (lambda: burst_receiver(OFDM.replace(frame_symbols=4)), "must be from 8 to 28"),
+        (lambda: burst_receiver(OFDM.replace(carriers=range(-40, 40, 2))), "must be at least 64"),
+        (lambda: burst_receiver(OFDM, "imi-centroid"), "method must be one that guesses softly"),
+        (lambda: burst_receiver(OFDM).set_method("imi"), "method must be one that guesses softly"),
+        (lambda: burst_receiver(OFDM, variance="ddm"), "variance must be exact or noise-only"),
     ],
 )
 def test_what_cannot_work_is_refused(mistake, message):

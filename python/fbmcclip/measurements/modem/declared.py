@@ -113,10 +113,8 @@ def mode_goodput(run: Run, sent: link, snr_db: float, bursts: int, amplified: bo
 @declare
 def mode_trouble(run: Run, sent: link, packets: int) -> Figures:
     count = scaled(run, packets)
-    return {
-        kind: losses.loss_of(modes.lost_to(kind, sent, count, run.seed), count).map(lambda x: 100 * x)
-        for kind in modes.TROUBLES
-    }
+    lost = {kind: modes.lost_to(kind, sent, count, run.seed) for kind in modes.TROUBLES}
+    return {kind: losses.loss_of(lost[kind], count).map(lambda x: 100 * x) for kind in lost}
 
 
 @declare

@@ -44,7 +44,10 @@ def impairments(sent: link, echoes: bool = True, sign: int = 1) -> dict[str, Any
 
 
 def air(sent: link, snr_db: float, seed: int, **settings: Any) -> gr.block:
-    levels = {"noise_power": noise_power(sent, snr_db), "reference_power": payload_power(sent)}
+    levels: dict[str, Any] = {
+        "noise_power": noise_power(sent, snr_db),
+        "reference_power": payload_power(sent),
+    }
     return channel(sent, seed=seed, **levels | settings)
 
 
@@ -88,7 +91,7 @@ def bits_per_sample(sent: link) -> float:
 def goodput(
     sent: link, snr_db: float, bursts: int, seed: int, amplifier: link | None = None
 ) -> Estimate:
-    """Bits a sample that arrive with every impairment. The receiver is not told of the amplifier."""
+    """Bits a sample that arrive with every impairment. The receiver is told of no amplifier."""
     samples, count = long_bursts(sent, bursts, seed)
     rate = 8 * PACKET_BYTES * count / len(samples)
     if amplifier:
@@ -104,7 +107,7 @@ def goodput(
 
 def with_moving_echo(samples: Samples, sent: link, seed: int) -> Samples:
     shift = 150 * sent.fft_size / sent.sample_rate
-    return limits.with_doppler(samples[None, :], radio.size_of(sent), shift, seed)[0]
+    return limits.with_doppler(samples[None, :], radio.size_of(sent), shift, seed).ravel()
 
 
 # Each is the settings of `channel`, and what is done to the samples before it.

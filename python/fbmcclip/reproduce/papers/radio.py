@@ -87,10 +87,11 @@ TABLES: TableSpecs = [
     ),
     (
         "leakage",
-        "The highest density of whole bursts outside the band, and the preamble's peak.",
+        "The highest density of whole bursts outside the band, and the preamble's peak over"
+        " the payload's.",
         {row: of for row, (of, _) in LEAKAGES.items()},
-        {"40 bytes (dB)": "short", "1500 bytes (dB)": "long", "Over the payload's (dB)": "preamble"},
-        [Claim(f"{row}: leakage", of("short"), at_most(most)) for row, (of, most) in LEAKAGES.items()],
+        {"40 bytes (dB)": "short", "1500 bytes (dB)": "long", "Preamble (dB)": "preamble"},
+        [Claim(f"{row}: leakage", of("short"), at_most(db)) for row, (of, db) in LEAKAGES.items()],
     ),
     (
         "false-alarms",
