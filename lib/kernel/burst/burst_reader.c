@@ -386,6 +386,7 @@ static void read_frame(fc_burst_reader* self)
     fc_fade fade = { 0 };
     fc_read_frame read = fc_payload_read_easily(payload, frame);
     if (!read.bits && self->pilot_meter) {
+        fc_tracker_review_spurs(tracker, self->reception.stream, position_at(self, frame.time));
         const fc_pilot_run run = fc_payload_pilots(payload, frame);
         const fc_pilot_reading reading =
             fc_read_pilots(self->pilot_meter, tracker, self->reception.stream, run);

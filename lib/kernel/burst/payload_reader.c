@@ -9,8 +9,10 @@
 
 #include <math.h>
 
-/// A frame that fails is aligned again by its own soft symbols, and decoded anew, this often.
-enum { REALIGNMENTS = 2 };
+/// A frame that fails is aligned again by its own soft symbols, and decoded anew, this often. Where
+/// a burst goes on after a failure, its first frame gets more, as all others build on what it
+/// teaches.
+enum { REALIGNMENTS = 2, FIRST_REALIGNMENTS = 5 };
 
 /// Soft symbols follow a wrong phase. So without pilots, where that is uncertain, others are tried:
 /// this many radians apart, out to as many deviations, and that many to either side at most.
@@ -245,9 +247,16 @@ static bool attempt(fc_payload_reader* self)
     return outcome.is_done;
 }
 
+/// Whether the symbols before the frame are known.
+static bool has_past(const fc_payload_reader* self)
+{
+    return self->frame.first_symbol == self->next_symbol;
+}
+
 static bool attempt_realigned(fc_payload_reader* self)
 {
-    for (int i = 0; i < REALIGNMENTS && has_frame(self); i++) {
+    const bool leads = has_pilots(self) && self->is_first && has_past(self);
+    for (int i = 0; i < (leads ? FIRST_REALIGNMENTS : REALIGNMENTS) && has_frame(self); i++) {
         const fc_complex* points = fc_loop_guess(self->loop, self->settings.passes.method);
         const fc_known guess = fc_replica_of(self->replica, points, self->frame.symbols);
         fc_tracker_try(self->reception->tracker, self->reception->stream, guess);
@@ -343,8 +352,7 @@ static size_t unfollowed(const fc_payload_reader* self, bool wants_end)
     const size_t symbols = self->frame.symbols;
     if (wants_end)
         return (symbols - fc_min(symbols, EASY_SYMBOLS)) * shape.period;
-    const bool has_past = self->frame.first_symbol == self->next_symbol;
-    return has_past ? 0 : fc_min(shape.tail + shape.period, symbols * shape.period / 2);
+    return has_past(self) ? 0 : fc_min(shape.tail + shape.period, symbols * shape.period / 2);
 }
 
 static fc_read_frame end_frame(fc_payload_reader* self)

@@ -22,6 +22,9 @@ static const double LEAST_NOISE = 0.01;
 /// needs.
 static const double CONTRADICTION = 25;
 
+/// Spurs are stale if this share of the stream is their error. The signal alone feigns under 1%.
+static const float STALE_SHARE = 0.1F;
+
 enum { SLOPE_REACH = 8 };
 
 fc_tracker* fc_tracker_create(fc_pool* pool,
@@ -182,6 +185,18 @@ const fc_complex* fc_tracker_find_spurs(fc_tracker* tracker, fc_excerpt stream, 
     find_tones(tracker, spurs, leftover);
     tracker->certain.spurs = *spurs;
     return leftover.samples;
+}
+
+void fc_tracker_review_spurs(fc_tracker* tracker, fc_excerpt stream, int64_t position)
+{
+    const fc_leftover leftover = { tracker->scratch, tracker->fft->size, (double)position, 1, 0 };
+    fc_spurs spurs = tracker->certain.spurs;
+    fc_excerpt_copy(stream, position, leftover.samples, leftover.count);
+    fc_remove_spurs(&spurs, position, leftover.samples, leftover.count);
+    const float before = fc_energy(leftover.samples, leftover.count);
+    fc_refine_spurs(&spurs, leftover, 1);
+    if (fc_energy(leftover.samples, leftover.count) < (1 - STALE_SHARE) * before)
+        fc_tracker_find_spurs(tracker, stream, position);
 }
 
 /// From the residual of the last comparison, as it was in the stream.

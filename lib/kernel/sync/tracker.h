@@ -90,3 +90,6 @@ void fc_tracker_slip(fc_tracker* tracker, int64_t samples);
 /// Finds the spurs anew in a preamble's length of the stream, whose signal counts as noise. Returns
 /// those samples without them, which are valid until the tracker's next step.
 const fc_complex* fc_tracker_find_spurs(fc_tracker* tracker, fc_excerpt stream, int64_t position);
+
+/// Finds them anew if the samples there contradict them, as after a step of the radio's gain.
+void fc_tracker_review_spurs(fc_tracker* tracker, fc_excerpt stream, int64_t position);

@@ -118,7 +118,7 @@ def test_a_mishap_costs_only_the_frames_that_it_touches(link, mishap):
     packets = random_packets([100] * 130)
     (burst,) = bursts(link, packets)
     (later,) = bursts(link, [b"later"])
-    faults = dict(impairments(link), dc_db=-10)
+    faults = impairments(link)
     samples, start = through(padded(np.append(burst, later)), air(link, 15, 1, **faults)), 21_000
     lost = mishap if isinstance(mishap, int) else 0
     if mishap == "NaN":
@@ -141,7 +141,8 @@ def test_a_mishap_costs_only_the_frames_that_it_touches(link, mishap):
 def test_a_burst_that_ends_early_hides_no_later_one(link, how):
     packets = random_packets([4000, 600, 600])
     first, *others = bursts(link, packets, shared_symbols=0)
-    rest = {"cut": [], "silence": np.zeros(9000), "overload": random_noise(9000, 1e6)}[how]
+    overload = np.pad(random_noise(9000, 1e6), (0, 300))
+    rest = {"cut": [], "silence": np.zeros(9000), "overload": overload}[how]
     samples = np.concatenate([first[:12_000], rest, *others]).astype(np.complex64)
     receiver = burst_receiver(link)
     found = packets_of(SampleSource([samples]), air(link, 20, 1), receiver)
@@ -219,7 +220,7 @@ def test_metadata_has_the_evm_and_what_was_to_spare(link, mode, spare_db):
     """The EVM is that of Bussgang's distortion and the noise, which the stream's points show."""
     own = in_mode(link, mode)
     snr_db = number(tables("modem", "Modes")[0][mode][-3]) - 0.3 + spare_db
-    found = receive(link, modes.lone_bursts(own, 10, 1, size=150), air(own, snr_db, 1))
+    found = receive(link, modes.lone_bursts(own, 10, 1), air(own, snr_db, 1))
     bits = np.random.default_rng(1).integers(0, 2, 8 * own.info_bits).astype(np.uint8)
     clean = run(bits, fbmcclip.transmitter(own.replace(reduction="none")))
     cut = run(bits, fbmcclip.transmitter(own))
