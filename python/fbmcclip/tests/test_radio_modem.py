@@ -220,7 +220,8 @@ def test_metadata_has_the_evm_and_what_was_to_spare(link, mode, spare_db):
     """The EVM is that of Bussgang's distortion and the noise, which the stream's points show."""
     own = in_mode(link, mode)
     snr_db = number(tables("modem", "Modes")[0][mode][-3]) - 0.3 + spare_db
-    found = receive(link, modes.lone_bursts(own, 10, 1), air(own, snr_db, 1))
+    samples = modes.lone_bursts(own, 10, 1, size=own.info_bits // 9)  # One frame, nearly full.
+    found = receive(link, samples, air(own, snr_db, 1))
     bits = np.random.default_rng(1).integers(0, 2, 8 * own.info_bits).astype(np.uint8)
     clean = run(bits, fbmcclip.transmitter(own.replace(reduction="none")))
     cut = run(bits, fbmcclip.transmitter(own))
