@@ -97,6 +97,34 @@ CPPUNIT_TEST_FIXTURE(burst_modes, every_cut_of_a_spoiled_stream_gives_the_same_p
     }
 }
 
+CPPUNIT_TEST_FIXTURE(burst_modes, huge_samples_in_a_weak_burst_leave_its_figures_finite)
+{
+    for (const char* name : { "modem-smt", "radio-smt", "radio-ofdm" }) {
+        const fbmcclip_link* link = make_link(preset(name));
+        const fbmcclip_receiver_config config = fbmcclip_burst_receiver_defaults(link);
+        const auto sender = loopback::make(fbmcclip_burst_transmitter_create,
+                                           fbmcclip_burst_transmitter_destroy,
+                                           link,
+                                           fbmcclip_optional{ true, 1e-6 });
+        const auto receiver = loopback::make(
+            fbmcclip_burst_receiver_create, fbmcclip_burst_receiver_destroy, link, &config);
+        const complex_vector burst = loopback::burst_of(link, sender.get(), { 1, 2, 3 });
+        size_t reports = 0;
+        const auto check = [&](const fbmcclip_packet& found) {
+            reports++;
+            CPPUNIT_ASSERT(std::isfinite(found.snr_db + found.frequency_offset_hz));
+            CPPUNIT_ASSERT(std::isfinite(found.evm_percent.value + found.margin_db.value));
+        };
+        for (size_t place = 1500; place + 5 < burst.size(); place += 29) {
+            in_case(name, place);
+            complex_vector heard = burst;
+            std::fill_n(&heard[place], 5, std::pow(10.0F, 10.0F + place % 9));
+            loopback::receive_bursts(receiver.get(), heard, nullptr, check);
+        }
+        CPPUNIT_ASSERT(reports > 0);
+    }
+}
+
 CPPUNIT_TEST_FIXTURE(burst_modes, a_smoother_that_expects_only_an_offset_gives_the_shrunken_mean)
 {
     const float_vector noise = random_reals(20, 0.1);

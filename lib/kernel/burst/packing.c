@@ -152,10 +152,10 @@ static size_t pack_record(fc_packer* self, uint8_t* bytes, size_t room)
         fc_write_number(packet.count, number, FC_LENGTH_BYTES);
         rest = (fbmcclip_bytes){ number + self->done, FC_LENGTH_BYTES - self->done };
     } else if (self->done < end) {
-        rest = (fbmcclip_bytes){ packet.bytes + self->done - FC_LENGTH_BYTES, end - self->done };
+        rest = (fbmcclip_bytes){ packet.bytes + (self->done - FC_LENGTH_BYTES), end - self->done };
     } else {
         fc_write_number(fc_record_crc(self->header, self->packet, packet), number, FC_CRC_BYTES);
-        rest = (fbmcclip_bytes){ number + self->done - end, end + FC_CRC_BYTES - self->done };
+        rest = (fbmcclip_bytes){ number + (self->done - end), end + FC_CRC_BYTES - self->done };
     }
     const size_t count = fc_min(room, rest.count);
     memcpy(bytes, rest.bytes, count);

@@ -9,6 +9,9 @@ enum { SAMPLED = 64 };
 /// The share by which a symbol's distortion may be above its mean, as it comes from few peaks.
 static const double CHANCE = 0.5;
 
+/// A code can mend a frame in which a few samples are so large that the sums overflow.
+static const fc_quality WORST = { .evm_percent = 1e6, .margin_db = -80 };
+
 /// In bits. It follows Shannon's formula until the constellation's size ends that, and is close
 /// enough to the true one for comparing two channels.
 static double capacity(double snr, double points) { return log2((1 + snr) / (1 + snr / points)); }
@@ -38,7 +41,7 @@ static double margin_of(const double* snrs, size_t count, const fc_mode* mode)
 fc_quality fc_quality_of(const fc_frame* frame, const fc_complex* sent, const fc_mode* mode)
 {
     const fc_frame_error sums = fc_simd(fc_weigh_errors)(frame, sent);
-    fc_quality quality = { 100 * sqrtf(sums.error / sums.signal) };
+    fc_quality quality = { fmin(100 * sqrtf(sums.error / sums.signal), WORST.evm_percent) };
     if (!mode)
         return quality;
 
@@ -53,6 +56,6 @@ fc_quality fc_quality_of(const fc_frame* frame, const fc_complex* sent, const fc
         const size_t at = i % frame->symbols * carriers + i * carriers / sampled;
         snrs[i] = power / (frame->noise[at] + power * frame->leakage[at] + unexpected + 1e-6);
     }
-    quality.margin_db = margin_of(snrs, sampled, mode);
+    quality.margin_db = fmax(margin_of(snrs, sampled, mode), WORST.margin_db);
     return quality;
 }

@@ -193,6 +193,8 @@ bool fc_reacquire(fc_acquisition* acquisition,
     const double slip = fc_trend_slope(&tracker->alignment.delay) * 2 * (double)config->chirp;
     if (pow(2 * FC_PI * slip * config->bandwidth / 12, 2) < SLIGHT_BLUR * found->noise_power)
         return false;
-    train(acquisition, tracker, stream, TRAINING_PASSES - 1, found);
+    fc_acquired again = *found;
+    if (train(acquisition, tracker, stream, TRAINING_PASSES - 1, &again))
+        *found = again;
     return true;
 }
