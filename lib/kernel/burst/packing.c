@@ -106,7 +106,7 @@ fbmcclip_burst_length(const fbmcclip_link* link, fbmcclip_burst burst, size_t* s
 {
     FC_TRY(fc_burst_check(link));
     const fc_burst_format format = fc_burst_format_of(link);
-    fc_header header;
+    fc_header header = { 0 };
     FC_TRY(fc_plan_burst(&format, burst, &header));
     *samples = fc_burst_length(&format, header.symbols);
     return fc_ok();
