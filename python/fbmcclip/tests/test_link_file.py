@@ -15,6 +15,8 @@ from support import random_noise, run
 PLAIN = "preset: bnc-smt\nclip_db: 0.001\nframe_symbols: 10\nconstellation: qpsk\n"
 LINK = fc.link("bnc-smt", clip_db=0.001, frame_symbols=10, constellation="qpsk")
 
+LEFT_OUT = {"code_rate": None, "air_format": 1}  # Older versions would refuse them.
+
 
 @pytest.fixture
 def path(tmp_path):
@@ -35,8 +37,9 @@ def test_every_setting_is_saved(path, preset):
     link = fc.link(preset, interleaver_seed=2**53 - 1, clip_db=1e-7)
     fc.save_link(link, path)
     saved = yaml.safe_load(path.read_text())
-    assert "code_rate" not in saved  # Older versions would refuse it.
-    assert saved | {"code_rate": None} == {"format": 1, **link.settings()}
+    has_modes = preset.startswith("radio-")
+    assert has_modes or not saved.keys() & LEFT_OUT.keys()
+    assert LEFT_OUT | saved == {"format": 4 if has_modes else 1, **link.settings()}
     assert fc.load_link(path).settings() == link.settings()
 
 
@@ -176,7 +179,7 @@ RECEIVER = {"method": "gamp", "iterations": 5, "demapping": "max-log"}
 def test_the_receiver_is_saved_and_stays_with_its_link(path):
     fc.save_link(LINK, path, receiver=RECEIVER)
     saved = yaml.safe_load(path.read_text())
-    assert saved | {"code_rate": None} == {"format": 2, **LINK.settings(), **RECEIVER}
+    assert LEFT_OUT | saved == {"format": 2, **LINK.settings(), **RECEIVER}
     link = fc.load_link(path)
     fc.save_link(link.replace(clip_db=2), path)
     assert link == LINK and fc.load_link(path).clip_db == 2

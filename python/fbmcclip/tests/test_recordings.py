@@ -438,7 +438,7 @@ def test_what_we_write_unpacks_with_tar_and_follows_the_specification():
     assert meta["global"]["core:sha512"] == hashlib.sha512(data).hexdigest()
     assert meta["global"]["core:sample_rate"] == 16e6
     assert meta["global"]["core:extensions"] == [
-        {"name": "fbmcclip", "version": "1.1.0", "optional": True}
+        {"name": "fbmcclip", "version": "1.2.0", "optional": True}
     ]
 
 
