@@ -2,13 +2,12 @@
 #include "arq/station.h"
 
 #include "base/status.h"
+#include "burst/packing.h"
 
 #include <math.h>
 
 enum {
-    MOST_PACKETS = 255, ///< In a burst.
-    RECORD_BYTES = 6,   ///< What a burst adds to each.
-    REMEMBERED = 4096,  ///< Bursts whose times are kept.
+    REMEMBERED = 4096, ///< Bursts whose times are kept.
 
     /// A status by itself goes so many modes lower, as it is short and most of its burst is the
     /// preamble.
@@ -51,7 +50,7 @@ struct fc_station {
 
     uint64_t bursts; ///< So far, and so the number of the last.
     double times[REMEMBERED];
-    fbmcclip_bytes packets[MOST_PACKETS];
+    fbmcclip_bytes packets[FC_MAX_BURST_PACKETS];
     uint8_t* bytes; ///< Of those.
 
     double bit_rate, rate_time;
@@ -205,8 +204,8 @@ static void add_data(fc_station* self, filling* filled, size_t mode, double now)
     const fc_departure burst = { self->bursts + 1, now };
     const size_t room = self->config.rates.modes[mode].burst_bytes;
     fc_link_frame frame = { FC_DATA_FRAME };
-    while (filled->bytes + filled->packets * RECORD_BYTES < room &&
-           filled->packets + 2 < MOST_PACKETS &&
+    while (filled->bytes + filled->packets * FC_RECORD_BYTES < room &&
+           filled->packets + 2 < FC_MAX_BURST_PACKETS &&
            fc_send_next(&self->sending, self->queue, burst, &frame.data))
         add_frame(self, filled, frame);
 }

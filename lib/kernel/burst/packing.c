@@ -6,8 +6,6 @@
 
 #include <string.h>
 
-enum { RECORD_BYTES = FC_LENGTH_BYTES + FC_CRC_BYTES };
-
 static size_t frame_bytes(const fc_burst_format* format, size_t mode, size_t symbols)
 {
     return fc_frame_code(format, mode, symbols).info_bits / 8;
@@ -27,7 +25,7 @@ static size_t room_in(const fc_burst_format* format, size_t mode, size_t symbols
 static size_t most_packet_bytes(const fc_burst_format* format, size_t mode)
 {
     const size_t room = room_in(format, mode, format->most_symbols);
-    return fc_min(format->version == 1 ? room : room - RECORD_BYTES, FBMCCLIP_MAX_PACKET_BYTES);
+    return fc_min(format->version == 1 ? room : room - FC_RECORD_BYTES, FBMCCLIP_MAX_PACKET_BYTES);
 }
 
 /// The fewest that have so much room, or else more than there may be.
@@ -69,7 +67,7 @@ size_t fc_sharing_packets(const fc_burst_format* format, fbmcclip_burst burst, s
         room_in(format, mode_of(format, burst), fc_min(symbols, format->most_symbols));
     size_t count = 0;
     for (size_t bytes = 0; count < fc_min(burst.count, FC_MAX_BURST_PACKETS); count++)
-        if ((bytes += burst.packets[count].count + RECORD_BYTES) > room)
+        if ((bytes += burst.packets[count].count + FC_RECORD_BYTES) > room)
             break;
     return fc_max(count, 1);
 }
@@ -85,7 +83,7 @@ fc_plan_burst(const fc_burst_format* format, fbmcclip_burst burst, fc_header* he
                           is_first ? 1 : FC_MAX_BURST_PACKETS));
     const size_t mode = mode_of(format, burst);
     const size_t most = most_packet_bytes(format, mode);
-    size_t bytes = is_first ? 0 : burst.count * RECORD_BYTES;
+    size_t bytes = is_first ? 0 : burst.count * FC_RECORD_BYTES;
     for (size_t i = 0; i < burst.count; i++) {
         const size_t count = burst.packets[i].count;
         FC_TRY(fc_check_range("a packet's length in bytes", (double)count, 1, (double)most));
@@ -172,7 +170,7 @@ static void write_pointer(const fc_packer* self, uint8_t* bytes, size_t room)
     const bool continues = self->done > 0;
     const size_t next = self->packet + continues;
     const size_t offset =
-        continues ? self->burst.packets[self->packet].count + RECORD_BYTES - self->done : 0;
+        continues ? self->burst.packets[self->packet].count + FC_RECORD_BYTES - self->done : 0;
     const bool has_start = next < self->burst.count && offset < fc_min(room, FC_NO_OFFSET);
     fc_write_number(has_start ? offset : FC_NO_OFFSET, bytes, FC_OFFSET_BYTES);
     bytes[FC_OFFSET_BYTES] = (uint8_t)next;

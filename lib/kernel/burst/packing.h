@@ -12,6 +12,7 @@
 
 enum {
     FC_LENGTH_BYTES = 2,
+    FC_RECORD_BYTES = FC_LENGTH_BYTES + FC_CRC_BYTES, ///< What a record adds to its packet.
     FC_OFFSET_BYTES = 2,
     FC_POINTER_BYTES = FC_OFFSET_BYTES + 1, ///< The offset, and the number of that record.
     FC_NO_OFFSET = 0xffff,

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { LONGEST_RECORD = FC_LENGTH_BYTES + FBMCCLIP_MAX_PACKET_BYTES + FC_CRC_BYTES };
+enum { LONGEST_RECORD = FBMCCLIP_MAX_PACKET_BYTES + FC_RECORD_BYTES };
 
 struct fc_unpacker {
     const fc_burst_format* format;
